@@ -1,0 +1,1 @@
+"""Process-interaction discrete-event simulation."""

@@ -1,0 +1,68 @@
+"""What procsim raises.
+
+`TimedOut`, `QueueFull`, `Interrupted` and `Preempted` are events in a process's life, there to be
+caught. The others are mistakes in a model or its input, and say what to write instead.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+class SimulationError(Exception):
+    """The base of all of procsim's errors.
+
+    When one leaves a run, `where` names the process, the simulated time and the modeller's line.
+    """
+
+    where: str = ""
+
+    def __str__(self) -> str:
+        message = super().__str__()
+        return f"{self.where}: {message}" if self.where else message
+
+
+class ModelError(SimulationError):
+    """The model does something that has no meaning, such as freeing what it does not hold."""
+
+
+class InputError(SimulationError, ValueError):
+    """A value cannot be used: a negative duration, say, or a trace that has run out."""
+
+
+class Deadlock(SimulationError):
+    """Processes wait for each other in a cycle, and nothing else can happen."""
+
+
+class TimedOut(SimulationError):
+    """A request's `timeout` passed before it was met. The request is already withdrawn."""
+
+
+class QueueFull(SimulationError):
+    """The resource's queue is at its `queue_limit`, so the process did not join it."""
+
+
+class Interrupted(SimulationError):
+    """Someone called `interrupt(cause)`. The request it was waiting on is already withdrawn.
+
+    `remaining` is the time that its `wait_for` had still to run, or None for any other wait.
+    """
+
+    cause: Any = None
+    remaining: float | None = None
+
+
+class Preempted(SimulationError):
+    """The process lost units of `resource` that it captured with `on_preempt="raise"`.
+
+    `by` is the process that took them, or None for a breakdown or a fall in capacity.
+    `remaining` is the time that its `wait_for` had still to run, or None for any other wait.
+    """
+
+    by: Any = None
+    resource: Any = None
+    remaining: float | None = None
+
+
+class SimulationWarning(UserWarning):
+    """The run went through, but its numbers may not mean what they seem to."""
