@@ -1,0 +1,42 @@
+"""Where a model's numbers come from: distributions, traces and the streams that serve them."""
+
+from procsim.inputs.continuous import (
+    Beta,
+    Erlang,
+    Exponential,
+    Gamma,
+    Lognormal,
+    Triangular,
+    Uniform,
+    Weibull,
+)
+from procsim.inputs.discrete import Bernoulli, Discrete, Geometric, Integers, Poisson
+from procsim.inputs.distributions import Distribution
+from procsim.inputs.empirical import Empirical
+from procsim.inputs.normal import Normal
+from procsim.inputs.sources import LCG, Lehmer
+from procsim.inputs.streams import Stream
+from procsim.inputs.supplies import make_stream
+
+__all__ = [
+    "LCG",
+    "Bernoulli",
+    "Beta",
+    "Discrete",
+    "Distribution",
+    "Empirical",
+    "Erlang",
+    "Exponential",
+    "Gamma",
+    "Geometric",
+    "Integers",
+    "Lehmer",
+    "Lognormal",
+    "Normal",
+    "Poisson",
+    "Stream",
+    "Triangular",
+    "Uniform",
+    "Weibull",
+    "make_stream",
+]

@@ -1,0 +1,12 @@
+cdef class Stream:
+    cdef readonly object name
+    cdef readonly object what
+    cdef readonly bint is_trace
+    cdef object _supply
+    cdef list _block
+    cdef long long _supplied
+    cdef bint _ended
+
+    cpdef object draw(self)
+    cdef bint _fetch(self) except -1
+    cdef object _refill(self)

@@ -1,0 +1,89 @@
+# cython: language_level=3, annotation_typing=False
+"""A stream: one named random input of a model, such as a bank's service times.
+
+Think of a roll of tickets. Each call tears one off, and only when the roll is used up does the
+stream go back to its supply for another. What is printed on them is the supply's business.
+"""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable
+from typing import Any
+
+from procsim.errors import InputError
+
+_brief = reprlib.Repr()
+_brief.maxother = 80
+
+
+class Stream:
+    """Call it for the next value. `Simulation.stream` makes one.
+
+    `what` is the number, distribution or trace that it serves. `supply()` returns a list of the
+    next values, in order; an empty one means that there are no more.
+
+    >>> from procsim.inputs import make_stream
+    >>> service = make_stream("service", [4, 1, 3], seed=1, replication=0)
+    >>> service(), service(), service.drawn, service.exhausted
+    (4, 1, 2, False)
+    """
+
+    def __init__(
+        self, name: str, what: Any, supply: Callable[[], list[Any]], *, is_trace: bool = False
+    ) -> None:
+        self.name = name
+        self.what = what
+        self.is_trace = is_trace
+        self._supply = supply
+        self._block: list[Any] = []  # reversed, since a list pops cheaply only at its end
+        self._supplied = 0
+        self._ended = False
+
+    def draw(self) -> Any:
+        """The next value. Compiled code calls this directly, which it cannot do with `__call__`."""
+        if not self._block:
+            self._refill()
+        return self._block.pop()
+
+    def __call__(self) -> Any:
+        # Repeats `draw`: interpreted, a second Python call would cost as much as the work.
+        if not self._block:
+            self._refill()
+        return self._block.pop()
+
+    @property
+    def drawn(self) -> int:
+        """How many values have been handed out."""
+        return self._supplied - len(self._block)
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether this is a trace with nothing left. To tell, it reads an iterator one ahead."""
+        return self.is_trace and not self._block and not self._fetch()
+
+    def _fetch(self) -> bool:
+        """Take the next block from the supply, and say whether there was one."""
+        if not self._ended:
+            self._block = self._supply()[::-1]
+            self._supplied += len(self._block)
+            self._ended = not self._block
+        return not self._ended
+
+    def _refill(self) -> None:
+        if not self._fetch():
+            values = "value" if self._supplied == 1 else "values"
+            raise InputError(
+                f"stream {self.name!r} has run out: it had {self._supplied} {values}. Give it "
+                "more, end the run sooner, or repeat them with itertools.cycle(values)."
+            )
+
+    def __bool__(self) -> bool:
+        # Otherwise `if defective:` would take the same branch every time, without a word.
+        raise InputError(
+            f"stream {self.name!r} is neither true nor false. Call it to draw a value: "
+            'write "if stream():", not "if stream:".'
+        )
+
+    def __repr__(self) -> str:
+        return f"<Stream {self.name!r} of {_brief.repr(self.what)}, {self.drawn} drawn>"

@@ -1,0 +1,195 @@
+"""Making a stream: telling what the modeller gave, and choosing the supply that serves it.
+
+A supply is a callable that returns a list of a stream's next values.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+import reprlib
+from collections.abc import Callable, Iterator, Mapping, Set
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from procsim.errors import InputError
+from procsim.inputs.discrete import Discrete
+from procsim.inputs.distributions import Distribution, Floats
+from procsim.inputs.sources import GivenUniforms, OwnUniforms
+from procsim.inputs.streams import Stream
+from procsim.inputs.values import is_number, is_series, plain, plain_list, real, whole
+
+# A short run wastes few values, and a long one spreads numpy's cost per call over many.
+FIRST_BLOCK = 32
+LARGEST_BLOCK = 2048
+
+
+def make_stream(
+    name: str,
+    what: Any,
+    *,
+    seed: int,
+    replication: int,
+    antithetic: bool = False,
+    source: Any = None,
+) -> Stream:
+    """The stream `name` of one replication.
+
+    `what` is a number, a timedelta, a distribution (ours, or a frozen one of scipy's) or a trace.
+    A distribution turns uniforms into values: those of `source` if there is one, and 1 - u for
+    each u if `antithetic`. Constants and traces use no uniforms.
+
+    >>> from procsim.inputs import Uniform
+    >>> walk = make_stream("walk", Uniform(0, 10), seed=1, replication=0, source=[0.5, 0.25])
+    >>> walk(), walk()
+    (5.0, 2.5)
+    """
+    if not isinstance(name, str):
+        raise InputError(
+            f"a stream's name must be text, not {reprlib.repr(name)}. "
+            'The name comes first, as in sim.stream("service", Exponential(mean=2)).'
+        )
+    label = f"stream {name!r}"
+    if isinstance(what, np.ndarray) and what.ndim == 0:
+        what = what[()]
+    what = plain(what, label)
+
+    if is_number(what) or isinstance(what, timedelta):
+        if not isinstance(what, int | timedelta):
+            what = real(what, label, finite=False)
+        return Stream(name, what, functools.partial(_copies, what))
+
+    if isinstance(what, Distribution) or _is_frozen_scipy(what):
+        uniforms = (
+            OwnUniforms(name, whole(seed, "the seed"), whole(replication, "the replication"))
+            if source is None
+            else GivenUniforms(name, source)
+        )
+        ppf = what.ppf if isinstance(what, Distribution) else _ScipyPpf(what, label)
+        # A table may list infinity on purpose, as for a customer with endless patience.
+        finite = not isinstance(what, Discrete)
+        return Stream(name, what, _Inversion(label, ppf, uniforms, antithetic, finite))
+
+    if isinstance(what, Iterator):
+        # One at a time, since an iterator may be shared, or may read the model's state.
+        return Stream(name, what, functools.partial(_next_value, what, label), is_trace=True)
+    if is_series(what):
+        trace = tuple(plain_list(what, label))
+        return Stream(name, trace, functools.partial(_next_block, iter(trace)), is_trace=True)
+    raise InputError(f"{label} cannot be made from {_objection(what)}")
+
+
+def _copies(constant: object) -> list[Any]:
+    return [constant] * 256
+
+
+def _next_value(trace: Iterator[Any], label: str) -> list[Any]:
+    return plain_list(itertools.islice(trace, 1), label)
+
+
+def _next_block(trace: Iterator[Any]) -> list[Any]:
+    return list(itertools.islice(trace, LARGEST_BLOCK))
+
+
+class _Inversion:
+    """Supplies a distribution's values, one for each uniform, in blocks that grow."""
+
+    def __init__(
+        self,
+        label: str,
+        ppf: Callable[[Floats], NDArray[Any]],
+        uniforms: OwnUniforms | GivenUniforms,
+        antithetic: bool,
+        finite: bool,
+    ) -> None:
+        self._label = label
+        self._ppf = ppf
+        self._uniforms = uniforms
+        self._antithetic = antithetic
+        self._finite = finite
+        self._size = FIRST_BLOCK
+
+    def __call__(self) -> list[Any]:
+        u = self._uniforms.take(self._size)
+        self._size = min(2 * self._size, LARGEST_BLOCK)
+        if self._antithetic:
+            u = 1 - u
+        values = self._ppf(u)
+        if self._finite and not (usable := np.isfinite(values.astype(float, copy=False))).all():
+            first = usable.argmin()
+            advice = (
+                "This distribution needs uniforms strictly between 0 and 1."
+                if u[first] in (0, 1)
+                else "Check the distribution's parameters."
+            )
+            raise InputError(
+                f"{self._label}: the uniform {u[first]} gives the value {values[first]}, "
+                f"which is not finite. {advice}"
+            )
+        block: list[Any] = values.tolist()
+        return block
+
+
+def _is_frozen_scipy(what: object) -> bool:
+    """Told by its attributes, so that only those who use scipy.stats wait for it to load."""
+    return all(hasattr(what, attribute) for attribute in ("ppf", "support", "dist"))
+
+
+class _ScipyPpf:
+    """A frozen scipy distribution's `ppf`, made to behave like ours."""
+
+    def __init__(self, frozen: Any, label: str) -> None:
+        try:
+            low, high = frozen.support()
+        except TypeError:
+            low = high = math.nan
+        if np.ndim(low) or np.ndim(high) or not low <= high:
+            raise InputError(
+                f"{label}: scipy's {frozen.dist.name} cannot use the parameters {frozen.args} "
+                f"{frozen.kwds}. Each must be a single number, in the range that scipy allows."
+            )
+        self._frozen = frozen
+        self._low = low
+
+    def __call__(self, u: Floats) -> NDArray[Any]:
+        # For a discrete distribution, scipy's ppf(0) is one below the support.
+        values: Floats = np.maximum(self._frozen.ppf(u), self._low).astype(np.float64)
+        if not hasattr(self._frozen.dist, "pmf"):
+            return values
+        # Value by value, since a shift or a table of its own can put it off the whole numbers.
+        return np.array([int(v) if v.is_integer() else v for v in values.tolist()], dtype=object)
+
+
+def _objection(what: Any) -> str:
+    """What `what` is, and what to write instead."""
+    shown = reprlib.repr(what)
+    if isinstance(what, type) and issubclass(what, Distribution):
+        return f"the class {what.__name__}. Call it with its parameters: {what.__name__}(...)."
+    if hasattr(what, "ppf") and hasattr(what, "freeze"):
+        return (
+            "a scipy distribution that is not frozen. Call it, with its parameters if it has any, "
+            "as in scipy.stats.gamma(2, scale=3)."
+        )
+    if isinstance(what, str | bytes):
+        return f"the text {shown}. Write a number without quotes, and a trace as a list."
+    if isinstance(what, Mapping):
+        return "a dict. For values with probabilities, write Discrete({value: probability})."
+    if isinstance(what, Set):
+        return "a set, which has no order. Use a list for a trace, or Discrete for a choice."
+    if getattr(what, "ndim", 1) > 1:
+        return f"a table of shape {what.shape}. Give one column of it."
+    if isinstance(what, Stream):
+        return f"another stream, {what.name!r}. Use that one as it is, or give its .what."
+    if callable(what):
+        return (
+            "a function, whose values would not follow the seed. Give a distribution, or call the "
+            "function in the model. For a generator function, pass the generator that it returns."
+        )
+    return (
+        f"{shown}. Give a number, a distribution such as Exponential(mean=2), "
+        "a frozen scipy distribution, or a sequence of values."
+    )
