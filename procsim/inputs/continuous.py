@@ -65,7 +65,8 @@ class Exponential(Continuous):
 
     def _invert(self, u: Floats) -> Floats:
         # The textbooks' formula, not log1p, so that their figures come out to the last digit.
-        return -self.mean * np.log(1 - u)
+        values: Floats = -self.mean * np.log(1 - u)
+        return values
 
     def _cdf(self, x: Floats) -> Floats:
         return -np.expm1(-x / self.mean)
@@ -139,11 +140,12 @@ class Triangular(Continuous):
     def _invert(self, u: Floats) -> Floats:
         width = self.high - self.low
         rise, fall = (self.mode - self.low) / width, (self.high - self.mode) / width
-        return np.where(
+        values: Floats = np.where(
             u <= rise,
             self.low + width * np.sqrt(u * rise),
             self.high - width * np.sqrt((1 - u) * fall),
         )
+        return values
 
     def _cdf(self, x: Floats) -> Floats:
         width = self.high - self.low
@@ -289,7 +291,8 @@ class Weibull(Continuous):
         return _from_zero(self.scale)
 
     def _invert(self, u: Floats) -> Floats:
-        return self.scale * np.power(-np.log1p(-u), 1 / self.shape)
+        values: Floats = self.scale * np.power(-np.log1p(-u), 1 / self.shape)
+        return values
 
     def _cdf(self, x: Floats) -> Floats:
         return -np.expm1(-np.power(x / self.scale, self.shape))

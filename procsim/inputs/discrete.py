@@ -21,6 +21,7 @@ from procsim.inputs.values import is_number, plain_list, real, whole
 _NOISE = 1e-15
 _SUM_TOLERANCE = 1e-9
 _LARGEST_COUNT = 10**15  # floats tell every whole number apart up to a few times this
+_LARGEST_POISSON_MEAN = 10**6  # scipy's pdtr goes astray in the upper tail of larger ones
 
 
 def _counts(values: Floats) -> NDArray[Any]:
@@ -157,8 +158,8 @@ class Poisson(Distribution):
     def __attrs_post_init__(self) -> None:
         self._not_negative("mean")
         self._require(
-            self.mean <= _LARGEST_COUNT,
-            "the mean is too large to count. Use Normal(mean, mean ** 0.5).",
+            self.mean <= _LARGEST_POISSON_MEAN,
+            "the mean can be at most a million. Beyond that, use Normal(mean, mean ** 0.5).",
         )
 
     @property

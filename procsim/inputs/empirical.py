@@ -81,7 +81,8 @@ class Empirical(Distribution):
 
     def _ppf(self, u: Floats) -> NDArray[Any]:
         if self._has_gaps():
-            return np.interp(u, self._levels, self._sorted).clip(*self.support)
+            values: Floats = np.interp(u, self._levels, self._sorted)
+            return values.clip(*self.support)
         return self._sorted[np.searchsorted(self._levels, u)]
 
     def _cdf(self, x: Floats) -> Floats:
