@@ -65,11 +65,11 @@ class Exponential(Continuous):
 
     def _invert(self, u: Floats) -> Floats:
         # The textbooks' formula, not log1p, so that their figures come out to the last digit.
-        values: Floats = -self.mean * np.log(1 - u)
-        return values
+        return -self.mean * np.log(1 - u)
 
     def _cdf(self, x: Floats) -> Floats:
-        return -np.expm1(-x / self.mean)
+        shares: Floats = -np.expm1(-x / self.mean)
+        return shares
 
 
 @attrs.frozen
@@ -291,11 +291,11 @@ class Weibull(Continuous):
         return _from_zero(self.scale)
 
     def _invert(self, u: Floats) -> Floats:
-        values: Floats = self.scale * np.power(-np.log1p(-u), 1 / self.shape)
-        return values
+        return self.scale * np.power(-np.log1p(-u), 1 / self.shape)
 
     def _cdf(self, x: Floats) -> Floats:
-        return -np.expm1(-np.power(x / self.scale, self.shape))
+        shares: Floats = -np.expm1(-np.power(x / self.scale, self.shape))
+        return shares
 
 
 @attrs.frozen
