@@ -1,1 +1,143 @@
-"""Process-interaction discrete-event simulation."""
+"""Discrete-event simulation in which a customer, patient or job is a Python function.
+
+>>> def customer(teller, service):
+...     yield ps.capture(teller)
+...     yield ps.wait_for(service())
+...     yield ps.free(teller)
+>>> sim = ps.Simulation(seed=1)
+>>> teller = sim.resource("teller", capacity=3)
+>>> service = sim.stream("service", ps.Exponential(mean=2.4))
+>>> _ = sim.arrivals(customer, teller, service, every=ps.Exponential(mean=1), count=100)
+>>> sim.run()["customer.finished"]
+100
+"""
+
+from procsim import _interpreted  # noqa: F401  (it must precede every compiled module)
+
+# isort: split
+from procsim import blocking
+from procsim.arrivals import Arrivals
+from procsim.errors import (
+    Deadlock,
+    InputError,
+    Interrupted,
+    ModelError,
+    Preempted,
+    QueueFull,
+    SimulationError,
+    SimulationWarning,
+    TimedOut,
+    UnknownName,
+)
+from procsim.inputs import (
+    LCG,
+    Bernoulli,
+    Beta,
+    Discrete,
+    Distribution,
+    Empirical,
+    Erlang,
+    Exponential,
+    Gamma,
+    Geometric,
+    Integers,
+    Lehmer,
+    Lognormal,
+    Normal,
+    Poisson,
+    Schedule,
+    Stream,
+    Triangular,
+    Uniform,
+    Weibull,
+)
+from procsim.kernel import scheduler as _scheduler
+from procsim.kernel.first_of import first_of
+from procsim.kernel.launch import Event
+from procsim.kernel.process import Process
+from procsim.kernel.request import Request, Steps
+from procsim.kernel.trace import Trace, TraceRecord
+from procsim.kernel.until import wait_until
+from procsim.kernel.waits import wait_for
+from procsim.resources.buffer import get, put
+from procsim.resources.capture import capture, free
+from procsim.resources.joint import capture_all, capture_any
+from procsim.resources.resource import Grant, Resource
+from procsim.resources.signal import Signal
+from procsim.resources.stalls import Blocked
+from procsim.resources.state import State
+from procsim.resources.store import Store
+from procsim.resources.tank import Tank
+from procsim.resources.thresholds import Threshold
+from procsim.simulation import Simulation
+from procsim.stats.histogram import Histogram
+from procsim.stats.report import Report
+from procsim.stats.tally import Tally
+
+__version__ = "0.1.0"
+
+COMPILED: bool = not _scheduler.__file__.endswith(".py")
+"""Whether the kernel runs compiled. Interpreted, it is slower and gives the same numbers."""
+
+__all__ = [
+    "COMPILED",
+    "LCG",
+    "Arrivals",
+    "Bernoulli",
+    "Beta",
+    "Blocked",
+    "Deadlock",
+    "Discrete",
+    "Distribution",
+    "Empirical",
+    "Erlang",
+    "Event",
+    "Exponential",
+    "Gamma",
+    "Geometric",
+    "Grant",
+    "Histogram",
+    "InputError",
+    "Integers",
+    "Interrupted",
+    "Lehmer",
+    "Lognormal",
+    "ModelError",
+    "Normal",
+    "Poisson",
+    "Preempted",
+    "Process",
+    "QueueFull",
+    "Report",
+    "Request",
+    "Resource",
+    "Schedule",
+    "Signal",
+    "Simulation",
+    "SimulationError",
+    "SimulationWarning",
+    "State",
+    "Steps",
+    "Store",
+    "Stream",
+    "Tally",
+    "Tank",
+    "Threshold",
+    "TimedOut",
+    "Trace",
+    "TraceRecord",
+    "Triangular",
+    "Uniform",
+    "UnknownName",
+    "Weibull",
+    "blocking",
+    "capture",
+    "capture_all",
+    "capture_any",
+    "first_of",
+    "free",
+    "get",
+    "put",
+    "wait_for",
+    "wait_until",
+]

@@ -6,6 +6,8 @@ caught. The others are mistakes in a model or its input, and say what to write i
 
 from __future__ import annotations
 
+import difflib
+from collections.abc import Iterable
 from typing import Any
 
 
@@ -18,7 +20,7 @@ class SimulationError(Exception):
     where: str = ""
 
     def __str__(self) -> str:
-        message = super().__str__()
+        message = Exception.__str__(self)
         return f"{self.where}: {message}" if self.where else message
 
 
@@ -28,6 +30,22 @@ class ModelError(SimulationError):
 
 class InputError(SimulationError, ValueError):
     """A value cannot be used: a negative duration, say, or a trace that has run out."""
+
+
+class UnknownName(InputError, KeyError):
+    """Nothing goes by the name asked for."""
+
+    @classmethod
+    def among(cls, kind: str, name: object, known: Iterable[str]) -> UnknownName:
+        """The error for `name`, with the closest of the `known` names as a hint."""
+        names = list(known)
+        if close := difflib.get_close_matches(str(name), names, n=1):
+            hint = f"Did you mean {close[0]!r}?"
+        elif names:
+            hint = f"There are: {', '.join(names[:20])}{', ...' if len(names) > 20 else '.'}"
+        else:
+            hint = "There are none."
+        return cls(f"no {kind} is named {name!r}. {hint}")
 
 
 class Deadlock(SimulationError):

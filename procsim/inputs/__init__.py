@@ -14,6 +14,7 @@ from procsim.inputs.discrete import Bernoulli, Discrete, Geometric, Integers, Po
 from procsim.inputs.distributions import Distribution
 from procsim.inputs.empirical import Empirical
 from procsim.inputs.normal import Normal
+from procsim.inputs.schedule import Schedule
 from procsim.inputs.sources import LCG, Lehmer
 from procsim.inputs.streams import Stream
 from procsim.inputs.supplies import make_stream
@@ -34,6 +35,7 @@ __all__ = [
     "Lognormal",
     "Normal",
     "Poisson",
+    "Schedule",
     "Stream",
     "Triangular",
     "Uniform",

@@ -1,0 +1,178 @@
+# cython: language_level=3, annotation_typing=False
+"""The verbs for processes written as plain functions.
+
+Each has the name and the arguments of its namesake in `procsim`, waits until the request is met,
+and returns what the generator would be resumed with. It can be called at any depth.
+
+>>> from procsim.blocking import capture, wait_for
+>>> sim = ps.Simulation(seed=1)
+>>> teller = sim.resource("teller")
+>>> def customer():
+...     with capture(teller):
+...         wait_for(5)
+>>> _ = sim.arrivals(customer, at=[0, 1])
+>>> sim.run()["teller.wait.max"]
+4.0
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from greenlet import getcurrent
+
+from procsim.errors import InputError
+from procsim.kernel import misuse, until
+from procsim.kernel.constants import RUNNING
+from procsim.kernel.first_of import FirstOf
+from procsim.kernel.request import Request
+from procsim.kernel.waits import Activity
+from procsim.resources import joint
+from procsim.resources.buffer import NOTHING, Transfer
+from procsim.resources.capture import Capture, Free
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+
+    from procsim.kernel.guard import Guard
+    from procsim.kernel.process import Process
+    from procsim.kernel.timebase import Time
+    from procsim.kernel.values import Duration
+    from procsim.resources.buffer import Buffer
+    from procsim.resources.capture import OnPreempt
+    from procsim.resources.resource import Grant, Resource
+
+__all__ = [
+    "capture",
+    "capture_all",
+    "capture_any",
+    "first_of",
+    "free",
+    "get",
+    "perform",
+    "put",
+    "wait_for",
+    "wait_until",
+]
+
+
+def perform(request: Request) -> Any:
+    """Wait until a request made with one of `procsim`'s verbs is met, and return its value."""
+    if not isinstance(request, Request):
+        raise InputError(f"perform takes a request such as procsim.wait_for(1), not {request!r}.")
+    return _perform(request)
+
+
+def _perform(request: Request) -> Any:
+    scheduler = RUNNING.scheduler
+    if scheduler is not None and not scheduler.testing:
+        process = scheduler.current
+        if process is not None and process._worker is getcurrent():
+            return process._block(request)
+    request.fresh = False
+    raise misuse.cannot_block(repr(request), scheduler)
+
+
+def wait_for(duration: Duration, *, priority: float = 0) -> None:
+    """Let `duration` pass."""
+    _perform(Activity(duration, priority))
+
+
+def wait_until(
+    what: Callable[[], object] | Time | Process | until.Awaitable,
+    *,
+    on: Guard | Iterable[Guard] | None = None,
+    timeout: Duration | None = None,
+) -> Any:
+    """Wait for a predicate, a threshold, a time, the end of a process, or a signal."""
+    return _perform(until.wait_until(what, on=on, timeout=timeout))
+
+
+def capture(
+    resource: Resource,
+    units: int = 1,
+    *,
+    priority: Time = 0,
+    timeout: Duration | None = None,
+    preempt: bool = False,
+    on_preempt: OnPreempt = "resume",
+    waited: Duration = 0,
+) -> Grant:
+    """Take units of a resource, queueing if need be."""
+    grant: Grant = _perform(
+        Capture(resource, units, priority, timeout, preempt, on_preempt, waited)
+    )
+    return grant
+
+
+def free(resource: Resource | Grant, units: int | None = None) -> None:
+    """Give back units: by default all that the process holds of a resource, or all of a grant."""
+    _perform(Free(resource, units))
+
+
+def capture_all(
+    *resources: joint.Resources,
+    priority: Time = 0,
+    timeout: Duration | None = None,
+    on_preempt: OnPreempt = "resume",
+    waited: Duration = 0,
+) -> Grant:
+    """Take several resources at once, holding none while waiting."""
+    terms: Any = {
+        "priority": priority,
+        "timeout": timeout,
+        "on_preempt": on_preempt,
+        "waited": waited,
+    }
+    grant: Grant = _perform(joint.capture_all(*resources, **terms))
+    return grant
+
+
+def capture_any(
+    *resources: joint.Resources,
+    priority: Time = 0,
+    timeout: Duration | None = None,
+    on_preempt: OnPreempt = "resume",
+    waited: Duration = 0,
+) -> Grant:
+    """Take the first listed resource that is free, or else the first to come free."""
+    terms: Any = {
+        "priority": priority,
+        "timeout": timeout,
+        "on_preempt": on_preempt,
+        "waited": waited,
+    }
+    grant: Grant = _perform(joint.capture_any(*resources, **terms))
+    return grant
+
+
+def put(
+    target: Buffer,
+    item: Any = NOTHING,
+    *,
+    amount: float | None = None,
+    timeout: Duration | None = None,
+    priority: Time = 0,
+) -> None:
+    """Put an item in a store, or an amount in a tank, waiting for room if need be."""
+    _perform(Transfer(target, True, item, amount, None, timeout, priority))
+
+
+def get(
+    source: Buffer,
+    count: float | None = None,
+    *,
+    amount: float | None = None,
+    match: Callable[[Any], object] | None = None,
+    timeout: Duration | None = None,
+    priority: Time = 0,
+) -> Any:
+    """Take an item from a store, a list of `count` items, or an amount from a tank."""
+    load = NOTHING if count is None else count
+    return _perform(Transfer(source, False, load, amount, match, timeout, priority))
+
+
+def first_of(*requests: Request) -> tuple[int, Any]:
+    """Wait until one of several requests, made with `procsim`'s verbs, is met."""
+    outcome: tuple[int, Any] = _perform(FirstOf(requests))
+    return outcome

@@ -1,0 +1,109 @@
+"""The named parts of one simulation, from which its report is made."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from procsim.errors import InputError, ModelError, UnknownName
+from procsim.kernel.guard import Guard
+from procsim.kernel.scheduler import Scheduler
+from procsim.kernel.values import is_number
+from procsim.resources.resource import Resource
+
+
+class Part(Protocol):
+    """Something with statistics. A figure with the empty name goes under the part's own."""
+
+    def _statistics(self) -> dict[str, float]: ...
+
+
+P = TypeVar("P", bound=Part)
+
+
+class Output:
+    """A figure that the modeller computes."""
+
+    def __init__(self, name: str, function: Callable[[], Any]) -> None:
+        if not callable(function):
+            raise InputError(
+                f"output {name!r} takes a function, to call for each report, not {function!r}. "
+                f'Write "sim.output({name!r}, lambda: ...)".'
+            )
+        self._name = name
+        self._function = function
+
+    def freeze(self) -> None:
+        """Keep the present value, whatever happens to what it is computed from."""
+        try:
+            value = self._function()
+        except Exception:
+            return  # a report will raise it
+        self._function = lambda: value
+
+    def _statistics(self) -> dict[str, float]:
+        value = self._function()
+        if not is_number(value) and not isinstance(value, bool | np.bool_):
+            raise InputError(f"output {self._name!r} must be a number, not {value!r}.")
+        return {"": value if type(value) is int else float(value)}
+
+
+class Catalog:
+    """Arrivals, resources, stores, tanks, states, signals, tallies and outputs, each named once."""
+
+    def __init__(self, scheduler: Scheduler) -> None:
+        self.parts: dict[str, Any] = {}
+        self.kinds: dict[str, str] = {}
+        self.resources: list[Resource] = []
+        self._scheduler = scheduler
+
+    def add(self, kind: str, name: str, make: Callable[[], P]) -> P:
+        """Make a part under a name that is not yet taken."""
+        if not isinstance(name, str) or not name:
+            raise InputError(
+                f'the first argument is a name, as in sim.{kind}("name"), not {name!r}.'
+            )
+        if name in self.parts:
+            raise ModelError(
+                f"the name {name!r} is used twice. Give each its own"
+                + (" with name=." if kind == "arrivals" else ", or start from a new Simulation.")
+            )
+        self._scheduler.refuse_if_closed()
+        part = self.parts[name] = make()
+        self.kinds[name] = kind
+        if isinstance(part, Resource):
+            self.resources.append(part)
+        return part
+
+    def find(self, name: str) -> Any:
+        """The part of that name."""
+        if name not in self.parts:
+            raise UnknownName.among("part of the simulation", name, self.parts)
+        return self.parts[name]
+
+    def freeze_outputs(self) -> None:
+        """Keep the outputs as they are, whatever the processes do as they unwind."""
+        for part in self.parts.values():
+            if isinstance(part, Output):
+                part.freeze()
+
+    def figures(self) -> dict[str, float]:
+        """Every statistic under its full name."""
+        figures: dict[str, float] = {}
+        for name, part in self.parts.items():
+            for suffix, value in part._statistics().items():
+                key = f"{name}.{suffix}" if suffix else name
+                if key in figures:
+                    raise ModelError(f"two statistics are named {key!r}. Rename {name!r}.")
+                figures[key] = value
+        return figures
+
+    def check(self) -> None:
+        """Raise if an invariant does not hold."""
+        for name, part in self.parts.items():
+            if isinstance(part, Guard) and (faults := part._faults()):
+                raise ModelError(f"an invariant of {name} is broken: {'; '.join(faults)}.")
+        if self._scheduler.conditions is not None:
+            self._scheduler.conditions.check()

@@ -1,0 +1,64 @@
+"""All the streams of one simulation, and the replacements that `inputs=` gives for them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from procsim.errors import InputError, ModelError, UnknownName
+from procsim.inputs.streams import Stream
+from procsim.inputs.supplies import make_stream
+
+
+class Streams:
+    """Makes a replication's streams, each under a name of its own."""
+
+    def __init__(
+        self, seed: int, replication: int, antithetic: bool, inputs: Mapping[str, Any] | None
+    ) -> None:
+        if inputs is not None and not isinstance(inputs, Mapping):
+            raise InputError(
+                f'inputs takes stream names and their values, as in {{"service": [4, 1, 3]}}, '
+                f"not {inputs!r}."
+            )
+        self.seed = seed
+        self.replication = replication
+        self.antithetic = antithetic
+        self.inputs = dict(inputs or {})
+        self.made: dict[str, Stream] = {}
+
+    def make(self, name: str, what: Any, source: Any = None) -> Stream:
+        """A new stream of `what`, or of its replacement."""
+        if isinstance(name, str):
+            if name in self.made:
+                raise ModelError(
+                    f"there is already a stream named {name!r}. Make each stream once, where the "
+                    "model is set up, and pass it to the processes that draw from it."
+                )
+            what = self.inputs.get(name, what)
+        stream = self.made[name] = make_stream(
+            name,
+            what,
+            seed=self.seed,
+            replication=self.replication,
+            antithetic=self.antithetic,
+            source=source,
+        )
+        return stream
+
+    def drawer(self, name: str, what: Any) -> tuple[Callable[[], Any], Stream | None]:
+        """What to call for each value of an argument such as `every`, and the trace if it is one.
+
+        A callable is used as it is. Anything else becomes the stream `name`.
+        """
+        if callable(what) and not isinstance(what, type) and not hasattr(what, "ppf"):
+            return what, None
+        stream = self.make(name, what)
+        return stream, stream if stream.is_trace else None
+
+    def check_inputs(self) -> None:
+        """Refuse a replacement that no stream has taken up."""
+        for name in self.inputs:
+            if name not in self.made:
+                error = UnknownName.among("stream", name, self.made)
+                raise UnknownName(f"inputs has a name that the model does not use: {error}")

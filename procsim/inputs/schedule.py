@@ -1,0 +1,136 @@
+"""A timetable: a value that changes at set times, such as the staff on duty or an arrival rate."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from datetime import date, time, timedelta
+from typing import Any, Protocol
+
+import attrs
+
+from procsim.errors import InputError
+from procsim.inputs.values import plain, real
+
+
+class Calendar(Protocol):
+    """What turns dates and durations into a simulation's numbers."""
+
+    def number(self, value: Any, what: str) -> float: ...
+    def time_of_day(self, clock: time, what: str) -> float: ...
+
+
+@attrs.frozen(init=False, repr=False)
+class Schedule:
+    """Values that each hold from their time to the next, and repeat every `period` if there is one.
+
+    Before the first time the value is 0, or in a repeating schedule that of the last. With a unit
+    and a start, times may be timedeltas, datetimes or times of day; the last repeat daily.
+
+    >>> staff = ps.Schedule({0: 2, 8: 5, 17: 1}, period=24)
+    >>> staff.at(9), staff.at(24 + 18), staff.peak
+    (5, 1, 5)
+    """
+
+    steps: tuple[tuple[Any, float], ...]
+    period: Any
+
+    def __init__(self, steps: Mapping[Any, float], period: float | timedelta | None = None) -> None:
+        if not hasattr(steps, "items") or not len(steps):
+            raise InputError(
+                f"a Schedule takes times and values, as in {{0: 2, 8: 5, 17: 1}}, not {steps!r}."
+            )
+        pairs = [(_time(when), _value(value, when)) for when, value in steps.items()]
+        try:
+            pairs.sort(key=lambda pair: pair[0])
+        except TypeError:
+            raise InputError("a Schedule's times must all be of one kind.") from None
+        first, last = pairs[0][0], pairs[-1][0]
+        if isinstance(first, time):
+            if period not in (None, timedelta(days=1)):
+                raise InputError("times of day repeat daily. Leave period out.")
+            period = timedelta(days=1)
+        elif period is not None:
+            if not isinstance(period, timedelta):
+                period = real(period, "a Schedule's period")
+            if (period.total_seconds() if isinstance(period, timedelta) else period) <= 0:
+                raise InputError(f"a Schedule's period must be above 0, not {period}.")
+            span = last - first if isinstance(first, date) else last
+            if isinstance(span, timedelta) == isinstance(period, timedelta) and span >= period:
+                raise InputError(f"the time {last} does not lie within one period of {period}.")
+        self.__attrs_init__(tuple(pairs), period)
+
+    @property
+    def peak(self) -> float:
+        """The largest value."""
+        return max(value for _, value in self.steps)
+
+    def at(self, when: float) -> float:
+        """The value in force at a time."""
+        _, index = self._locate(when)
+        return self.steps[index - 1][1] if index or self.period is not None else 0
+
+    def changes(self, after: float) -> Iterator[tuple[float, float]]:
+        """The `(time, value)` of every change later than `after`."""
+        cycle, index = self._locate(after)
+        if self.period is None:
+            yield from self.steps[index:]
+        elif len({value for _, value in self.steps}) > 1:
+            for number in itertools.count(cycle):
+                # Multiplied, not summed, so that rounding cannot make the timetable drift.
+                yield from ((number * self.period + t, value) for t, value in self.steps[index:])
+                index = 0
+
+    def values_from(self, when: float) -> set[float]:
+        """Every value that holds at or after a time."""
+        ahead = self.changes(when) if self.period is None else self.steps
+        return {self.at(when), *(value for _, value in ahead)}
+
+    def _locate(self, when: float) -> tuple[int, int]:
+        """The cycle that a time lies in, and how many of that cycle's steps have begun."""
+        if not isinstance(self.steps[0][0], float) or isinstance(self.period, timedelta):
+            raise InputError("a Schedule of dates or timedeltas is read by its simulation.")
+        cycle, origin = 0, 0.0
+        if self.period is not None:
+            cycle = math.floor(when / self.period)
+            cycle += ((cycle + 1) * self.period <= when) - (cycle * self.period > when)
+            origin = cycle * self.period
+        return cycle, bisect_right(self.steps, when, key=lambda step: origin + step[0])
+
+    def _on(self, calendar: Calendar) -> Schedule:
+        """This schedule in the numbers of a simulation's clock."""
+        period = None if self.period is None else calendar.number(self.period, "the period")
+        steps: dict[float, float] = {}
+        for when, value in self.steps:
+            if isinstance(when, time):
+                number = calendar.time_of_day(when, "a time in the Schedule")
+            else:
+                number = calendar.number(when, "a time in the Schedule")
+            if isinstance(when, date):
+                number = max(number, 0.0) if period is None else number % period
+            steps[number] = value
+        return Schedule(steps, period)
+
+    def __repr__(self) -> str:
+        period = "" if self.period is None else f", period={self.period!r}"
+        return f"Schedule({dict(self.steps)!r}{period})"
+
+
+def _time(when: Any) -> Any:
+    when = plain(when, "a Schedule")
+    if isinstance(when, date | time):
+        return when
+    if not isinstance(when, timedelta):
+        when = real(when, "a time in a Schedule")
+    if when < when * 0:
+        raise InputError(f"a Schedule's times begin at 0, so {when} is too early.")
+    return when
+
+
+def _value(value: Any, when: Any) -> float:
+    number = real(value, f"the Schedule's value at {when}", finite=False)
+    if number < 0:
+        raise InputError(f"the Schedule's value at {when} is negative: {value}.")
+    return int(number) if number.is_integer() else number

@@ -1,0 +1,80 @@
+"""Arrival times that are not a matter of gaps: those listed, and those that follow a rate.
+
+Each is an iterator of `(time, extra arguments for the process)`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+from typing import Any, Protocol, TypeAlias
+
+from procsim.errors import InputError
+from procsim.inputs.continuous import Exponential
+from procsim.inputs.registry import Streams
+from procsim.inputs.schedule import Calendar, Schedule
+from procsim.inputs.streams import Stream
+from procsim.inputs.values import is_number, is_series
+
+Times: TypeAlias = Iterator[tuple[float, tuple[Any, ...]]]
+
+
+class Clock(Calendar, Protocol):
+    """A calendar that also knows which times are still to come."""
+
+    def future(self, value: Any, what: str, now: float) -> float: ...
+
+
+def listed(at: Any, clock: Clock, now: float) -> Times:
+    """The times in `at`. A list is checked at once, and an iterator as it is read."""
+    if is_number(at) or isinstance(at, date | timedelta):
+        at = [at]
+    if not is_series(at):
+        raise InputError(
+            f"at= takes arrival times, such as [0, 4, 9], not {at!r}. Gaps go in every=."
+        )
+    times = _in_order(at, clock, now)
+    return times if isinstance(at, Iterator) else iter(list(times))
+
+
+def _in_order(values: Iterable[Any], clock: Clock, now: float) -> Times:
+    last, shown = -math.inf, None
+    for number, value in enumerate(values, 1):
+        what = f"arrival time number {number}"
+        if (time := clock.number(value, what)) < last:
+            raise InputError(
+                f"{what} is {value}, earlier than the one before it, {shown}. Sort the times, "
+                "or if they are gaps give them as every=."
+            )
+        last, shown = time, value
+        yield clock.future(time, what, now), ()
+
+
+def poisson(rate: Any, streams: Streams, name: str, clock: Clock, now: float) -> Times:
+    """A Poisson process with a rate that is constant or follows a `Schedule`."""
+    if is_number(rate):
+        rate = Schedule({0: rate})
+    if not isinstance(rate, Schedule):
+        raise InputError(f"rate= takes a number or a Schedule({{time: rate}}), not {rate!r}.")
+    if math.isinf(rate.peak):
+        raise InputError("an arrival rate must be finite.")
+    return _by_inversion(rate._on(clock), streams.make(f"{name}.gap", Exponential(1)), now)
+
+
+def _by_inversion(schedule: Schedule, gaps: Stream, time: float) -> Times:
+    """Each gap is an area under the rate. Unlike thinning, it takes one draw for each arrival."""
+    rate, changes = schedule.at(time), schedule.changes(time)
+    change, next_rate = next(changes, (math.inf, 0))
+    while not gaps.exhausted:
+        area = gaps()
+        if not (is_number(area) and area >= 0):
+            raise InputError(f"stream {gaps.name!r} gave the gap {area!r}, which is not 0 or more.")
+        while not rate or time + area / rate >= change:
+            if change == math.inf:
+                return
+            area = max(0.0, area - rate * (change - time))
+            time, rate = change, next_rate
+            change, next_rate = next(changes, (math.inf, 0))
+        time += area / rate
+        yield time, ()

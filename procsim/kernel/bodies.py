@@ -1,0 +1,78 @@
+"""The function behind a process: which style it is written in, and which line it is at."""
+
+from __future__ import annotations
+
+import inspect
+from types import CodeType, GeneratorType
+from typing import TYPE_CHECKING, Any
+
+from greenlet import getcurrent, greenlet
+
+from procsim.errors import InputError, ModelError
+from procsim.kernel import blame, misuse
+from procsim.kernel.request import Request
+
+if TYPE_CHECKING:
+    from procsim.kernel.process import Process
+
+
+def is_generator_function(function: Any) -> bool:
+    """True for a generator function, False for one to run on a greenlet, else an error."""
+    code = getattr(function, "__code__", None)
+    if code is not None and code.co_flags & inspect.CO_GENERATOR:
+        return True
+    if inspect.isgeneratorfunction(function):
+        return True
+    asynchronous = inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)
+    if asynchronous or inspect.iscoroutine(function) or inspect.isasyncgen(function):
+        raise misuse.asynchronous(function)
+    if not callable(function):
+        raise InputError(
+            f"a process is a function, not {function!r}. Pass the function and then its "
+            'arguments: "customer, teller", not "customer(teller)".'
+        )
+    return False
+
+
+def label_of(function: Any) -> str:
+    """What to call the processes that run a function."""
+    function = getattr(function, "func", function)  # see through functools.partial
+    return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
+
+
+def check_result(result: Any) -> None:
+    """Refuse a plain function's result that shows it was meant to wait."""
+    if inspect.iscoroutine(result) or inspect.isasyncgen(result):
+        raise misuse.asynchronous(result)
+    if isinstance(result, Request) and result.fresh:
+        result.fresh = False
+        raise ModelError(f'{result!r} was returned, and never yielded. Write "yield {result!r}".')
+
+
+def adopt(worker: greenlet) -> None:
+    """Make a greenlet come back here when it next waits."""
+    try:
+        worker.parent = getcurrent()
+    except ValueError:
+        raise ModelError(
+            "a process written as a plain function must stay on the thread where it started. "
+            "Run and close the simulation on one thread, or write the process as a generator."
+        ) from None
+
+
+def code_of(body: Any) -> CodeType | None:
+    """The code of a process's generator or function."""
+    return getattr(body, "gi_code", None) or getattr(body, "__code__", None)
+
+
+def line_of(process: Process) -> str | None:
+    """The modeller's line at which a process waits, as `bank.py:9`."""
+    frame = None
+    if process._worker is not None:
+        frame = blame.modellers_frame(process._worker.gr_frame)
+    generator = process._body
+    while isinstance(generator, GeneratorType):
+        if generator.gi_frame is not None and not blame.is_ours(generator.gi_frame):
+            frame = generator.gi_frame
+        generator = generator.gi_yieldfrom
+    return None if frame is None else blame.place(frame.f_code, frame.f_lineno)

@@ -1,0 +1,262 @@
+"""Waiting until something is true.
+
+A truck waits until the scale is clear. After each step its predicate is tested, and when it holds
+the truck is enabled. Others may be enabled ahead of it and spoil the condition, so it is tested
+once more as the truck's turn comes: a process never resumes on a condition that is false.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections import OrderedDict
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, Protocol
+
+from procsim.errors import ModelError
+from procsim.kernel import blame, bodies
+from procsim.kernel.constants import WAITING
+from procsim.kernel.heap import Entry
+from procsim.kernel.request import Request
+from procsim.kernel.scheduler import Runnable, Scheduler
+
+if TYPE_CHECKING:
+    from procsim.kernel.guard import Guard
+
+
+class Watcher(Protocol):
+    """Something that wants to know when a guard has changed."""
+
+    def candidates(self) -> Iterable[Line]:
+        """The lines, not yet enabled, whose condition now holds."""
+
+
+class Line(Entry):
+    """The waiters for one condition, each with the turn at which it began to wait."""
+
+    def __init__(self) -> None:
+        self.waiters: OrderedDict[Condition, int] = OrderedDict()
+        self.enabled = False
+
+    def holds(self) -> bool:
+        """Whether the condition is true now."""
+        raise NotImplementedError
+
+    def rearm(self) -> None:
+        """Go back to watching: the condition was spoilt before the line's turn came."""
+
+    def dissolve(self) -> None:
+        """Stop watching: the last waiter has left."""
+
+
+class Condition(Request):
+    """A request that is met when its line's condition holds."""
+
+    line: Line | None = None
+
+    def find_line(self) -> Line:
+        """The line to wait in, watching and ready."""
+        raise NotImplementedError
+
+    def enlist(self) -> None:
+        self.process._scheduler.note(self.process, "wait_until", None, self.describe())
+        if not self.process._suspended:
+            self._join()
+
+    def _join(self) -> Line:
+        scheduler = self.process._scheduler
+        Conditions.of(scheduler)
+        line = self.line = self.find_line()
+        scheduler.serial += 1
+        line.waiters[self] = scheduler.serial
+        return line
+
+    def delist(self) -> None:
+        line, self.line = self.line, None
+        if line is not None:
+            del line.waiters[self]
+            if not line.waiters:
+                line.dissolve()
+
+    def adjust(self, restart: bool) -> None:
+        # A suspended process cannot resume while the condition holds, so it does not watch.
+        if self.process._suspended:
+            self.delist()
+        elif self.line is None:
+            line = self._join()
+            if not line.enabled:
+                Conditions.of(self.process._scheduler).enable([line])
+
+    def describe(self) -> str:
+        """The condition, in a few words."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return f"wait_until({self.describe()})"
+
+
+class Predicate(Condition):
+    """A wait until a function returns something true."""
+
+    def __init__(self, test: Callable[[], object], on: list[Guard] | None, timeout: Any) -> None:
+        self.test = test
+        self.on = on
+        self.issue(timeout)
+
+    def attempt(self) -> Any:
+        for guard in self.on or ():
+            guard._admit(self.process)
+        return None if self.evaluate() else WAITING
+
+    def evaluate(self) -> bool:
+        """Call the modeller's function, as part of the process that waits on it."""
+        scheduler = self.process._scheduler
+        outer, scheduler.current = scheduler.current, self.process
+        scheduler.testing = True
+        try:
+            answer = self.test()
+            if type(answer) is not bool:
+                _check_answer(answer)
+            return bool(answer)
+        finally:
+            scheduler.testing = False
+            scheduler.current = outer
+
+    def find_line(self) -> Line:
+        return PredicateLine(self)
+
+    def describe(self) -> str:
+        return bodies.label_of(self.test).replace("lambda", "lambda: ...")
+
+
+def _check_answer(answer: object) -> None:
+    if isinstance(answer, Request):
+        answer.fresh = False
+    elif not callable(answer) and not hasattr(answer, "__next__"):
+        return
+    raise ModelError(f"the predicate returned {answer!r}, which is always true. Return a test.")
+
+
+class PredicateLine(Line):
+    """A predicate's line of one. It watches the guards in `on`, or else everything."""
+
+    def __init__(self, request: Predicate) -> None:
+        super().__init__()
+        self.request = request
+        conditions = Conditions.of(request.process._scheduler)
+        conditions.predicates[self] = None
+        if request.on is None:
+            conditions.unguarded[self] = None
+        for guard in request.on or ():
+            guard._watchers[self] = None
+            guard._watchers_changed()
+
+    def holds(self) -> bool:
+        try:
+            return self.request.evaluate()
+        except Exception as error:
+            self.request.process._wake(None, error)
+            return False
+
+    def candidates(self) -> Iterable[Line]:
+        return [self] if self.waiters and not self.enabled and self.holds() else []
+
+    def dissolve(self) -> None:
+        conditions = Conditions.of(self.request.process._scheduler)
+        del conditions.predicates[self]
+        conditions.unguarded.pop(self, None)
+        for guard in self.request.on or ():
+            guard._watchers.pop(self, None)
+            guard._watchers_changed()
+
+
+class Conditions:
+    """All the conditions that one simulation's processes wait on."""
+
+    def __init__(self, scheduler: Scheduler) -> None:
+        self.scheduler = scheduler
+        self.predicates: dict[PredicateLine, None] = {}
+        self.unguarded: dict[PredicateLine, None] = {}
+        self.touched: dict[Guard, None] = {}
+        self._held_over: set[PredicateLine] = set()
+
+    @staticmethod
+    def of(scheduler: Scheduler) -> Conditions:
+        """A scheduler's conditions, made on first use so that other models pay nothing."""
+        if scheduler.conditions is None:
+            scheduler.conditions = Conditions(scheduler)
+            scheduler.after_step.insert(0, scheduler.conditions.review)
+        return scheduler.conditions
+
+    def review(self, again: bool = False) -> None:
+        """Enable the waiters whose conditions have come true. A look is followed `again`."""
+        if not self.unguarded and not self.touched:
+            return
+        watchers: dict[Watcher, None] = dict.fromkeys(self.unguarded)
+        if self._held_over:
+            watchers = {watcher: None for watcher in watchers if watcher not in self._held_over}
+            if not again:
+                self._held_over.clear()
+        for guard in self.touched:
+            watchers.update(guard._watchers)
+        self.touched.clear()
+        self.enable([line for watcher in watchers for line in watcher.candidates()])
+
+    def enable(self, lines: list[Line]) -> None:
+        """Give lines their turn, after all that is already enabled."""
+        if lines:
+            self.scheduler.ready.append(_Round(self.scheduler, lines))
+
+    def pause(self) -> None:
+        """Keep a pause from waking a predicate that only the moving of the clock made true."""
+        self._held_over = {line for line in list(self.unguarded) if line.candidates()}
+
+    def check(self) -> None:
+        """Raise if a predicate is true and its `on=` did not notice."""
+        for line in list(self.predicates):
+            if line.request.on is not None and line.candidates():
+                process = line.request.process
+                names = ", ".join(guard.name for guard in line.request.on)
+                error = ModelError(
+                    f"its predicate came true, but on= missed it: {names} did not change. "
+                    "List all that the predicate reads in on=, or leave on= out."
+                )
+                blame.attribute(error, process.name, self.scheduler.now, bodies.line_of(process))
+                raise error
+
+
+class _Round(Runnable):
+    """Lines that came true together. Their waiters resume in the order they began to wait."""
+
+    def __init__(self, scheduler: Scheduler, lines: list[Line]) -> None:
+        self._scheduler = scheduler
+        self._turns: list[tuple[int, Line]] = []
+        for line in lines:
+            self._queue(line)
+
+    def _queue(self, line: Line) -> None:
+        line.enabled = bool(line.waiters)
+        if line.enabled:
+            heapq.heappush(self._turns, (next(iter(line.waiters.values())), line))
+
+    def _proceed(self) -> None:
+        while self._turns:
+            turn, line = heapq.heappop(self._turns)
+            request = next(iter(line.waiters), None)
+            if request is None or line.waiters[request] != turn:
+                self._queue(line)
+            elif line.holds():
+                self._release(request, line)
+                return
+            else:
+                line.enabled = False
+                line.rearm()
+
+    def _release(self, request: Condition, line: Line) -> None:
+        ready = self._scheduler.ready
+        place = len(ready)
+        request.succeed(None)
+        del ready[place]  # it must run now, while its condition is known to hold
+        self._queue(line)
+        if self._turns:
+            ready.appendleft(self)
+        request.process._proceed()

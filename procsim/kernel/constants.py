@@ -1,0 +1,27 @@
+"""Values that the whole kernel shares."""
+
+from __future__ import annotations
+
+import threading
+from typing import TYPE_CHECKING, Final
+
+if TYPE_CHECKING:
+    from procsim.kernel.scheduler import Scheduler
+
+# The ranks of notices: the order in which things due at one instant occur.
+CAPACITY: Final = 1
+ACTIVITY: Final = 2
+EVICTION: Final = 3
+ARRIVAL: Final = 4
+TIMEOUT: Final = 5
+
+# What a request answers when it cannot be met at once.
+WAITING: Final = object()
+
+
+class _Running(threading.local):
+    scheduler: Scheduler | None = None
+
+
+# The innermost scheduler at work on this thread, for the verbs, which take no simulation.
+RUNNING: Final = _Running()

@@ -1,0 +1,21 @@
+from procsim.kernel.process cimport Process
+from procsim.kernel.scheduler cimport Scheduler, Settler
+from procsim.kernel.waitqueue cimport Waiter
+
+
+cdef class Guard(Settler):
+    cdef object __weakref__
+    cdef readonly object name
+    cdef readonly Scheduler _scheduler
+    cdef readonly double _born
+    cdef readonly dict _watchers
+
+    cpdef _unsettle(self)
+    cpdef _changed(self)
+    cpdef _admit(self, Process process)
+
+
+cdef class Holding(Waiter):
+    cdef public object _loss
+
+    cpdef _release(self)

@@ -1,0 +1,79 @@
+# cython: language_level=3, annotation_typing=False
+"""What resources, stores, tanks, states and signals have in common: others wait on them.
+
+When something changes that may let a waiter go, the guard calls itself *unsettled*. Once the change
+is complete, the scheduler asks each unsettled guard for an `_eligible` waiter and has it served,
+until there is none. Nobody is served halfway through a change, such as a `first_of` that has left
+one queue and not yet the other.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from procsim.errors import ModelError
+from procsim.kernel.scheduler import Settler
+from procsim.kernel.waitqueue import Waiter
+
+if TYPE_CHECKING:
+    from procsim.kernel.conditions import Watcher
+    from procsim.kernel.process import Process
+    from procsim.kernel.scheduler import Scheduler
+
+
+class Guard(Settler):
+    """A named part of a simulation that processes can wait on and predicates can watch."""
+
+    __slots__ = ("__weakref__", "_born", "_scheduler", "_watchers", "name")
+
+    def __init__(self, scheduler: Scheduler, name: str) -> None:
+        self.name = name
+        self._scheduler = scheduler
+        self._born = scheduler.now
+        self._watchers: dict[Watcher, None] = {}
+        self._unsettled = False
+
+    def _unsettle(self) -> None:
+        if not self._unsettled:
+            self._unsettled = True
+            self._scheduler.unsettled.append(self)
+
+    def _changed(self) -> None:
+        """Have the conditions that watch this tested after the current step."""
+        if self._watchers:
+            conditions = self._scheduler.conditions
+            assert conditions is not None
+            conditions.touched[self] = None
+
+    def _admit(self, process: Process) -> None:
+        """Refuse a process of another simulation."""
+        if process._scheduler is not self._scheduler:
+            raise ModelError(
+                f"{self.name!r} belongs to another simulation. Make it anew from this one: a model "
+                "is a function that furnishes the simulation it is given."
+            )
+
+    def _watchers_changed(self) -> None:
+        """Hear that a condition has begun or ceased to watch."""
+
+    def _statistics(self) -> dict[str, float]:
+        return {}
+
+    def _faults(self) -> list[str]:
+        """The invariants that do not hold."""
+        return []
+
+
+class Holding(Waiter):
+    """Something that a process holds, and gives up when it ends.
+
+    `_loss` is the error, yet to be raised in the process, that says it was taken away.
+    """
+
+    __slots__ = ("_loss",)
+
+    _loss: Any
+
+    def _release(self) -> None:
+        """Give it up, and take it off the process's list. Serving others is left to `settle`."""
+        raise NotImplementedError

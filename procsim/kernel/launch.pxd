@@ -1,0 +1,25 @@
+cimport cython
+from procsim.kernel.process cimport Process
+from procsim.kernel.request cimport Request
+from procsim.kernel.scheduler cimport Notice, Scheduler
+
+
+@cython.final
+cdef class Launcher:
+    cdef Scheduler _scheduler
+    cdef dict _numbers
+
+    @cython.locals(process=Process)
+    cpdef start(self, body, tuple args, name, at, after)
+
+
+cdef class Start(Request):
+    cpdef occur(self)
+
+
+cdef class Event(Notice):
+    cdef Scheduler _scheduler
+    cdef readonly object _routine
+    cdef tuple _args
+
+    cpdef occur(self)

@@ -1,0 +1,170 @@
+# cython: language_level=3, annotation_typing=False
+"""Setting things off: starting a process, and scheduling an event routine."""
+
+from __future__ import annotations
+
+import inspect
+from math import inf
+from types import GeneratorType
+from typing import TYPE_CHECKING, Any
+
+from procsim.errors import InputError, ModelError
+from procsim.kernel import blame, bodies
+from procsim.kernel.constants import ACTIVITY, RUNNING
+from procsim.kernel.process import Process
+from procsim.kernel.request import Request
+from procsim.kernel.scheduler import Notice
+from procsim.stats.text import moment
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from procsim.kernel.scheduler import Scheduler
+
+
+class Launcher:
+    """Starts one simulation's processes, and numbers those that have no name."""
+
+    def __init__(self, scheduler: Scheduler) -> None:
+        self._scheduler = scheduler
+        self._numbers: dict[str, int] = {}
+
+    def start(self, body: Any, args: tuple[Any, ...], name: Any, at: Any, after: Any) -> Process:
+        """Make a process, to run when its starter waits or else at the time given."""
+        scheduler = self._scheduler
+        timed = at is not None or after is not None or RUNNING.scheduler is not scheduler
+        time = due(scheduler, at, after) if timed else 0.0
+        arguments: tuple[Any, ...] | None = None
+        if type(body) is GeneratorType:
+            _check_generator(body, args)
+        elif bodies.is_generator_function(body):
+            body = body(*args)
+        else:
+            arguments = args
+        if name is None:
+            label = body.__name__ if arguments is None else bodies.label_of(body)
+            number = self._numbers[label] = self._numbers.get(label, 0) + 1
+        else:
+            label, number = str(name), 0
+        process = Process(scheduler, body, arguments, label, number)
+        if timed:
+            Start(process, time)
+        else:
+            if scheduler.trace is not None:
+                scheduler.note(process, "start", None, None)
+            scheduler.ready.append(process)
+        return process
+
+
+def _check_generator(generator: Any, args: tuple[Any, ...]) -> None:
+    if args:
+        raise InputError(
+            f'{generator.__name__} was already called. Write "sim.start({generator.__name__}, '
+            '...)" with all its arguments. A time goes in at= or after=.'
+        )
+    if generator.gi_suspended or generator.gi_running or generator.gi_frame is None:
+        raise ModelError(f"this generator has already run. Call {generator.__name__} again.")
+
+
+def due(scheduler: Scheduler, at: Any, after: Any) -> float:
+    """The time that `at` or `after` names, which with neither is now."""
+    if scheduler.closed:
+        scheduler.refuse_if_closed()
+    if after is None:
+        return scheduler.now if at is None else scheduler.timebase.future(at, "at", scheduler.now)
+    if at is not None:
+        raise InputError("give at= or after=, not both.")
+    return scheduler.now + scheduler.timebase.duration(after, "after")
+
+
+class Start(Request):
+    """The notice of a process's first step. As its request, it is undone if it is cancelled."""
+
+    __slots__ = ()
+
+    def __init__(self, process: Process, time: float) -> None:
+        self.issue(None)
+        self.bind(process)
+        process._request = self
+        if time < inf:
+            process._scheduler.schedule(self, time, ACTIVITY)
+
+    def occur(self) -> None:
+        process = self.process
+        scheduler = process._scheduler
+        process._born = scheduler.now
+        if scheduler.trace is not None:
+            scheduler.note(process, "start", None, None)
+        scheduler.ready.append(process)
+
+    def undo(self, value: Any) -> None:
+        self.withdraw()
+
+    def __repr__(self) -> str:
+        return "start"
+
+
+class Event(Notice):
+    """The notice of an event routine, as returned by `Simulation.schedule`."""
+
+    __slots__ = ("_args", "_routine", "_scheduler")
+
+    def __init__(
+        self,
+        scheduler: Scheduler,
+        routine: Callable[..., object],
+        args: tuple[Any, ...],
+        time: float,
+        priority: float,
+    ) -> None:
+        self.index = -1
+        self.background = False
+        self.priority = priority
+        self.key = time
+        self._scheduler = scheduler
+        self._routine = routine
+        self._args = args
+        if not callable(routine):
+            raise InputError(
+                f"an event routine is a function, not {routine!r}. Pass the function and then its "
+                'arguments: "sim.schedule(depart, job, after=3)".'
+            )
+        if bodies.is_generator_function(routine):
+            raise self._cannot_wait()
+        if time < inf:
+            scheduler.schedule(self, time, ACTIVITY)
+
+    @property
+    def time(self) -> float:
+        """When the routine is due."""
+        return self.key
+
+    @property
+    def pending(self) -> bool:
+        """Whether it is still to occur."""
+        return self.index >= 0
+
+    def cancel(self) -> None:
+        """Take it off the event list. Harmless once it has occurred."""
+        self._scheduler.cancel(self)
+
+    def occur(self) -> None:
+        scheduler = self._scheduler
+        if scheduler.trace is not None:
+            scheduler.note(None, "event", bodies.label_of(self._routine), None)
+        try:
+            result = self._routine(*self._args)
+            if result is not None:
+                if inspect.isgenerator(result):
+                    raise self._cannot_wait()
+                bodies.check_result(result)
+        except BaseException as error:
+            blame.attribute(error, f"event {bodies.label_of(self._routine)}", scheduler.now)
+            raise
+
+    def _cannot_wait(self) -> ModelError:
+        name = bodies.label_of(self._routine)
+        return ModelError(f'{name} yields, and an event routine cannot wait. Use "sim.start".')
+
+    def __repr__(self) -> str:
+        return f"<Event {bodies.label_of(self._routine)} at t={moment(self.key)}>"

@@ -1,0 +1,106 @@
+"""The slips that people make with generators and verbs, and what to tell them."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+import warnings
+from types import TracebackType
+from typing import TYPE_CHECKING, Any
+
+from procsim.errors import ModelError, SimulationWarning
+from procsim.kernel import blame
+from procsim.kernel.constants import RUNNING
+from procsim.kernel.values import is_number
+
+if TYPE_CHECKING:
+    from procsim.kernel.scheduler import Scheduler
+
+
+def never_yielded(request: str, maker: Scheduler | None) -> None:
+    """Report a request that was dropped unused. A finalizer cannot raise, so the run is stopped."""
+    scheduler = RUNNING.scheduler
+    if maker is not scheduler or sys.is_finalizing():
+        return  # debris of some other run
+    if scheduler is None:
+        message = f"{request} did nothing: a request takes effect when a process yields it."
+        warnings.warn(message, SimulationWarning, stacklevel=blame.stack_level())
+        return
+    process = scheduler.current
+    if scheduler.closed or scheduler.fault or (process is not None and process._cancelling):
+        return
+    if process is None:
+        advice = "Only a process can wait, capture or free: start one with sim.start."
+    elif process._worker is None:
+        advice = f'Write "yield {request}".'
+    else:
+        advice = f'Write "yield {request}", or import the verb from procsim.blocking.'
+    error = ModelError(f"{request} was never yielded. {advice}")
+    frame = sys._getframe().f_back
+    while frame is not None and frame.f_code.co_name == "__del__":
+        frame = frame.f_back
+    line = None
+    if frame is not None and not blame.is_ours(frame):
+        line = blame.place(frame.f_code, frame.f_lineno)
+        error.__traceback__ = TracebackType(None, frame, frame.f_lasti, frame.f_lineno)
+    elif process is not None and (code := process._code()) is not None:
+        # It sat in a variable until the function returned.
+        line = blame.place(code, blame.line_that_calls(request.partition("(")[0], code))
+    error.where = blame.where(None if process is None else process.name, scheduler.now, line)
+    scheduler.fault = error
+    scheduler.stopping = True
+
+
+def root_cause(error: BaseException, fault: BaseException | None) -> BaseException:
+    """Of an error and a dropped request, the one that led to the other."""
+    if fault is None or not isinstance(error, Exception):
+        return error
+    lines = {(entry.tb_frame, entry.tb_lineno) for entry in blame.entries(error)}
+    dropped = fault.__traceback__
+    unwound = dropped is not None and (dropped.tb_frame, dropped.tb_lineno) in lines
+    return error if unwound else fault
+
+
+def not_a_request(yielded: Any) -> ModelError:
+    """The error for a process that yields something else."""
+    if inspect.isgenerator(yielded):
+        name = yielded.__name__
+        return ModelError(
+            f'a generator was yielded. Write "yield from {name}(...)" to go through its steps, or '
+            f'"sim.start({name}, ...)" to run it alongside.'
+        )
+    if is_number(yielded):
+        advice = f'Write "yield wait_for({yielded})".'
+    elif hasattr(yielded, "_awaited") or hasattr(yielded, "interrupt"):
+        advice = 'Write "yield wait_until(...)" to wait for it.'
+    elif isinstance(yielded, tuple | list):
+        advice = 'Yield one at a time, or write "yield first_of(...)" or "yield capture_all(...)".'
+    elif inspect.isroutine(yielded):
+        advice = f'Call it: "yield {yielded.__name__}(...)".'
+    else:
+        advice = 'Yield a request such as "wait_for(1)" or "capture(teller)".'
+    return ModelError(f"{yielded!r} was yielded, which is not a request. {advice}")
+
+
+def asynchronous(body: Any) -> ModelError:
+    """The error for an `async def` process."""
+    if inspect.iscoroutine(body):
+        body.close()  # or Python adds a warning that it was never awaited
+    name = getattr(body, "__name__", "the process")
+    return ModelError(f'{name} is an "async def". Write "def", and "yield" in place of "await".')
+
+
+def cannot_block(request: str, scheduler: Scheduler | None) -> ModelError:
+    """The error for a verb of `procsim.blocking` called where it cannot wait."""
+    process = None if scheduler is None else scheduler.current
+    if scheduler is not None and scheduler.testing:
+        return ModelError(f"{request} was called in a predicate, which may only look.")
+    if process is None:
+        return ModelError(
+            f"{request} of procsim.blocking was called outside a process. Pass the function itself "
+            'to start it: "sim.start(customer, teller)", not "sim.start(customer(teller))".'
+        )
+    return ModelError(
+        f"{request} of procsim.blocking was called in a generator. Import the verb from procsim "
+        f'and write "yield {request}", or take every yield out of the function.'
+    )

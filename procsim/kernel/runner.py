@@ -1,0 +1,175 @@
+"""One call of `run`: when it ends, how fast it goes, and what an error or Ctrl-C does to it."""
+
+from __future__ import annotations
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import numpy as np
+
+from procsim.errors import InputError, ModelError
+from procsim.kernel import blame, misuse
+from procsim.kernel.constants import RUNNING
+from procsim.kernel.process import Process
+from procsim.kernel.scheduler import Scheduler
+from procsim.kernel.until import as_predicate
+from procsim.kernel.values import as_finite
+
+_NAP = 0.05  # seconds: the longest that a paced run is deaf to `stop` and Ctrl-C
+_BAR_STEPS = 200
+
+
+class Run:
+    """Drives a scheduler towards a goal: a time, a predicate, a process, or the end of all work."""
+
+    def __init__(self, scheduler: Scheduler, until: Any = None) -> None:
+        self.scheduler = scheduler
+        self.horizon = math.inf
+        self.goal: Callable[[], object] | None = None
+        self.stopped = False
+        self._interrupted = False
+        if isinstance(until, Process):
+            if until._scheduler is not scheduler:
+                raise ModelError(f"{until.name} belongs to another simulation.")
+            self.goal = lambda: not until.alive
+        elif callable(until):
+            self.goal = as_predicate(until, "until=")
+        elif isinstance(until, bool | np.bool_):
+            raise InputError(
+                f'until= was given {until}, the result of a test. Write "until=lambda: x > 3".'
+            )
+        elif hasattr(until, "holds"):
+            self.goal = until.holds
+        elif until is not None:
+            self.horizon = scheduler.timebase.future(until, "until", scheduler.now)
+
+    def go(self, *, single: bool = False, pace: Any = None, progress: bool = False) -> None:
+        """Run. An error leaves with the process and the time on it."""
+        scheduler = self.scheduler
+        with ExitStack() as stack:
+            stack.enter_context(self._in_charge())
+            if not single:
+                stack.enter_context(self._deferring_ctrl_c())
+            if self.goal is not None:
+                scheduler.after_step.append(self._test_goal)
+                stack.callback(scheduler.after_step.remove, self._test_goal)
+            show = stack.enter_context(self._bar()) if progress else None
+            scheduler.review()  # the modeller may have changed things since the last run
+            if pace is not None:
+                self._go_paced(as_finite(pace, "pace"), show)
+            elif show is not None:
+                self._go_in_stages(show)
+            else:
+                scheduler.run(self.horizon, self.horizon < math.inf, single)
+            self.stopped = scheduler.stopping
+            if not self.stopped and scheduler.now < self.horizon < math.inf:
+                scheduler.advance(self.horizon)
+                if scheduler.conditions is not None:
+                    scheduler.conditions.pause()
+        if self._interrupted:
+            raise KeyboardInterrupt
+
+    def _test_goal(self) -> None:
+        assert self.goal is not None
+        if self.goal():
+            self.scheduler.stopping = True
+
+    def _next_time(self) -> float | None:
+        """When the next event of this run is due, if there is one."""
+        scheduler = self.scheduler
+        if scheduler.stopping or not (self.horizon < math.inf or scheduler.has_work()):
+            return None
+        if scheduler.ready:
+            return scheduler.now
+        events = scheduler.events.entries
+        return events[0].key if events and events[0].key <= self.horizon else None
+
+    def _go_in_stages(self, show: Callable[[], None]) -> None:
+        scheduler = self.scheduler
+        begun, bounded = scheduler.now, self.horizon < math.inf
+        while (due := self._next_time()) is not None:
+            span = (self.horizon if bounded else due) - begun
+            scheduler.run(min(due + span / _BAR_STEPS, self.horizon), bounded, False)
+            show()
+
+    def _go_paced(self, pace: float, show: Callable[[], None] | None) -> None:
+        if pace <= 0:
+            raise InputError(f"pace is simulated time per second, and must be above 0, not {pace}.")
+        scheduler = self.scheduler
+        origin = time.monotonic() - scheduler.now / pace
+
+        def sleep_until(due: float) -> None:
+            while not scheduler.stopping and (early := origin + due / pace - time.monotonic()) > 0:
+                time.sleep(min(early, _NAP))
+
+        while (due := self._next_time()) is not None:
+            sleep_until(due)
+            scheduler.run(due, self.horizon < math.inf, False)
+            if show is not None:
+                show()
+        if self.horizon < math.inf:
+            sleep_until(self.horizon)
+
+    @contextmanager
+    def _bar(self) -> Iterator[Callable[[], None]]:
+        from tqdm.auto import tqdm
+
+        scheduler = self.scheduler
+        bounded = self.horizon < math.inf
+        layout = (
+            "{l_bar}{bar}| t={n:.6g} [{elapsed}<{remaining}]"
+            if bounded
+            else "t={n:.6g} [{elapsed}]"
+        )
+        with tqdm(
+            total=self.horizon if bounded else None, initial=scheduler.now, bar_format=layout
+        ) as bar:
+
+            def show() -> None:
+                bar.update(scheduler.now - bar.n)
+
+            yield show
+            bar.n = scheduler.now
+
+    @contextmanager
+    def _in_charge(self) -> Iterator[None]:
+        scheduler = self.scheduler
+        outer, RUNNING.scheduler = RUNNING.scheduler, scheduler
+        scheduler.stopping = False
+        try:
+            yield
+            if scheduler.fault is not None:
+                raise scheduler.fault
+        except BaseException as error:
+            cause = misuse.root_cause(error, scheduler.fault)
+            blame.attribute(cause, None, scheduler.now)
+            if cause is error:
+                raise
+            raise cause from None
+        finally:
+            RUNNING.scheduler = outer
+            scheduler.fault = None
+
+    @contextmanager
+    def _deferring_ctrl_c(self) -> Iterator[None]:
+        """Let Ctrl-C stop the run between steps, so it can go on. A second one breaks in."""
+        main = threading.current_thread() is threading.main_thread()
+        if not main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def on_ctrl_c(*_: object) -> None:
+            if self._interrupted:
+                raise KeyboardInterrupt
+            self._interrupted = self.scheduler.stopping = True
+
+        signal.signal(signal.SIGINT, on_ctrl_c)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

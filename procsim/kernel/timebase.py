@@ -1,0 +1,123 @@
+"""What the clock's numbers mean: their unit, the date of time 0, and the grid that they keep to."""
+
+from __future__ import annotations
+
+import math
+from datetime import UTC, date, datetime, time, timedelta
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from procsim.errors import InputError
+from procsim.kernel.values import as_choice, as_duration, as_number
+from procsim.stats.text import moment
+
+Time: TypeAlias = float | timedelta | datetime | date
+
+_UNITS = ("microseconds", "milliseconds", "seconds", "minutes", "hours", "days", "weeks")
+
+
+class TimeBase:
+    """Turns timedeltas and datetimes into the clock's floats, and back."""
+
+    def __init__(self, unit: str | None, start: date | None, resolution: Any) -> None:
+        if unit is not None:
+            unit = as_choice(f"{unit}s" if f"{unit}s" in _UNITS else unit, "unit", _UNITS)
+        self.unit = unit
+        self.start = None if start is None else _as_datetime(start)
+        if start is not None and self.start is None:
+            raise InputError(f"start must be the datetime of time 0, not {start!r}.")
+        if start is not None and unit is None:
+            raise InputError('start needs a unit too, as in Simulation(unit="minutes", start=...).')
+        self.resolution = None if resolution is None else self.duration(resolution, "resolution")
+        if self.resolution is not None:
+            if not 0 < self.resolution < math.inf:
+                raise InputError(f"resolution must be above 0 and finite, not {resolution!r}.")
+            # As a ratio of integers, so that three steps of 0.1 are the float written 0.3.
+            exact = Fraction(self.resolution)
+            simple = exact.limit_denominator(10**12)
+            grid = simple if float(simple) == self.resolution else exact
+            self._numerator, self._denominator = grid.as_integer_ratio()
+
+    def snap(self, when: float) -> float:
+        """The nearest time on the grid."""
+        if self.resolution is None or math.isinf(when):
+            return when
+        return round(when / self.resolution) * self._numerator / self._denominator
+
+    def duration(self, value: Any, what: str) -> float:
+        """A length of time in the clock's unit."""
+        duration = as_duration(value, what)
+        return self._count(duration, what) if isinstance(duration, timedelta) else duration
+
+    def number(self, value: Any, what: str) -> float:
+        """A number as itself, a timedelta in the clock's unit, a datetime as the clock reads it."""
+        if type(value) is float and value == value:
+            return value
+        if isinstance(value, np.timedelta64):
+            value = value.astype("timedelta64[us]").item()
+        if isinstance(value, timedelta):
+            return self._count(value, what)
+        when = _as_datetime(value)
+        if when is None:
+            return as_number(value, what)
+        if self.start is None:
+            raise InputError(
+                f"{what} is a date, but time 0 has none. "
+                'Write Simulation(unit="minutes", start=datetime(...)).'
+            )
+        if (when.tzinfo is None) != (self.start.tzinfo is None):
+            raise InputError(f"{what} and the start must both have a time zone, or both have none.")
+        return self._count(_absolute(when) - _absolute(self.start), what)
+
+    def future(self, value: Any, what: str, now: float) -> float:
+        """A time that is not in the past."""
+        when = self.snap(self.number(value, what))
+        if when < now:
+            rounding = (
+                " Simulation(resolution=...) mends rounding." if math.isclose(when, now) else ""
+            )
+            raise InputError(f"{what} is {when!r}, in the past: it is now {now!r}.{rounding}")
+        return when
+
+    def time_of_day(self, clock: time, what: str) -> float:
+        """The first time, from 0 on, at which a clock on the wall shows `clock`."""
+        if self.start is None:
+            raise InputError(
+                f"{what} is a time of day, but time 0 has none. "
+                'Write Simulation(unit="minutes", start=datetime(...)).'
+            )
+        ahead = datetime.combine(self.start, clock, self.start.tzinfo) - self.start
+        return self._count(ahead % timedelta(days=1), what)
+
+    def date(self, when: float) -> datetime:
+        """The datetime at which the clock reads `when`."""
+        if self.start is None or self.unit is None:
+            raise InputError(
+                f"t={moment(when)} has no date. "
+                'Write Simulation(unit="minutes", start=datetime(...)).'
+            )
+        result = _absolute(self.start) + timedelta(**{self.unit: when})
+        return result if self.start.tzinfo is None else result.astimezone(self.start.tzinfo)
+
+    def _count(self, span: timedelta, what: str) -> float:
+        if self.unit is None:
+            raise InputError(
+                f"{what} is a timedelta, but the clock has no unit. "
+                'Write Simulation(unit="minutes").'
+            )
+        return span / timedelta(**{self.unit: 1})
+
+
+def _as_datetime(value: Any) -> datetime | None:
+    if isinstance(value, np.datetime64):
+        value = value.astype("datetime64[us]").item()
+    if isinstance(value, datetime):
+        return value if value == value else None  # pandas' NaT passes for a datetime
+    return datetime.combine(value, time()) if isinstance(value, date) else None
+
+
+def _absolute(when: datetime) -> datetime:
+    # Python subtracts datetimes of one zone by the wall clock, which drops daylight saving's hour.
+    return when if when.tzinfo is None else when.astimezone(UTC)

@@ -1,0 +1,116 @@
+"""The trace: what happened, to whom and when."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, overload
+
+import attrs
+
+from procsim.stats.text import columns, moment
+
+_PHRASES = {
+    "arrive": "arrives",
+    "start": "starts",
+    "end": "ends",
+    "event": "event {subject}",
+    "wait_for": "waits for {value}",
+    "wait_until": "waits until {subject}{value}",
+    "queue": "queues for {units}",
+    "capture": "captures {units}",
+    "free": "frees {units}",
+    "balk": "balks at {subject}",
+    "leave": "leaves the queue for {subject}",
+    "timeout": "times out of {value}",
+    "preempt": "is preempted from {subject} by {value}",
+    "regain": "regains {units}",
+    "interrupt": "is interrupted {value}",
+    "suspend": "is suspended",
+    "resume": "is resumed",
+    "cancel": "is cancelled",
+    "wait_put": "waits for room in {subject}",
+    "wait_get": "waits to get from {subject}",
+    "put": "puts {value} in {subject}",
+    "get": "gets {value} from {subject}",
+    "set": "{subject} becomes {value}",
+    "rate": "{subject} flows at {value}",
+    "fire": "{subject} fires {value}",
+    "capacity": "{subject} has capacity {value}",
+    "down": "{subject} breaks down",
+    "up": "{subject} is repaired",
+}
+_SHOWN = 60
+
+
+@attrs.frozen
+class TraceRecord:
+    """One thing that happened.
+
+    `process` is None when no process did it. `subject` names the resource, store and so on, and
+    `value` is the duration, units, item or the like. `process_id` tells namesakes apart.
+    """
+
+    time: float
+    process: str | None
+    action: str
+    subject: str | None
+    value: Any
+    process_id: int | None = attrs.field(default=None, eq=False, repr=False)
+
+    @property
+    def text(self) -> str:
+        """What happened, in words."""
+        value = moment(self.value) if isinstance(self.value, float) else self.value
+        return (
+            _PHRASES[self.action]
+            .format(
+                subject=self.subject or "",
+                value="" if value is None else value,
+                units=self.subject if _is_one(value) else f"{value} of {self.subject}",
+            )
+            .strip()
+        )
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, [f"t={moment(self.time)}", self.process, self.text]))
+
+
+def _is_one(value: object) -> bool:
+    return type(value) is int and value == 1
+
+
+class Trace(Sequence[TraceRecord]):
+    """The records of a run, in order. `print` shows all of them; a slice is a trace too."""
+
+    def __init__(self, rows: list[tuple[Any, ...]]) -> None:
+        self._rows = rows
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    @overload
+    def __getitem__(self, index: int) -> TraceRecord: ...
+    @overload
+    def __getitem__(self, index: slice) -> Trace: ...
+    def __getitem__(self, index: int | slice) -> TraceRecord | Trace:
+        if isinstance(index, slice):
+            return Trace(self._rows[index])
+        return TraceRecord(*self._rows[index])
+
+    def __iter__(self) -> Iterator[TraceRecord]:
+        return (TraceRecord(*row) for row in self._rows)
+
+    def __eq__(self, other: object) -> bool:
+        return list(self) == list(other) if isinstance(other, Sequence) else NotImplemented
+
+    def of(self, name: str) -> Trace:
+        """The records about one process, resource, store, state, tank or signal."""
+        return Trace([row for row in self._rows if name in (row[1], row[3])])
+
+    def __str__(self) -> str:
+        rows = [[moment(record.time), record.process or "", record.text] for record in self]
+        return columns([["time", "process", "action"], *rows], left={1, 2})
+
+    def __repr__(self) -> str:
+        more = len(self) - _SHOWN
+        return f"{self[:_SHOWN]}\n... and {more} more" if more > 0 else str(self)

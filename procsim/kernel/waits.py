@@ -1,0 +1,139 @@
+# cython: language_level=3, annotation_typing=False
+"""Waiting for time to pass, and for a process to end."""
+
+from __future__ import annotations
+
+from math import inf
+from typing import TYPE_CHECKING, Any
+
+from procsim.errors import ModelError
+from procsim.kernel.constants import ACTIVITY, TIMEOUT, WAITING
+from procsim.kernel.request import Request
+from procsim.kernel.values import Duration, as_duration, as_number
+from procsim.stats.text import moment
+
+if TYPE_CHECKING:
+    from procsim.kernel.process import Process
+
+
+def wait_for(duration: Duration, *, priority: float = 0) -> Request:
+    """An activity: let `duration` pass.
+
+    Of activities that end at one instant, the one with the lowest `priority` ends first.
+
+    >>> def tea():
+    ...     yield ps.wait_for(3)
+    >>> sim = ps.Simulation(seed=1)
+    >>> _ = sim.start(tea)
+    >>> sim.run().time
+    3.0
+    """
+    return Activity(duration, priority)
+
+
+class Activity(Request):
+    """A wait of known length. Its time stands still while the process is suspended or preempted."""
+
+    __slots__ = ("duration", "left")
+
+    def __init__(self, duration: Any, priority: Any) -> None:
+        if type(duration) is not float or not duration >= 0.0:
+            duration = as_duration(duration, "the duration of wait_for")
+        self.duration = duration
+        if type(priority) is not int:
+            priority = as_number(priority, "priority")
+        self.issue(None)
+        self.priority = priority
+
+    def attempt(self) -> Any:
+        if type(self.duration) is not float:
+            timebase = self.process._scheduler.timebase
+            self.duration = timebase.duration(self.duration, "the duration of wait_for")
+        self.left: float = self.duration
+        return WAITING
+
+    def wait(self) -> None:
+        process = self.process
+        scheduler = process._scheduler
+        if scheduler.trace is not None:
+            scheduler.note(process, "wait_for", None, self.duration)
+        if not process._stalls and self.left < inf:
+            scheduler.schedule(self, scheduler.now + self.left, ACTIVITY)
+
+    def occur(self) -> None:
+        self.succeed(None)
+
+    def adjust(self, restart: bool) -> None:
+        scheduler = self.process._scheduler
+        if not self.process._stalls:
+            if self.index < 0 and self.left < inf:
+                scheduler.schedule(self, scheduler.now + self.left, ACTIVITY)
+        elif self.index < 0 or self.key > scheduler.now:  # work that ends this instant is done
+            if self.index >= 0:
+                self.left = self.key - scheduler.now
+                scheduler.cancel(self)
+            if restart:
+                self.left = self.duration
+
+    def remaining(self) -> float | None:
+        return self.key - self.process._scheduler.now if self.index >= 0 else self.left
+
+    def __repr__(self) -> str:
+        duration = self.duration
+        return f"wait_for({moment(duration) if type(duration) is float else repr(duration)})"
+
+
+class Appointment(Request):
+    """A wait until a given time, which neither suspension nor preemption moves."""
+
+    def __init__(self, time: Any, timeout: Any) -> None:
+        self.time = time
+        self.issue(timeout)
+
+    def wait(self) -> None:
+        scheduler = self.process._scheduler
+        timebase = scheduler.timebase
+        time = timebase.future(self.time, "the time of wait_until", scheduler.now)
+        patience = inf if self.timeout is None else timebase.duration(self.timeout, "timeout")
+        scheduler.note(self.process, "wait_until", None, time)
+        if timebase.snap(scheduler.now + patience) < time:
+            scheduler.schedule(self, scheduler.now + patience, TIMEOUT)
+        elif time < inf:
+            scheduler.schedule(self, time, ACTIVITY)
+
+    def occur(self) -> None:
+        if self.rank == TIMEOUT:
+            Request.occur(self)
+        else:
+            self.succeed(None)
+
+    def __repr__(self) -> str:
+        return f"wait_until({self.time})"
+
+
+class Join(Request):
+    """A wait until another process has ended. It resumes with that process's result."""
+
+    def __init__(self, other: Process, timeout: Any) -> None:
+        self.other = other
+        self.issue(timeout)
+
+    def attempt(self) -> Any:
+        if self.other._scheduler is not self.process._scheduler:
+            raise ModelError(f"{self.other.name} belongs to another simulation.")
+        if self.other is self.process:
+            raise ModelError("a process cannot wait until its own end.")
+        return WAITING if self.other.alive else self.other.result
+
+    def enlist(self) -> None:
+        if self.other._joiners is None:
+            self.other._joiners = {}
+        self.other._joiners[self] = None
+        self.process._scheduler.note(self.process, "wait_until", self.other.name, None)
+
+    def delist(self) -> None:
+        if self.other._joiners:
+            self.other._joiners.pop(self, None)
+
+    def __repr__(self) -> str:
+        return f"wait_until({self.other.name})"

@@ -1,0 +1,2 @@
+cpdef hire()
+cpdef retire(worker)

@@ -1,0 +1,1 @@
+"""Ready models, to run with `procsim run NAME` and to copy from."""

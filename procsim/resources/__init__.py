@@ -1,0 +1,1 @@
+"""The things that processes compete for and wait on."""

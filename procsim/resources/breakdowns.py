@@ -1,0 +1,101 @@
+"""A machine that runs for a while, fails, is repaired, and runs again."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable
+from math import inf
+from typing import TYPE_CHECKING, Any
+
+from procsim.errors import InputError
+from procsim.kernel.conditions import Conditions, Line
+from procsim.kernel.constants import CAPACITY
+from procsim.kernel.process import Process
+from procsim.kernel.request import Request
+from procsim.kernel.scheduler import Notice
+from procsim.kernel.values import as_choice
+from procsim.kernel.waits import Activity
+from procsim.resources.capture import capture
+
+if TYPE_CHECKING:
+    from procsim.resources.capacity import Capacity
+    from procsim.resources.resource import Resource
+
+
+class Breakdowns(Notice):
+    """One cycle of run time and down time, and the notice of its next failure."""
+
+    def __init__(
+        self,
+        capacity: Capacity,
+        name: str,
+        up: Any,
+        down: Any,
+        units: float,
+        repairer: Resource | None,
+        clock: str,
+    ) -> None:
+        super().__init__(background=True)
+        self.units = units
+        self.repairer = repairer
+        self.failed = False
+        self._capacity = capacity
+        self._scheduler = capacity.scheduler
+        self._name = name
+        self._by_use = as_choice(clock, "clock", ("calendar", "busy")) == "busy"
+        if isinstance(up, int | float) and up == 0:
+            raise InputError("up=0 leaves no time to work in. For a closed resource set capacity.")
+        self._up, self._up_trace = capacity.streams.drawer(f"{name}.up", up)
+        self._down, _ = capacity.streams.drawer(f"{name}.down", down)
+        self._failures = 0
+        self._left = inf
+        if self._by_use:
+            Conditions.of(self._scheduler)
+            capacity.resource._watchers[self] = None
+        self._run()
+
+    def _run(self) -> None:
+        """Begin a spell of run time. When a list of them has run out, the last never ends."""
+        if self._up_trace is None or not self._up_trace.exhausted:
+            self._left = self._scheduler.timebase.duration(self._up(), f"{self._name}'s up time")
+            self.candidates()
+
+    def candidates(self) -> Iterable[Line]:
+        """Start or stop the run-time clock, as a watcher of the resource's use."""
+        scheduler = self._scheduler
+        wearing = not self._by_use or self._capacity.resource._in_use > 0
+        if wearing and self.index < 0 and self._left < inf:
+            scheduler.schedule(self, scheduler.now + self._left, CAPACITY)
+        elif not wearing and self.index >= 0:
+            self._left = self.key - scheduler.now
+            scheduler.cancel(self)
+        return ()
+
+    def is_under_way(self) -> bool:
+        """Whether a failure is in progress or on the event list."""
+        return self.failed or self.index >= 0
+
+    def occur(self) -> None:
+        scheduler = self._scheduler
+        self.failed = True
+        self._left = inf
+        self._failures += 1
+        scheduler.note(None, "down", self._capacity.resource.name, None)
+        self._capacity.count_failures(self.units)
+        label = f"{self._name}.repair"
+        repair = Process(scheduler, self._mend(), None, label, self._failures)
+        repair._background = True
+        scheduler.ready.append(repair)
+
+    def _mend(self) -> Generator[Request, Any, None]:
+        if self.repairer is not None:
+            yield capture(self.repairer)
+        duration = self._scheduler.timebase.duration(self._down(), f"{self._name}'s down time")
+        # First among the instant's activities, so that whoever comes then finds it working.
+        work = Activity(duration, -inf)
+        work.background = True
+        yield work
+        self.failed = False
+        self._scheduler.note(None, "up", self._capacity.resource.name, None)
+        self._capacity.count_failures(0)
+        self._scheduler.settle()
+        self._run()

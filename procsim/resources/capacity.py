@@ -1,0 +1,187 @@
+"""How many of a resource's units can work: shifts, a capacity set by hand, and breakdowns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import inf
+from typing import TYPE_CHECKING, Any
+
+from procsim.errors import InputError
+from procsim.inputs.schedule import Schedule
+from procsim.kernel.constants import CAPACITY, EVICTION
+from procsim.kernel.scheduler import Notice
+from procsim.kernel.values import as_capacity, as_choice
+from procsim.resources import preemption
+from procsim.stats.level import Level
+
+if TYPE_CHECKING:
+    from procsim.inputs.registry import Streams
+    from procsim.resources.breakdowns import Breakdowns
+    from procsim.resources.resource import Grant, Resource
+
+
+class Capacity(Notice):
+    """A resource's units on duty and out of order, and the notice of the evictions they force.
+
+    Evictions wait until the instant's activities have ended, so finished work is never preempted.
+    """
+
+    def __init__(self, resource: Resource, streams: Streams, capacity: Any, on_drop: str) -> None:
+        super().__init__()
+        self.resource = resource
+        self.streams = streams
+        self.on_drop = as_choice(on_drop, "on_drop", ("finish", "preempt"))
+        scheduler = self.scheduler = resource._scheduler
+        self.schedule: Schedule | None = None
+        self._label = f"the capacity of {resource.name!r}"
+        if isinstance(capacity, Schedule):
+            self.schedule = capacity._on(scheduler.timebase)
+            for _, units in self.schedule.steps:
+                as_capacity(units, self._label)
+            capacity = self.schedule.at(scheduler.now)
+        elif isinstance(capacity, dict):
+            raise InputError(f"{self._label} is a dict. Write Schedule({capacity!r}, period=...).")
+        self.units = resource._usable = as_capacity(capacity, self._label)
+        self.down = 0.0
+        self.breakdowns: list[Breakdowns] = []
+        self._spared: dict[Grant, float] = {}  # victims whose work was done, and when
+        self._newly_down = 0.0
+        record = scheduler.trace is not None
+        self.duty = Level(scheduler, self.units, record)
+        self.outage = Level(scheduler, 0, record)
+        if self.schedule is not None:
+            _Shifts(self, self.schedule)
+
+    def set(self, units: Any) -> None:
+        """Change the capacity from the modeller's code."""
+        if not self.scheduler.closed:
+            self.change(as_capacity(units, self._label))
+            self.scheduler.settle()
+
+    def change(self, units: float) -> None:
+        """Change the capacity. Serving waiters is left to `settle`."""
+        if units != self.units:
+            self.units = units
+            self.scheduler.note(None, "capacity", self.resource.name, units)
+            self._apply()
+
+    def add_breakdowns(
+        self, up: Any, down: Any, units: float, repairer: Resource | None, clock: str, name: Any
+    ) -> None:
+        """Start one more cycle of failures."""
+        from procsim.resources.breakdowns import Breakdowns
+
+        if name is None:
+            count = len(self.breakdowns)
+            name = f"{self.resource.name}.{count + 1}" if count else self.resource.name
+        self.breakdowns.append(Breakdowns(self, name, up, down, units, repairer, clock))
+
+    def count_failures(self, newly_down: float) -> None:
+        """Take in a failure of that many units, or with 0 a repair."""
+        self.down = sum(cycle.units for cycle in self.breakdowns if cycle.failed)
+        self._newly_down += newly_down
+        self.outage.set(1 if self.down else 0)
+        self._apply()
+
+    def count_duty(self) -> None:
+        """A unit that finishes a job past its shift is on duty."""
+        resource = self.resource
+        resource._overtime = resource._in_use > self.units
+        self.duty.set(max(self.units, resource._in_use))
+
+    def _apply(self) -> None:
+        resource = self.resource
+        resource._usable = _working(self.units, self.down)
+        self.count_duty()
+        if self._excess() <= 0:
+            self._newly_down = 0.0
+        elif self.index < 0:
+            self.scheduler.schedule(self, self.scheduler.now, EVICTION)
+        resource._unsettle()
+        resource._changed()
+
+    def _excess(self) -> float:
+        """The units that holders must give up. Under "finish" only failures take any."""
+        excess = self.resource._in_use - self.resource._usable
+        return excess if self.on_drop == "preempt" else min(excess, self._newly_down, self.down)
+
+    def occur(self) -> None:
+        victims = preemption.choose(self.resource._holders, self._excess())
+        reason = "a breakdown" if self._newly_down else "a fall in capacity"
+        self._newly_down = 0.0
+        preemption.evict(victims, None, reason)
+        preemption.tell(victims)
+        self.scheduler.settle()
+
+    def restore(self, grant: Grant) -> None:
+        """Give a displaced process its units back."""
+        resource = self.resource
+        victims = preemption.victims_for(grant) if grant._claim.preempt else []
+        self._undisplace(grant)
+        preemption.evict(victims, grant.process)
+        resource._occupy(grant)
+        self.scheduler.note(grant.process, "regain", resource.name, grant.units)
+        preemption.tell(victims)
+
+    def spare(self, grant: Grant) -> None:
+        """Hear that a victim's activity ends this instant, so it may yet lose nothing."""
+        now = self.scheduler.now
+        self._spared = {g: time for g, time in self._spared.items() if time == now} | {grant: now}
+
+    def forgo(self, grant: Grant) -> None:
+        """Hear that a victim has freed units that it no longer holds."""
+        if grant.units:
+            self.resource._unsettle()
+            return
+        if self._spared.pop(grant, None) == self.scheduler.now and self.scheduler.counting:
+            self.resource._preempted -= 1  # its work was done, so it lost nothing
+        if grant._displaced:
+            self._undisplace(grant)
+        elif grant.process._pending and grant._loss in grant.process._pending:
+            grant.process._pending.remove(grant._loss)
+
+    def _undisplace(self, grant: Grant) -> None:
+        self._spared.pop(grant, None)
+        self.resource._leave(grant)
+        grant._displaced = False
+        grant.process._stall(-1, False)
+
+    def prospects(self) -> frozenset[float]:
+        """Every capacity that the resource has now or is scheduled to have."""
+        ahead = self.schedule.values_from(self.scheduler.now) if self.schedule else ()
+        return frozenset({self.units, *ahead})
+
+    @contextmanager
+    def supposing(self, units: float, down: float) -> Iterator[None]:
+        """Let predicates see another capacity for a moment. Nothing is recorded."""
+        actual = self.units, self.down, self.resource._usable
+        self.units, self.down, self.resource._usable = units, down, _working(units, down)
+        try:
+            yield
+        finally:
+            self.units, self.down, self.resource._usable = actual
+
+
+def _working(units: float, down: float) -> float:
+    return 0.0 if down == inf else max(0.0, units - down)
+
+
+class _Shifts(Notice):
+    """The notice of a schedule's next step."""
+
+    def __init__(self, capacity: Capacity, schedule: Schedule) -> None:
+        super().__init__(background=True)
+        self._capacity = capacity
+        self._changes = schedule.changes(capacity.scheduler.now)
+        self._plan()
+
+    def _plan(self) -> None:
+        change = next(self._changes, None)
+        if change is not None:
+            time, self._units = change
+            self._capacity.scheduler.schedule(self, time, CAPACITY)
+
+    def occur(self) -> None:
+        self._capacity.change(self._units)
+        self._plan()

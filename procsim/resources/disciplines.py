@@ -1,0 +1,50 @@
+"""Service in random order."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from procsim.inputs.continuous import Uniform
+from procsim.kernel.waitqueue import Waiter, WaitQueue
+
+if TYPE_CHECKING:
+    from procsim.inputs.registry import Streams
+
+
+class RandomQueue(WaitQueue):
+    """A queue in which each waiter of a priority is as likely as any other to be next.
+
+    A newcomer changes places with one of its equals, or with itself, so they always stand in a
+    uniformly random order. A random ticket drawn on joining would not do: those with bad tickets
+    would be passed over again and again.
+    """
+
+    def __init__(self, streams: Streams, name: str) -> None:
+        super().__init__()
+        self._uniform = streams.make(name, Uniform(0, 1))
+        self._equals: dict[float, list[Waiter]] = {}
+        self._places: dict[Waiter, int] = {}
+
+    def add(self, waiter: Waiter) -> None:
+        if waiter.rank == 0:  # the preempted stay ahead, in their own order
+            equals = self._equals.setdefault(waiter.key, [])
+            self._places[waiter] = len(equals)
+            equals.append(waiter)
+            other = equals[min(int(self._uniform() * len(equals)), len(equals) - 1)]
+            if other is not waiter:
+                super().remove(other)
+                waiter.order, other.order = other.order, waiter.order
+                super().add(other)
+        super().add(waiter)
+
+    def remove(self, waiter: Waiter) -> None:
+        super().remove(waiter)
+        place = self._places.pop(waiter, None)
+        if place is not None:
+            equals = self._equals[waiter.key]
+            last = equals.pop()
+            if last is not waiter:
+                equals[place] = last
+                self._places[last] = place
+            elif not equals:
+                del self._equals[waiter.key]

@@ -1,0 +1,5 @@
+from procsim.kernel.guard cimport Guard
+
+
+cdef class Gauge(Guard):
+    cdef readonly object _thresholds

@@ -1,0 +1,55 @@
+# cython: language_level=3, annotation_typing=False
+"""Something with a value that processes can wait on: a state, a store's count, a tank's level."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from procsim.kernel.guard import Guard
+from procsim.resources.thresholds import Threshold, Thresholds
+
+if TYPE_CHECKING:
+    from procsim.kernel.scheduler import Scheduler
+
+
+class Gauge(Guard):
+    """Gives thresholds on its value, as in `wait_until(tank.below(2400))`."""
+
+    __slots__ = ("_thresholds",)
+
+    def __init__(self, scheduler: Scheduler, name: str) -> None:
+        Guard.__init__(self, scheduler, name)
+        self._thresholds = Thresholds(self)
+
+    def below(self, limit: float) -> Threshold:
+        """The condition that the value is less than `limit`."""
+        return Threshold.on(self, "below", limit)
+
+    def at_most(self, limit: float) -> Threshold:
+        """The condition that the value is `limit` or less."""
+        return Threshold.on(self, "at_most", limit)
+
+    def equals(self, value: Any) -> Threshold:
+        """The condition that the value is `value`."""
+        return Threshold.on(self, "equals", value)
+
+    def at_least(self, limit: float) -> Threshold:
+        """The condition that the value is `limit` or more."""
+        return Threshold.on(self, "at_least", limit)
+
+    def above(self, limit: float) -> Threshold:
+        """The condition that the value is more than `limit`."""
+        return Threshold.on(self, "above", limit)
+
+    def _measure(self) -> Any:
+        raise NotImplementedError
+
+    def _is_numeric(self) -> bool:
+        return True
+
+    def _trend(self) -> float:
+        """The rate at which the value moves by itself."""
+        return 0.0
+
+    def _faults(self) -> list[str]:
+        return ["a threshold that holds has woken its waiters"] if self._thresholds.missed() else []

@@ -1,0 +1,85 @@
+"""Who goes next, when that is not simply the head of the queue.
+
+The rule: a waiter holds up those behind it only on a resource that itself lacks the units for it.
+So a patient who waits for a nurse and a room does not keep a free nurse from the next in line.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from procsim.resources import preemption
+
+if TYPE_CHECKING:
+    from procsim.resources.resource import Grant, Resource
+
+
+def waiters(resource: Resource) -> Iterator[Grant]:
+    """The grants in a resource's queue, in order."""
+    return iter(resource._queue)
+
+
+def blocker(resource: Resource, priority: float, grant: Grant | None) -> Grant | None:
+    """The first waiter who holds up `grant`, or, without one, a newcomer of that priority."""
+    spare = resource._usable - resource._in_use
+    if resource._overtake or spare >= resource._largest:
+        return None
+    for other in waiters(resource):
+        if other is grant or other.key > priority:
+            break
+        if grant is None and resource._lifo and other.key == priority and not other._displaced:
+            break
+        if other.units > spare:
+            return other
+    return None
+
+
+def may_go(grant: Grant) -> bool:
+    """Whether a waiter's units are free, and no one holds it up."""
+    resource = grant.resource
+    fits = grant.units <= resource._usable - resource._in_use
+    return fits and blocker(resource, grant.key, grant) is None
+
+
+def first_eligible(resource: Resource) -> Grant | None:
+    """The first waiter who can be served now, by free units or by preempting."""
+    spare = resource._usable - resource._in_use
+    is_open = spare >= 1
+    weakest = preemption.weakest_priority(resource) if resource._intricate else None
+    for grant in waiters(resource):
+        may_evict = weakest is not None and grant.key < weakest
+        if not is_open and not may_evict:
+            break
+        if grant.units <= spare:
+            if is_open and all(map(may_go, grant._claim.partners(grant))):
+                return grant
+        elif may_evict and grant._claim.preempt and preemption.victims_for(grant):
+            return grant
+        elif not resource._overtake:
+            is_open = False
+    return None
+
+
+def faults(resource: Resource) -> list[str]:
+    """The invariants of a resource that do not hold."""
+    holders, queued = list(resource._holders), list(waiters(resource))
+    invariants = {
+        "the units in use are those held": resource._in_use == sum(g.units for g in holders),
+        "holders are alive, and know what they hold": all(
+            g.process.alive and g._holds and not g._queued and g in g.process._held for g in holders
+        ),
+        "the queue's length is its number of waiters": resource._queue.size == len(queued),
+        "those in the queue are waiting for it": all(
+            g.process.alive and g._queued and (g._displaced or _waits_on(g)) for g in queued
+        ),
+        "no unit is idle with an eligible waiter": first_eligible(resource) is None,
+        "use exceeds capacity only after a fall": resource._overtime
+        or resource._in_use <= resource.capacity,
+    }
+    return [invariant for invariant, holds in invariants.items() if not holds]
+
+
+def _waits_on(grant: Grant) -> bool:
+    request = grant.process._request
+    return grant.process._waiting and request is not None and grant._claim in request.leaves()

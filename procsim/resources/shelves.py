@@ -1,0 +1,98 @@
+"""The order in which a store gives out its items, when that is not first in, first out.
+
+Each shelf acts as the deque that a plain store uses: it iterates in the order of giving out,
+`append` adds an item, `popleft` takes the next, and `appendleft` makes an item next again.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from procsim.errors import InputError
+from procsim.inputs.continuous import Uniform
+from procsim.inputs.registry import Streams
+
+
+def make(streams: Streams, name: str, discipline: str, key: Callable[[Any], Any] | None) -> Any:
+    """The shelf for a store's `discipline` and `key`."""
+    if key is None:
+        lifo = discipline == "lifo"
+        return _Stack() if lifo else _Shuffled(streams.make(f"{name}.order", Uniform(0, 1)))
+    if not callable(key):
+        raise InputError(f'key takes a function, as in "lambda job: job.due", not {key!r}.')
+    if discipline == "random":
+        raise InputError('items with equal keys go "fifo" or "lifo", not "random".')
+    return _Sorted(key, -1 if discipline == "lifo" else 1)
+
+
+class _Stack(deque[Any]):
+    def append(self, item: Any) -> None:
+        self.appendleft(item)
+
+
+class _Shuffled(list[Any]):
+    """Kept in uniformly random order, with the next item last."""
+
+    def __init__(self, uniform: Callable[[], float]) -> None:
+        super().__init__()
+        self._uniform = uniform
+
+    def append(self, item: Any) -> None:
+        super().append(item)
+        place = min(int(self._uniform() * len(self)), len(self) - 1)
+        self[place], self[-1] = self[-1], self[place]
+
+    def appendleft(self, item: Any) -> None:
+        super().append(item)
+
+    def popleft(self) -> Any:
+        return self.pop()
+
+    def __iter__(self) -> Iterator[Any]:
+        return reversed(self)
+
+    def __delitem__(self, place: Any) -> None:
+        super().__delitem__(-1 - place)
+
+
+class _Sorted:
+    """Lowest key first. Items themselves are never compared."""
+
+    def __init__(self, key: Callable[[Any], Any], step: int) -> None:
+        self._key = key
+        self._step = step
+        self._count = 0
+        self._heap: list[tuple[Any, int, int, Any]] = []
+
+    def _push(self, item: Any, rank: int, step: int) -> None:
+        key = self._key(item)
+        try:
+            if key != key or (self._heap and (key < self._heap[0][0]) is None):
+                raise TypeError
+        except TypeError:
+            raise InputError(f"the key of {item!r} is {key!r}, which cannot be ordered.") from None
+        self._count += 1
+        heapq.heappush(self._heap, (key, rank, step * self._count, item))
+
+    def append(self, item: Any) -> None:
+        self._push(item, 1, self._step)
+
+    def appendleft(self, item: Any) -> None:
+        self._push(item, 0, -1)
+
+    def popleft(self) -> Any:
+        return heapq.heappop(self._heap)[3]
+
+    def __len__(self) -> int:
+        return len(self._heap)
+
+    def __iter__(self) -> Iterator[Any]:
+        self._heap.sort()  # a sorted list is a heap too
+        return (entry[3] for entry in self._heap)
+
+    def __delitem__(self, place: int) -> None:
+        self._heap.sort()
+        del self._heap[place]

@@ -1,0 +1,234 @@
+"""Who waits for what, and what to say when they will wait for ever."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from math import inf
+from typing import TypeAlias
+
+import attrs
+
+from procsim.errors import Deadlock, ModelError
+from procsim.kernel import blame, bodies
+from procsim.kernel.process import Process
+from procsim.kernel.scheduler import Scheduler
+from procsim.kernel.waits import Activity, Join
+from procsim.resources import selection
+from procsim.resources.capture import Claim
+from procsim.resources.resource import Grant, Resource
+from procsim.stats.text import columns, moment
+
+# One way for a wait to end: all of these grants are served, or that process ends.
+Option: TypeAlias = list[Grant] | Process
+Node: TypeAlias = Process | Resource
+
+_NAMED = 3
+_SHOWN = 60
+
+
+@attrs.frozen
+class Blocked:
+    """A process that waits for something other than its own time to pass."""
+
+    process: Process
+    waits_for: str
+    since: float
+    line: str | None
+
+
+class BlockedList(list[Blocked]):
+    """What `Simulation.blocked` returns: a list that prints as a table."""
+
+    def __repr__(self) -> str:
+        rows = [[b.process.name, b.waits_for, moment(b.since), b.line or ""] for b in self[:_SHOWN]]
+        table = columns([["process", "waits for", "since", "line"], *rows], left={0, 1, 3})
+        more = f"\n... and {len(self) - _SHOWN} more" if len(self) > _SHOWN else ""
+        return table + more if self else "No process is blocked."
+
+
+def blocked(scheduler: Scheduler) -> BlockedList:
+    """The processes in a delay, preempted or suspended, longest waiting first."""
+    found = BlockedList()
+    for process in sorted(scheduler.live, key=lambda process: (process._since, process._serial)):
+        reasons = ["resume()"] if process._suspended else []
+        reasons += [f"{grant.resource.name} (preempted)" for grant in _displaced(process)]
+        if process._waiting and not isinstance(process._request, Activity):
+            reasons.append(repr(process._request))
+        if reasons:
+            line = bodies.line_of(process)
+            found.append(Blocked(process, " and ".join(reasons), process._since, line))
+    return found
+
+
+def report_stall(scheduler: Scheduler, resources: Sequence[Resource], final: bool) -> None:
+    """Say why processes are left waiting when nothing else can happen.
+
+    Unless the stall is `final`, the modeller may be about to raise a capacity.
+    """
+    queued = [resource for resource in resources if resource._queue.size]
+    for grant in (grant for resource in queued for grant in resource._queue) if final else ():
+        _refuse_if_too_large(grant)
+    suspects = [p for p in scheduler.live if p._held or p._joiners]
+    if cycle := _find_cycle(sorted(suspects, key=lambda process: process._serial), None):
+        raise Deadlock(f"deadlock: {_describe(cycle)}")
+    if left := [text for resource in queued if (text := _describe_queue(resource))]:
+        scheduler.warn(
+            f"nothing else can happen, and processes are left queued: {'; '.join(left)}. "
+            "sim.blocked() lists them."
+        )
+
+
+def report_horizon(scheduler: Scheduler, resources: Sequence[Resource]) -> None:
+    """Warn of a deadlock among some processes while the rest of the model carries on."""
+    holders = (g.process for r in resources if r._queue.size for g in r._holders)
+    stuck = _stuck(holders)
+    if cycle := _find_cycle(sorted(stuck, key=lambda process: process._serial), stuck):
+        scheduler.warn(f"the run ended with a deadlock: {_describe(cycle)}")
+
+
+def _displaced(process: Process) -> list[Grant]:
+    return [grant for grant in process._held if isinstance(grant, Grant) and grant._displaced]
+
+
+def _options(process: Process) -> tuple[list[Option], bool]:
+    """The ways for a wait to end that depend on other processes, and whether there is no other."""
+    if not process._waiting or process._request is None:
+        return [], False
+    options: list[Option] = []
+    only = True
+    for leaf in process._request.leaves():
+        only = only and leaf.index < 0
+        if isinstance(leaf, Claim):
+            options += leaf.options()
+        elif isinstance(leaf, Join):
+            options.append(leaf.other)
+        elif isinstance(leaf, Activity) and (displaced := _displaced(process)):
+            options.append(displaced)
+        else:
+            only = False
+    return options, only
+
+
+def _most(resource: Resource) -> float:
+    return max(resource._capacity.prospects())
+
+
+def _awaited_by(node: Node) -> Iterator[Node]:
+    """The edges of the wait-for graph: process to resource or process, resource to holders."""
+    if isinstance(node, Resource):
+        yield from (grant.process for grant in node._holders)
+        return
+    for option in _options(node)[0]:
+        if isinstance(option, Process):
+            yield option
+            continue
+        for grant in option:
+            resource = grant.resource
+            if grant.units > _most(resource):
+                continue  # no holder is to blame for that
+            if grant.units > _most(resource) - resource._in_use:
+                yield resource
+            elif ahead := selection.blocker(resource, grant.key, grant):
+                yield ahead.process
+
+
+def _find_cycle(starts: Iterable[Process], among: set[Process] | None) -> list[Process]:
+    """A cycle of processes in the wait-for graph, or an empty list."""
+    done: set[Node] = set()
+    for start in starts:
+        path: dict[Node, Iterator[Node]] = {} if start in done else {start: _awaited_by(start)}
+        while path:
+            node = next(next(reversed(path.values())), None)
+            if node is None:
+                done.add(path.popitem()[0])
+            elif node in path:
+                nodes = list(path)
+                return [n for n in nodes[nodes.index(node) :] if isinstance(n, Process)]
+            elif node not in done and (
+                among is None or node in among or isinstance(node, Resource)
+            ):
+                path[node] = _awaited_by(node)
+    return []
+
+
+def _stuck(suspects: Iterable[Process]) -> set[Process]:
+    """The processes, reached from `suspects`, that could not go on if all others ended."""
+    stuck: set[Process] = set()
+    seen: set[Node] = set()
+    frontier: list[Node] = list(suspects)
+    while frontier:
+        node = frontier.pop()
+        if node not in seen:
+            seen.add(node)
+            if isinstance(node, Resource) or _options(node)[1]:
+                frontier += _awaited_by(node)
+                stuck.update([node] if isinstance(node, Process) else [])
+    while True:
+        kept = Counter[Resource]()
+        for grant in (g for p in stuck for g in p._held if isinstance(g, Grant) and g._holds):
+            kept[grant.resource] += grant.units
+        hopeful = {p for p in stuck if any(_can_end(o, stuck, kept) for o in _options(p)[0])}
+        if not hopeful:
+            return stuck
+        stuck -= hopeful
+
+
+def _can_end(option: Option, stuck: set[Process], kept: Counter[Resource]) -> bool:
+    if isinstance(option, Process):
+        return option not in stuck
+    for grant in option:
+        resource = grant.resource
+        most = _most(resource) - kept[resource] if _most(resource) < inf else inf
+        ahead = selection.blocker(resource, grant.key, grant) if resource._largest > 1 else None
+        if grant.units > most or (ahead and ahead.process in stuck and ahead.units > most):
+            return False
+    return True
+
+
+def _refuse_if_too_large(grant: Grant) -> None:
+    process, resource = grant.process, grant.resource
+    most = _most(resource)
+    if 0 < most < grant.units and not grant._displaced and len(_options(process)[0]) == 1:
+        error = ModelError(
+            f"{grant.units} units of {resource.name} were asked for, and it has only {most}. "
+            "Ask for fewer, or raise its capacity."
+        )
+        blame.attribute(error, process.name, resource._scheduler.now, bodies.line_of(process))
+        raise error
+
+
+def _describe(cycle: list[Process]) -> str:
+    parts = []
+    for process in cycle:
+        held = [g.resource.name for g in process._held if isinstance(g, Grant) and g._holds]
+        holds = f"holds {' and '.join(dict.fromkeys(held))} and " if held else ""
+        wanted = [
+            f"the end of {o.name}"
+            if isinstance(o, Process)
+            else " and ".join(g.resource.name for g in o)
+            for o in _options(process)[0]
+        ]
+        line = bodies.line_of(process)
+        parts.append(
+            f"{process.name}{f' ({line})' if line else ''} {holds}waits for {' or '.join(wanted)}"
+        )
+    return (
+        f"{'; '.join(parts)}. Capture resources in one agreed order, or together with capture_all."
+    )
+
+
+def _describe_queue(resource: Resource) -> str:
+    waiting = [process for process in resource.waiting if not process._background]
+    if not waiting:
+        return ""
+    if resource.holders:
+        state = f"held by {_names(resource.holders)}"
+    else:
+        state = "which is down" if resource.down else f"which has capacity {resource.capacity}"
+    return f"{_names(waiting)} for {resource.name}, {state}"
+
+
+def _names(processes: list[Process]) -> str:
+    more = f" and {len(processes) - _NAMED} more" if len(processes) > _NAMED else ""
+    return ", ".join(process.name for process in processes[:_NAMED]) + more

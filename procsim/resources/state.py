@@ -1,0 +1,105 @@
+"""A variable whose time average is kept, and whose changes processes can wait for."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from enum import Enum
+from typing import Any, NoReturn
+
+import numpy as np
+
+from procsim.errors import InputError, ModelError
+from procsim.kernel.scheduler import Scheduler
+from procsim.kernel.values import as_finite, is_number
+from procsim.resources.gauge import Gauge
+from procsim.stats.level import Level
+from procsim.stats.shares import Shares
+
+
+class State(Gauge):
+    """A number or a label with a settable `value`, as returned by `Simulation.state`.
+
+    The first value decides which. True and False are numbers, so the mean is a share of time.
+
+    >>> sim = ps.Simulation(seed=1)
+    >>> light = sim.state("light", "red")
+    >>> _ = sim.schedule(light.set, "green", at=3)
+    >>> sim.run(until=4)["light.share.red"]
+    0.75
+    """
+
+    __slots__ = ("_monitor", "_value")
+
+    def __init__(self, scheduler: Scheduler, name: str, value: Any) -> None:
+        super().__init__(scheduler, name)
+        record = scheduler.trace is not None
+        self._value = value
+        self._monitor: Level | Shares
+        if isinstance(value, bool | np.bool_) or (is_number(value) and not isinstance(value, Enum)):
+            self._monitor = Level(scheduler, self._as_number(value), record)
+        else:
+            self._monitor = Shares(scheduler, self._as_label(value), record)
+
+    @property
+    def value(self) -> Any:
+        """The value now."""
+        return self._value
+
+    @value.setter
+    def value(self, value: Any) -> None:
+        self.set(value)
+
+    def set(self, value: Any) -> None:
+        """Change the value: the same as assigning to `value`, in a form that can be scheduled."""
+        scheduler, monitor = self._scheduler, self._monitor
+        if scheduler.closed:
+            return
+        if isinstance(monitor, Level):
+            monitor.set(self._as_number(value))
+        else:
+            monitor.set(self._as_label(value))
+        self._value = value
+        if scheduler.trace is not None:
+            scheduler.note(scheduler.current, "set", self.name, value)
+        self._changed()
+
+    def _as_number(self, value: Any) -> float:
+        if type(value) is int or isinstance(value, bool | np.bool_):
+            return float(value)
+        return as_finite(value, f"the value of {self.name!r}")
+
+    def _as_label(self, value: Any) -> Hashable:
+        try:
+            if not callable(value) and hash(value) is not None:
+                return value  # type: ignore[no-any-return]
+        except TypeError:
+            pass
+        raise InputError(f"the value of {self.name!r} must be a number or a label, not {value!r}.")
+
+    def _measure(self) -> Any:
+        return self._value
+
+    def _is_numeric(self) -> bool:
+        return isinstance(self._monitor, Level)
+
+    def _statistics(self) -> dict[str, float]:
+        monitor = self._monitor
+        return monitor.figures(self._born) if isinstance(monitor, Level) else monitor.figures()
+
+    def _mistaken_for_value(self) -> ModelError:
+        return ModelError(f'{self.name} is a state, not its value. Write "{self.name}.value".')
+
+    def __bool__(self) -> NoReturn:
+        raise self._mistaken_for_value()
+
+    def __eq__(self, other: object) -> bool:
+        # Otherwise `light == "green"` would be false for ever, without a word.
+        if isinstance(other, str | int | float | Enum):
+            raise self._mistaken_for_value()
+        return self is other
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    def __repr__(self) -> str:
+        return f"<State {self.name}: {self._value!r}>"

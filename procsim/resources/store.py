@@ -1,0 +1,147 @@
+# cython: language_level=3, annotation_typing=False
+"""A store: items that some processes put and others get, like parts on a shelf."""
+
+from __future__ import annotations
+
+from collections import deque
+from itertools import islice
+from math import inf
+from typing import TYPE_CHECKING, Any
+
+from procsim.errors import InputError, ModelError, QueueFull
+from procsim.kernel.values import as_capacity, as_choice, as_count
+from procsim.resources import shelves
+from procsim.resources.buffer import NOTHING, Buffer
+from procsim.stats.level import Level
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+
+    from procsim.inputs.registry import Streams
+    from procsim.kernel.scheduler import Scheduler
+    from procsim.resources.buffer import Transfer
+
+
+class Store(Buffer):
+    """As returned by `Simulation.store`. `len(store)` counts its items.
+
+    >>> sim = ps.Simulation(seed=1)
+    >>> jobs = sim.store("jobs", items=["paint", "cut"], key=len)
+    >>> jobs.add("weld")
+    >>> jobs.items
+    ['cut', 'weld', 'paint']
+    """
+
+    __slots__ = ("_capacity", "_level", "_shelf")
+
+    def __init__(
+        self,
+        scheduler: Scheduler,
+        streams: Streams,
+        name: str,
+        capacity: float,
+        items: Iterable[Any],
+        discipline: str,
+        key: Callable[[Any], Any] | None,
+    ) -> None:
+        Buffer.__init__(self, scheduler, name)
+        self._capacity = as_capacity(capacity, f"the capacity of {name!r}", 1)
+        discipline = as_choice(discipline, "discipline", ("fifo", "lifo", "random"))
+        plain = discipline == "fifo" and key is None
+        self._shelf: Any = deque() if plain else shelves.make(streams, name, discipline, key)
+        if isinstance(items, str) or not hasattr(items, "__iter__"):
+            raise InputError(f"items takes the things in the store, such as a list, not {items!r}.")
+        for item in items:
+            if len(self._shelf) >= self._capacity:
+                raise InputError(f"{name!r} is given more items than its capacity, {capacity}.")
+            self._shelf.append(item)
+        self._level = Level(scheduler, len(self._shelf), scheduler.trace is not None)
+
+    @property
+    def capacity(self) -> float:
+        """The most items that it holds."""
+        return int(self._capacity) if self._capacity < inf else inf
+
+    @property
+    def items(self) -> list[Any]:
+        """A copy of the items, next out first."""
+        return list(self._shelf)
+
+    def add(self, item: Any) -> None:
+        """Put an item without waiting, as an event routine must. Raises `QueueFull` if full."""
+        if len(self._shelf) >= self._capacity:
+            raise QueueFull(f"{self.name} is full.")
+        self._shelf.append(item)
+        self._level.set(len(self._shelf))
+        self._scheduler.note(self._scheduler.current, "put", self.name, item)
+        self._moved()
+        self._scheduler.settle()
+
+    def __len__(self) -> int:
+        return len(self._shelf)
+
+    def _measure(self) -> Any:
+        return len(self._shelf)
+
+    def _vet(self, putting: bool, load: Any, amount: Any, match: Any) -> Any:
+        if amount is not None:
+            raise InputError(
+                f"{self.name} is a store, which holds items. Only a tank takes amount=."
+            )
+        if putting:
+            if load is NOTHING:
+                raise InputError(f'put needs an item: "put({self.name}, item)".')
+            return load
+        if match is not None and not callable(match):
+            raise InputError(f'match takes a test, as in "lambda item: item == {match!r}".')
+        if load is NOTHING:
+            return None
+        if callable(load):
+            raise InputError(f'a test for items goes by name: "get({self.name}, match=...)".')
+        count = as_count(load, "count")
+        if count > self._capacity:
+            raise ModelError(
+                f"{count} items were asked of {self.name}, which holds {self.capacity}."
+            )
+        return count
+
+    def _possible(self, transfer: Transfer) -> bool:
+        if transfer.putting:
+            return len(self._shelf) < self._capacity
+        count = 1 if transfer.load is None else transfer.load
+        if len(self._shelf) < count:
+            return False
+        return transfer.match is None or len(self._matches(transfer.match, count)) == count
+
+    def _matches(self, match: Callable[[Any], object], count: int) -> list[tuple[int, Any]]:
+        """The first items that match, each with its place."""
+        return list(islice(((i, item) for i, item in enumerate(self._shelf) if match(item)), count))
+
+    def _carry_out(self, transfer: Transfer) -> Any:
+        shelf = self._shelf
+        value = None
+        if transfer.putting:
+            shelf.append(transfer.load)
+        elif transfer.match is not None:
+            found = self._matches(transfer.match, 1 if transfer.load is None else transfer.load)
+            for place, _ in reversed(found):
+                del shelf[place]
+            value = found[0][1] if transfer.load is None else [item for _, item in found]
+        elif transfer.load is None:
+            value = shelf.popleft()
+        else:
+            value = [shelf.popleft() for _ in range(transfer.load)]
+        self._level.set(len(shelf))
+        return value
+
+    def _put_back(self, transfer: Transfer, value: Any) -> None:
+        # The room may have been taken meanwhile. Better one too many for a while than one lost.
+        for item in reversed([value] if transfer.load is None else value):
+            self._shelf.appendleft(item)
+        self._level.set(len(self._shelf))
+
+    def _statistics(self) -> dict[str, float]:
+        return self._level.figures(self._born)
+
+    def __repr__(self) -> str:
+        return f"<Store {self.name}: {len(self._shelf)} items>"

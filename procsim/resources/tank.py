@@ -1,0 +1,198 @@
+"""A tank: an amount of something, which may also flow in or out at a rate.
+
+An oxygen tank drains at 30 a minute, and someone waits until it is below 2400. Nothing is stepped:
+the tank works out when the level gets there, and puts one notice on the event list.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from procsim.errors import InputError, ModelError
+from procsim.kernel.conditions import PredicateLine
+from procsim.kernel.constants import ACTIVITY
+from procsim.kernel.scheduler import Notice, Scheduler
+from procsim.kernel.values import as_finite, as_number
+from procsim.resources.buffer import NOTHING, Buffer, Transfer
+from procsim.stats.ramp import Ramp
+
+# Ten puts of 0.1 must meet a get of 1, though as floats they sum to a little less.
+_ROUNDING = 1e-12
+
+
+class Tank(Buffer):
+    """As returned by `Simulation.tank`. The level stops at empty and at full.
+
+    >>> sim = ps.Simulation(seed=1)
+    >>> oxygen = sim.tank("oxygen", 5000, level=3000, rate=-30)
+    >>> def alarm():
+    ...     yield ps.wait_until(oxygen.below(2400))
+    ...     print(sim.now, oxygen.level)
+    >>> _ = sim.start(alarm)
+    >>> report = sim.run()
+    20.0 2400.0
+    """
+
+    __slots__ = ("_capacity", "_crossing", "_ramp")
+
+    def __init__(
+        self, scheduler: Scheduler, name: str, capacity: Any, level: Any, rate: Any
+    ) -> None:
+        super().__init__(scheduler, name)
+        self._capacity = as_number(capacity, f"the capacity of {name!r}")
+        if self._capacity <= 0:
+            raise InputError(f"the capacity of {name!r} must be above 0, not {capacity}.")
+        record = scheduler.trace is not None
+        rate = as_finite(rate, f"the rate of {name!r}")
+        self._ramp = Ramp(scheduler, self._as_level(level), rate, self._capacity, record)
+        self._crossing = _Crossing(self)
+
+    @property
+    def capacity(self) -> float:
+        """The most that it holds."""
+        return self._capacity
+
+    @property
+    def level(self) -> float:
+        """What it holds now. It can be set."""
+        level = self._measure()
+        if self._scheduler.testing and self._is_moving(level):
+            self._scheduler.warn(
+                f"a predicate reads the level of {self.name} while it flows. Predicates are tested "
+                "only at events, so the moment of crossing is missed. Wait until a threshold such "
+                f'as "{self.name}.below(x)" instead.'
+            )
+        return level
+
+    @level.setter
+    def level(self, level: float) -> None:
+        self._adjust(self._as_level(level), self._ramp.rate, "set", level)
+
+    @property
+    def rate(self) -> float:
+        """The flow in, per unit of time; negative for a flow out. It can be set."""
+        return self._ramp.rate
+
+    @rate.setter
+    def rate(self, rate: float) -> None:
+        self._adjust(self._measure(), as_finite(rate, f"the rate of {self.name!r}"), "rate", rate)
+
+    def _adjust(self, level: float, rate: float, action: str, value: float) -> None:
+        scheduler = self._scheduler
+        if not scheduler.closed:
+            scheduler.note(scheduler.current, action, self.name, value)
+            self._set(level, rate)
+            self._moved()
+            scheduler.settle()
+
+    def _as_level(self, level: Any) -> float:
+        number = as_finite(level, f"the level of {self.name!r}")
+        if not 0 <= number <= self._capacity:
+            raise InputError(
+                f"the level of {self.name!r} must be 0 to {self._capacity:g}: {level}."
+            )
+        return number
+
+    def _is_moving(self, level: float) -> bool:
+        rate = self._ramp.rate
+        return (rate > 0 and level < self._capacity) or (rate < 0 and level > 0)
+
+    def _measure(self) -> float:
+        now, crossing = self._scheduler.now, self._crossing
+        if crossing.index < 0:
+            return self._ramp.at(now)
+        # Rounding must neither carry the level past the crossing nor leave it short.
+        if now >= crossing.key:
+            return crossing.level
+        return (min if self._ramp.rate > 0 else max)(self._ramp.at(now), crossing.level)
+
+    def _trend(self) -> float:
+        return self._ramp.rate
+
+    def _set(self, level: float, rate: float) -> None:
+        self._scheduler.cancel(self._crossing)
+        self._ramp.set(min(max(level, 0.0), self._capacity), rate)
+        self._plan()
+
+    def _plan(self) -> None:
+        """Schedule the next moment at which the flow brings a level that someone waits for."""
+        ramp, scheduler, crossing = self._ramp, self._scheduler, self._crossing
+        if not ramp.rate or (crossing.index >= 0 and crossing.key <= scheduler.now):
+            return
+        direction = 1 if ramp.rate > 0 else -1
+        level = self._measure()
+        ahead = [x for x in self._awaited_levels(direction) if (x - level) * direction > 0]
+        target = min(ahead, key=lambda x: x * direction, default=None)
+        if crossing.index >= 0 and crossing.level == target:
+            return
+        scheduler.cancel(crossing)
+        if target is not None and 0 <= target <= self._capacity and target < math.inf:
+            crossing.level = target
+            time = ramp.since + (target - ramp.value) / ramp.rate
+            scheduler.schedule(crossing, max(time, scheduler.now), ACTIVITY)
+
+    def _awaited_levels(self, direction: int) -> list[float]:
+        levels = self._thresholds.limits(direction)
+        if direction > 0 and self._getters.size:
+            levels.append(self._getters.first().transfer.load)
+        if direction < 0 and self._putters.size:
+            levels.append(self._capacity - self._putters.first().transfer.load)
+        if any(isinstance(watcher, PredicateLine) for watcher in self._watchers):
+            levels.append(self._capacity if direction > 0 else 0.0)
+        return levels
+
+    def _watchers_changed(self) -> None:
+        self._plan()
+
+    def _queues_changed(self) -> None:
+        self._plan()
+
+    def _vet(self, putting: bool, load: Any, amount: Any, match: Any) -> Any:
+        if match is not None:
+            raise InputError(f"{self.name} is a tank, which has no items to match.")
+        if (load is NOTHING) == (amount is None):
+            verb = "put" if putting else "get"
+            raise InputError(f'{verb} needs one amount: "{verb}({self.name}, 10)".')
+        amount = as_finite(amount if load is NOTHING else load, "the amount")
+        if amount < 0:
+            raise InputError(f"the amount is negative ({amount:g}). Swap put and get instead.")
+        if amount > self._capacity:
+            raise ModelError(f"{amount:g} is more than {self.name} can hold, {self._capacity:g}.")
+        return amount
+
+    def _possible(self, transfer: Transfer) -> bool:
+        amount: float = transfer.load
+        if transfer.putting:
+            return self._measure() + amount <= self._capacity * (1 + _ROUNDING)
+        return self._measure() >= amount * (1 - _ROUNDING)
+
+    def _carry_out(self, transfer: Transfer) -> Any:
+        change = transfer.load if transfer.putting else -transfer.load
+        self._set(self._measure() + change, self._ramp.rate)
+        return None if transfer.putting else transfer.load
+
+    def _put_back(self, transfer: Transfer, value: Any) -> None:
+        self._set(self._measure() + value, self._ramp.rate)
+
+    def _statistics(self) -> dict[str, float]:
+        return self._ramp.figures()
+
+    def __repr__(self) -> str:
+        flow = f", flowing at {self.rate:g}" if self.rate else ""
+        return f"<Tank {self.name}: {self._measure():g} of {self._capacity:g}{flow}>"
+
+
+class _Crossing(Notice):
+    """The notice of the moment at which a tank's flow brings it to `level`."""
+
+    def __init__(self, tank: Tank) -> None:
+        super().__init__()
+        self.level = 0.0
+        self._tank = tank
+
+    def occur(self) -> None:
+        tank = self._tank
+        tank._set(self.level, tank.rate)
+        tank._moved()
+        tank._scheduler.settle()

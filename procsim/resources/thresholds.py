@@ -1,0 +1,160 @@
+"""Conditions on one value, kept in order so that a change wakes only the waiters it concerns."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from procsim.errors import InputError
+from procsim.kernel.conditions import Condition, Line
+from procsim.kernel.constants import WAITING
+from procsim.kernel.heap import Heap
+from procsim.kernel.request import Request
+from procsim.kernel.values import Duration, as_number
+
+if TYPE_CHECKING:
+    from procsim.resources.gauge import Gauge
+
+_TESTS = {
+    "below": operator.lt,
+    "at_most": operator.le,
+    "equals": operator.eq,
+    "at_least": operator.ge,
+    "above": operator.gt,
+}
+# The direction in which the value must move to make each true.
+_DIRECTIONS = {"below": -1, "at_most": -1, "equals": 0, "at_least": 1, "above": 1}
+
+
+@attrs.frozen(repr=False)
+class Threshold:
+    """A condition such as `tank.below(2400)`, for `wait_until`. It is true while it holds."""
+
+    gauge: Gauge
+    test: str
+    limit: Any
+
+    @classmethod
+    def on(cls, gauge: Gauge, test: str, limit: Any) -> Threshold:
+        """A threshold, if `limit` can be compared with the gauge's value."""
+        if gauge._is_numeric():
+            limit = limit if isinstance(limit, bool) else as_number(limit, f"the limit of {test}")
+        elif test != "equals":
+            raise InputError(f"{gauge.name} holds labels, which have no order. Use equals.")
+        return cls(gauge, test, limit)
+
+    def holds(self) -> bool:
+        """Whether it is true now. A tank that is flowing through the limit has crossed it."""
+        value = self.gauge._measure()
+        if value == self.limit and self.gauge._trend() * _DIRECTIONS[self.test] > 0:
+            return True
+        return bool(_TESTS[self.test](value, self.limit))
+
+    def __bool__(self) -> bool:
+        return self.holds()
+
+    def _awaited(self, timeout: Duration | None) -> Request:
+        return _Crossing(self, timeout)
+
+    def __repr__(self) -> str:
+        limit = f"{self.limit:.12g}" if isinstance(self.limit, float) else repr(self.limit)
+        return f"{self.gauge.name}.{self.test}({limit})"
+
+
+class _Crossing(Condition):
+    def __init__(self, threshold: Threshold, timeout: Duration | None) -> None:
+        self.threshold = threshold
+        self.issue(timeout)
+
+    def attempt(self) -> Any:
+        self.threshold.gauge._admit(self.process)
+        return None if self.threshold.holds() else WAITING
+
+    def find_line(self) -> Line:
+        return self.threshold.gauge._thresholds.line_for(self.threshold)
+
+    def describe(self) -> str:
+        return repr(self.threshold)
+
+
+class _ThresholdLine(Line):
+    """Those who wait for one threshold. While it is armed it stands in its direction's heap."""
+
+    def __init__(self, index: Thresholds, threshold: Threshold) -> None:
+        super().__init__()
+        self.threshold = threshold
+        self._index = index
+        direction = _DIRECTIONS[threshold.test]
+        self._heap = index.heaps.get(direction)
+        self.index = -1
+        self.key = direction * threshold.limit if direction else 0.0
+        self.rank = threshold.test in ("below", "above")  # at one limit, these come true last
+        self.priority = 0.0
+        self.order = 0
+
+    def holds(self) -> bool:
+        return self.threshold.holds()
+
+    def rearm(self) -> None:
+        if self._heap is not None and self.index < 0:
+            self._heap.push(self)
+        self.threshold.gauge._watchers_changed()
+
+    def disarm(self) -> None:
+        if self._heap is not None and self.index >= 0:
+            self._heap.remove(self)
+
+    def dissolve(self) -> None:
+        self.disarm()
+        self._index.drop(self)
+
+
+class Thresholds:
+    """The thresholds that processes wait for on one gauge."""
+
+    def __init__(self, gauge: Gauge) -> None:
+        self._gauge = gauge
+        self.heaps = {1: Heap(), -1: Heap()}
+        self._lines: dict[str, dict[Any, _ThresholdLine]] = {test: {} for test in _TESTS}
+
+    def line_for(self, threshold: Threshold) -> Line:
+        """The line of those who wait for a threshold."""
+        lines = self._lines[threshold.test]
+        line = lines.get(threshold.limit)
+        if line is None:
+            line = lines[threshold.limit] = _ThresholdLine(self, threshold)
+            self._gauge._watchers[self] = None
+            line.rearm()
+        return line
+
+    def drop(self, line: _ThresholdLine) -> None:
+        """Forget a line that has emptied."""
+        del self._lines[line.threshold.test][line.threshold.limit]
+        if not any(self._lines.values()):
+            del self._gauge._watchers[self]
+        self._gauge._watchers_changed()
+
+    def candidates(self) -> Iterable[Line]:
+        found = []
+        for heap in self.heaps.values():
+            while heap.entries and (line := heap.entries[0]).holds():
+                line.disarm()
+                found.append(line)
+        if (line := self._lines["equals"].get(self._gauge._measure())) is not None:
+            found.append(line)
+        if found:
+            self._gauge._watchers_changed()
+        return [line for line in found if not line.enabled]
+
+    def limits(self, direction: int) -> list[float]:
+        """Limits that a value moving in that direction may meet next."""
+        nearest = [line.threshold.limit for line in self.heaps[direction].entries[:1]]
+        return [*nearest, *self._lines["equals"]]
+
+    def missed(self) -> bool:
+        """Whether a threshold holds and its waiters have not been enabled."""
+        lines = (line for lines in self._lines.values() for line in lines.values())
+        return any(not line.enabled and line.holds() for line in lines)

@@ -1,0 +1,366 @@
+"""The simulation: what a modeller furnishes with resources and processes, and then runs."""
+
+from __future__ import annotations
+
+import secrets
+import warnings
+import weakref
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date, datetime
+from functools import partial
+from math import inf
+from typing import Any, Literal, Self
+
+from procsim.arrivals import Arrivals
+from procsim.catalog import Catalog, Output
+from procsim.errors import ModelError, SimulationWarning
+from procsim.inputs.registry import Streams
+from procsim.inputs.schedule import Schedule
+from procsim.inputs.streams import Stream
+from procsim.kernel import blame, bodies
+from procsim.kernel.launch import Event, Launcher, due
+from procsim.kernel.process import Process
+from procsim.kernel.runner import Run
+from procsim.kernel.scheduler import Scheduler
+from procsim.kernel.timebase import Time, TimeBase
+from procsim.kernel.trace import Trace
+from procsim.kernel.values import Duration, as_capacity, as_count, as_number
+from procsim.resources import outlook, stalls
+from procsim.resources.resource import Resource
+from procsim.resources.signal import Signal
+from procsim.resources.state import State
+from procsim.resources.store import Store
+from procsim.resources.tank import Tank
+from procsim.stats.report import Report
+from procsim.stats.tally import Tally
+from procsim.stats.text import moment
+
+Discipline = Literal["fifo", "lifo", "random"]
+
+# Python cannot collect these, so they stay in this set until they are closed.
+_holding_greenlets: weakref.WeakSet[Scheduler] = weakref.WeakSet()
+_MANY_OPEN = 50
+
+
+class Simulation:
+    """One run of a model: a clock, an event list, and everything that was made from it.
+
+    `seed` (a fresh one if None) and `replication` fix every stream. Statistics start at `warmup`.
+    `inputs` replaces streams by name. `record` keeps the trace and every observation. `check`
+    verifies the invariants after every event. With `unit` and `start`, timedeltas and datetimes
+    serve as durations and times. `resolution` rounds event times to a grid. `antithetic` turns
+    every uniform u into 1 - u. `step_limit` is the most steps allowed with no time passing.
+
+    >>> sim = ps.Simulation(seed=1)
+    >>> teller = sim.resource("teller")
+    >>> def customer():
+    ...     with (yield ps.capture(teller)):
+    ...         yield ps.wait_for(3)
+    >>> _ = sim.arrivals(customer, every=4, count=10)
+    >>> sim.run()["customer.finished"]
+    10
+    """
+
+    def __init__(
+        self,
+        seed: int | None = None,
+        *,
+        replication: int = 0,
+        warmup: Time = 0,
+        inputs: Mapping[str, Any] | None = None,
+        record: bool = False,
+        check: bool = False,
+        unit: str | None = None,
+        start: date | None = None,
+        resolution: Duration | None = None,
+        antithetic: bool = False,
+        step_limit: float = 10_000_000,
+    ) -> None:
+        timebase = TimeBase(unit, start, resolution)
+        warmup = timebase.future(warmup, "warmup", 0.0)
+        seed = secrets.randbits(48) if seed is None else as_count(seed, "seed")
+        self._streams = Streams(seed, as_count(replication, "replication"), antithetic, inputs)
+        self._scheduler = Scheduler(
+            timebase, warmup, record, as_capacity(step_limit, "step_limit", 1)
+        )
+        self._catalog = Catalog(self._scheduler)
+        self._launcher = Launcher(self._scheduler)
+        self._running = False
+        self._scheduler.relief_expected = partial(outlook.relief_expected, self._catalog.resources)
+        if check:
+            self._scheduler.after_step.append(self._catalog.check)
+
+    @property
+    def now(self) -> float:
+        """The simulated time."""
+        return self._scheduler.now
+
+    @property
+    def date(self) -> datetime:
+        """The simulated time as a datetime. Needs `unit` and `start`."""
+        return self._scheduler.timebase.date(self._scheduler.now)
+
+    @property
+    def current(self) -> Process | None:
+        """The process that is running."""
+        return self._scheduler.current
+
+    @property
+    def seed(self) -> int:
+        """The seed, whether it was given or drawn."""
+        return self._streams.seed
+
+    @property
+    def replication(self) -> int:
+        """The number of this replication."""
+        return self._streams.replication
+
+    @property
+    def trace(self) -> Trace:
+        """All that has happened so far. Needs `record=True`."""
+        if self._scheduler.trace is None:
+            raise ModelError("no trace was kept. Write Simulation(record=True).")
+        return Trace(self._scheduler.trace.copy())
+
+    def __getitem__(self, name: str) -> Any:
+        """The resource, arrivals, tally, state, store, tank or signal of that name."""
+        return self._catalog.find(name)
+
+    def resource(
+        self,
+        name: str,
+        capacity: float | Schedule = 1,
+        *,
+        discipline: Discipline = "fifo",
+        queue_limit: int | None = None,
+        overtake: bool = False,
+        on_drop: Literal["finish", "preempt"] = "finish",
+        keep: bool = False,
+    ) -> Resource:
+        """Units to capture and free. `capacity` may be a `Schedule` of shifts.
+
+        Waiters of equal priority go by `discipline`. At most `queue_limit` wait. `overtake` lets
+        anyone who fits pass one who does not. `on_drop` is what holders do when capacity falls
+        below use. `keep` keeps every wait, for quantiles.
+        """
+        terms = capacity, discipline, queue_limit, overtake, on_drop, keep
+        make = partial(Resource, self._scheduler, self._streams, name, *terms)
+        return self._catalog.add("resource", name, make)
+
+    def store(
+        self,
+        name: str,
+        capacity: float = inf,
+        *,
+        items: Iterable[Any] = (),
+        discipline: Discipline = "fifo",
+        key: Callable[[Any], Any] | None = None,
+    ) -> Store:
+        """Items to put and get. They come out by lowest `key`, and then by `discipline`."""
+        make = partial(
+            Store, self._scheduler, self._streams, name, capacity, items, discipline, key
+        )
+        return self._catalog.add("store", name, make)
+
+    def tank(self, name: str, capacity: float, *, level: float = 0, rate: float = 0) -> Tank:
+        """An amount to put and get, which also moves at `rate` between empty and full."""
+        make = partial(Tank, self._scheduler, name, capacity, level, rate)
+        return self._catalog.add("tank", name, make)
+
+    def state(self, name: str, value: Any) -> State:
+        """A number or a label whose time average is reported."""
+        return self._catalog.add("state", name, partial(State, self._scheduler, name, value))
+
+    def signal(self, name: str) -> Signal:
+        """Something to `wait_until`, and to `fire`."""
+        return self._catalog.add("signal", name, partial(Signal, self._scheduler, name))
+
+    def tally(self, name: str, keep: bool = False) -> Tally:
+        """Observations to `add`. `keep` keeps each of them, for quantiles and histograms."""
+        keep = keep or self._scheduler.trace is not None
+        return self._catalog.add("tally", name, partial(Tally, name, self._scheduler, keep))
+
+    def output(self, name: str, function: Callable[[], float]) -> None:
+        """Report `function()` under `name`. It is called whenever a report is made."""
+        self._catalog.add("output", name, partial(Output, name, function))
+
+    def stream(self, name: str, what: Any, *, source: Any = None) -> Stream:
+        """A callable that gives the next value of a number, distribution or sequence.
+
+        Its values depend on the seed, the replication and `name` alone, unless `source` supplies
+        the uniforms.
+        """
+        return self._streams.make(name, what, source)
+
+    def start(
+        self,
+        process: Any,
+        *args: Any,
+        name: str | None = None,
+        at: Time | None = None,
+        after: Duration | None = None,
+    ) -> Process:
+        """Start a generator function, a generator or a plain function as a process.
+
+        It runs once the caller waits, or `at` a time, or `after` a duration.
+        """
+        return self._launcher.start(process, args, name, at, after)
+
+    def schedule(
+        self,
+        routine: Callable[..., object],
+        *args: Any,
+        at: Time | None = None,
+        after: Duration | None = None,
+        priority: float = 0,
+    ) -> Event:
+        """Call `routine(*args)` at a time or after a duration. The notice can be cancelled."""
+        time = due(self._scheduler, at, after)
+        return Event(self._scheduler, routine, args, time, as_number(priority, "priority"))
+
+    def arrivals(
+        self,
+        process: Callable[..., Any],
+        *args: Any,
+        every: Any = None,
+        at: Any = None,
+        rate: float | Schedule | None = None,
+        first: Time | None = None,
+        until: Time | None = None,
+        count: int | None = None,
+        batch: Any = 1,
+        name: str | None = None,
+    ) -> Arrivals:
+        """Start `process(*args)` for each arrival.
+
+        They come after gaps (`every`: a number, distribution, callable or sequence, the first at
+        `first` if given), or `at` listed times, or as a Poisson stream with a `rate`, `batch` at a
+        time. None come at or after `until`, and no more than `count` in all.
+        """
+        label = bodies.label_of(process) if name is None else name
+
+        def make() -> Arrivals:
+            source = Arrivals(self._scheduler, label, process, args)
+            source._open(self._streams, every, at, rate, first, until, count, batch)
+            return source
+
+        return self._catalog.add("arrivals", label, make)
+
+    def run(
+        self,
+        until: Time | Callable[[], object] | Process | None = None,
+        *,
+        pace: float | None = None,
+        progress: bool = False,
+    ) -> Report:
+        """Run to a time, until a predicate holds or a process ends, or until nothing is left.
+
+        Events at the time `until` are included. `pace` is simulated time per second of the wall
+        clock, and `progress` shows a bar. A run can be continued.
+        """
+        try:
+            self._go(Run(self._scheduler, until), pace=pace, progress=progress)
+            return self.report()
+        except BaseException as error:
+            error.__traceback__ = blame.shorten(error)
+            raise
+
+    def step(self) -> bool:
+        """Run the next event and all that it enables. False if nothing is left to do."""
+        try:
+            busy = self.peek() < inf
+            self._go(Run(self._scheduler), single=True)
+            return busy
+        except BaseException as error:
+            error.__traceback__ = blame.shorten(error)
+            raise
+
+    def _go(self, run: Run, **options: Any) -> None:
+        scheduler = self._scheduler
+        scheduler.refuse_if_closed()
+        if self._running:
+            raise ModelError("this simulation is already running. A process waits with wait_for.")
+        self._running = True
+        try:
+            run.go(**options)
+        finally:
+            self._running = False
+            self._mind_greenlets()
+        if run.stopped:
+            return
+        if not scheduler.has_work():
+            stalls.report_stall(scheduler, self._catalog.resources, final=run.horizon == inf)
+            if run.goal is not None:
+                scheduler.warn(
+                    f"nothing is left to do at t={moment(self.now)}, and until= is not met."
+                )
+        elif run.horizon < inf:
+            stalls.report_horizon(scheduler, self._catalog.resources)
+
+    def _mind_greenlets(self) -> None:
+        scheduler = self._scheduler
+        if not scheduler.greenlets:
+            _holding_greenlets.discard(scheduler)
+        elif scheduler not in _holding_greenlets:
+            _holding_greenlets.add(scheduler)
+            if len(_holding_greenlets) % _MANY_OPEN == 0:
+                warnings.warn(
+                    f"{len(_holding_greenlets)} simulations are left open with plain-function "
+                    'processes waiting, which Python cannot collect. Write "with Simulation() as '
+                    'sim:", or call sim.close().',
+                    SimulationWarning,
+                    stacklevel=blame.stack_level(),
+                )
+
+    def peek(self) -> float:
+        """The time of the next event, or infinity if nothing is left to do."""
+        scheduler = self._scheduler
+        if not self._running and scheduler.conditions is not None:
+            scheduler.conditions.review(again=True)
+        if not scheduler.has_work():
+            return inf
+        return scheduler.now if scheduler.ready else float(scheduler.events.entries[0].key)
+
+    def stop(self) -> None:
+        """End the run as soon as the running process waits. It can be continued."""
+        self._scheduler.stopping = True
+
+    def blocked(self) -> list[stalls.Blocked]:
+        """Who waits for what, since when, and at which line."""
+        return stalls.blocked(self._scheduler)
+
+    def report(self) -> Report:
+        """The statistics so far."""
+        if not self._running:
+            self._streams.check_inputs()
+        scheduler = self._scheduler
+        return Report(
+            self._catalog.figures(),
+            self._catalog.kinds.copy(),
+            scheduler.now,
+            scheduler.warmup,
+            self.seed,
+            self.replication,
+            scheduler.timebase.unit,
+        )
+
+    def close(self) -> None:
+        """Unwind the processes that still wait, quietly. The statistics stay as they were."""
+        if self._running:
+            raise ModelError("a simulation cannot be closed while it runs. Call sim.stop().")
+        if self._scheduler.live:
+            self._catalog.freeze_outputs()
+        _holding_greenlets.discard(self._scheduler)
+        self._scheduler.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        scheduler = self._scheduler
+        counts = f"{len(scheduler.live)} processes, {len(scheduler.events.entries)} events pending"
+        state = "closed" if scheduler.closed else counts
+        return f"<Simulation at t={moment(self.now)}, seed {self.seed}: {state}>"

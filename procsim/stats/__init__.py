@@ -1,0 +1,1 @@
+"""Statistics that collect themselves: tallies, time-weighted levels and the report."""

@@ -1,0 +1,3 @@
+cdef class Clock:
+    cdef public double now, warmup
+    cdef public bint counting

@@ -1,0 +1,55 @@
+"""A frequency table of observations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import attrs
+import numpy as np
+
+from procsim.errors import InputError
+from procsim.stats.text import columns, number
+
+_BAR_WIDTH = 40
+
+
+@attrs.frozen(repr=False)
+class Histogram:
+    """`counts[i]` observations lie from `edges[i]` up to `edges[i + 1]`.
+
+    The last bin includes its upper edge. `below` and `above` count those outside the edges.
+    """
+
+    counts: tuple[int, ...]
+    edges: tuple[float, ...]
+    below: int = 0
+    above: int = 0
+
+    @classmethod
+    def of(cls, values: Sequence[float], bins: int | Sequence[float]) -> Histogram:
+        """Count `values` in a number of equal bins, or between the given edges."""
+        data = np.asarray(values, dtype=float)
+        try:
+            counts, edges = np.histogram(data, bins)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"bins must be a positive whole number or a list of rising edges, not {bins!r}."
+            ) from None
+        outside = int((data < edges[0]).sum()), int((data > edges[-1]).sum())
+        return cls(tuple(counts.tolist()), tuple(edges.tolist()), *outside)
+
+    def __repr__(self) -> str:
+        labels = [f"{number(low)} to {number(high)}" for low, high in pairwise(self.edges)]
+        bins = list(zip(labels, self.counts, strict=True))
+        if self.below:
+            bins.insert(0, (f"below {number(self.edges[0])}", self.below))
+        if self.above:
+            bins.append((f"above {number(self.edges[-1])}", self.above))
+        counts = [count for _, count in bins]
+        total, tallest = sum(counts) or 1, max(counts) or 1
+        rows = [
+            [label, str(count), f"{count / total:.1%}", "#" * round(_BAR_WIDTH * count / tallest)]
+            for label, count in bins
+        ]
+        return columns([["range", "count", "share", ""], *rows], left={0, 3})

@@ -1,0 +1,68 @@
+"""Statistics of a level that moves at a steady rate between empty and full."""
+
+from __future__ import annotations
+
+from math import inf, nan
+
+from procsim.stats.clock import Clock
+
+
+class Ramp:
+    """A piecewise linear function of time, held within `[0, ceiling]` and integrated exactly.
+
+    It had `value` at the time `since`, and has moved at `rate` from there.
+    """
+
+    def __init__(
+        self, clock: Clock, value: float, rate: float, ceiling: float, record: bool
+    ) -> None:
+        self.value = value
+        self.rate = rate
+        self.since = clock.now
+        self.series = [(clock.now, value)] if record else None
+        self._clock = clock
+        self._ceiling = ceiling
+        self._start = max(clock.now, clock.warmup)
+        self._past = 0.0, inf, -inf  # area, least and greatest value, up to `since`
+
+    def at(self, time: float) -> float:
+        """The value at a time no earlier than `since`."""
+        return min(max(self.value + self.rate * (time - self.since), 0.0), self._ceiling)
+
+    def set(self, value: float, rate: float) -> None:
+        """Go on from `value` at `rate`."""
+        now = self._clock.now
+        self._past = self._so_far()
+        if self.series is not None:
+            self.series += [*self.corners(), (now, value)]
+        self.value, self.rate, self.since = value, rate, now
+
+    def corners(self) -> list[tuple[float, float]]:
+        """The points that lead from the last `set` to now."""
+        now = self._clock.now
+        return [(time, self.at(time)) for time in sorted({self._stop(), now}) if time > self.since]
+
+    def _stop(self) -> float:
+        """When the value stopped at a bound, or else now."""
+        if not self.rate:
+            return self._clock.now
+        room = (self._ceiling if self.rate > 0 else 0.0) - self.value
+        return min(self.since + room / self.rate, self._clock.now)
+
+    def _so_far(self) -> tuple[float, float, float]:
+        begin, end = max(self.since, self._start), self._clock.now
+        if end <= begin:
+            return self._past
+        area, low, high = self._past
+        stop = max(self._stop(), begin)
+        first, last = self.at(begin), self.at(end)
+        area += (first + last) / 2 * (stop - begin) + last * (end - stop)
+        return area, min(low, first, last), max(high, first, last)
+
+    def figures(self) -> dict[str, float]:
+        """The mean and the extremes since the warm-up."""
+        span = self._clock.now - self._start
+        if span <= 0:
+            return {"mean": nan, "min": nan, "max": nan}
+        area, low, high = self._so_far()
+        return {"mean": area / span, "min": low, "max": high}

@@ -1,0 +1,15 @@
+cimport cython
+from procsim.stats.clock cimport Clock
+
+
+@cython.final
+cdef class Tally:
+    cdef readonly object name
+    cdef readonly long long count
+    cdef readonly double total
+    cdef Clock _clock
+    cdef double _centre, _spread, _min, _max
+    cdef list _kept
+
+    @cython.locals(step=double)
+    cpdef _observe(self, double value)

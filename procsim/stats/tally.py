@@ -1,0 +1,126 @@
+# cython: language_level=3, annotation_typing=False
+"""Statistics of observations, such as the wait of each customer."""
+
+from __future__ import annotations
+
+from math import inf, isfinite, nan, sqrt
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from procsim.errors import InputError, ModelError
+from procsim.stats.histogram import Histogram
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from procsim.stats.clock import Clock
+
+
+class Tally:
+    """Observations made one at a time. Those made during the warm-up are left out.
+
+    >>> sim = ps.Simulation(seed=1)
+    >>> bill = sim.tally("bill", keep=True)
+    >>> for amount in (10, 20, 60):
+    ...     bill.add(amount)
+    >>> bill.count, bill.mean, bill.quantile(0.5)
+    (3, 30.0, 20.0)
+    """
+
+    __slots__ = ("_centre", "_clock", "_kept", "_max", "_min", "_spread", "count", "name", "total")
+
+    def __init__(self, name: str, clock: Clock, keep: bool = False) -> None:
+        self.name = name
+        self.count = 0
+        self.total = 0.0
+        self._clock = clock
+        self._centre = 0.0
+        self._spread = 0.0
+        self._min = inf
+        self._max = -inf
+        self._kept: list[float] | None = [] if keep else None
+
+    def add(self, value: float) -> None:
+        """Note one observation. True counts as 1 and False as 0, so their mean is a share."""
+        if type(value) is not float or not isfinite(value):
+            value = self._as_number(value)
+        self._observe(value)
+
+    def _as_number(self, value: Any) -> float:
+        try:
+            if not isinstance(value, np.timedelta64) and isfinite(value):
+                return float(value)
+        except TypeError:
+            pass
+        raise InputError(f"tally {self.name!r} takes finite numbers, not {value!r}.")
+
+    def _observe(self, value: float) -> None:
+        if not self._clock.counting:
+            return
+        self.count += 1
+        self.total += value
+        # Welford's update: a sum of squares loses a small spread around a large mean.
+        step = value - self._centre
+        self._centre += step / self.count
+        self._spread += step * (value - self._centre)
+        if value < self._min:
+            self._min = value
+        if value > self._max:
+            self._max = value
+        if self._kept is not None:
+            self._kept.append(value)
+
+    @property
+    def mean(self) -> float:
+        """The mean, or NaN when nothing was observed."""
+        return self.total / self.count if self.count else nan
+
+    @property
+    def std(self) -> float:
+        """The sample standard deviation, or NaN for fewer than two observations."""
+        return sqrt(self._spread / (self.count - 1)) if self.count > 1 else nan
+
+    @property
+    def min(self) -> float:
+        """The smallest observation, or NaN."""
+        return self._min if self.count else nan
+
+    @property
+    def max(self) -> float:
+        """The largest observation, or NaN."""
+        return self._max if self.count else nan
+
+    @property
+    def values(self) -> list[float]:
+        """Every observation, in order. Needs `keep=True` or `record=True`."""
+        if self._kept is None:
+            raise ModelError(
+                f"the observations of {self.name!r} were not kept. Make the tally or resource "
+                "with keep=True, or the Simulation with record=True."
+            )
+        return list(self._kept)
+
+    def quantile(self, q: float) -> float:
+        """The value below which the share `q` of observations lie, by linear interpolation."""
+        if not 0 <= q <= 1:
+            raise InputError(f"a quantile lies between 0 and 1, not at {q!r}. Write 0.9 for 90%.")
+        values = self.values
+        return float(np.quantile(values, q)) if values else nan
+
+    def histogram(self, bins: int | Sequence[float] = 10) -> Histogram:
+        """A frequency table, over a number of equal bins or between the given edges."""
+        return Histogram.of(self.values, bins)
+
+    def _figures(self, *names: str) -> dict[str, float]:
+        figures = {name: getattr(self, name) for name in names}
+        if self._kept is not None:
+            points = np.quantile(self._kept, [0.5, 0.9, 0.95]).tolist() if self._kept else [nan] * 3
+            figures.update(zip(("p50", "p90", "p95"), points, strict=True))
+        return figures
+
+    def _statistics(self) -> dict[str, float]:
+        return self._figures("count", "total", "mean", "std", "min", "max")
+
+    def __repr__(self) -> str:
+        return f"<Tally {self.name}: {self.count} observations, mean {self.mean:.4g}>"

@@ -1,0 +1,32 @@
+"""Numbers and tables as plain text."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Container, Sequence
+
+
+def number(value: float) -> str:
+    """A figure for a table: counts in full, others to four significant digits, NaN as a dash."""
+    if math.isnan(value):
+        return "-"
+    if abs(value) < 1e15 and (value == int(value) or abs(value) >= 1000):
+        return str(round(value))
+    return f"{value:.4g}"
+
+
+def moment(time: float) -> str:
+    """A simulated time for a message, precise enough to tell nearby events apart."""
+    return f"{time:.8g}"
+
+
+def columns(rows: Sequence[Sequence[str]], left: Container[int] = (0,)) -> str:
+    """Line up cells in columns, to the right except for the columns numbered in `left`."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if i in left else cell.rjust(width)
+            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )

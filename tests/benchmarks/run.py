@@ -1,0 +1,24 @@
+"""Run the benchmarks: all of them, or those named. The exit status says if every target was met."""
+
+import platform
+import sys
+from importlib.metadata import version
+
+import bank
+
+import procsim as ps
+
+BENCHMARKS = {"bank": bank.speed, "memory": bank.memory}
+
+
+def main(names):
+    if unknown := set(names) - set(BENCHMARKS):
+        raise SystemExit(f"no benchmark {', '.join(unknown)}. There are: {', '.join(BENCHMARKS)}")
+    if not ps.COMPILED:
+        raise SystemExit("the kernel is not compiled. Install procsim where there is a C compiler.")
+    print(f"Python {platform.python_version()}, {platform.machine()}, SimPy {version('simpy')}")
+    return all([met for name in names or BENCHMARKS for met in BENCHMARKS[name]()])  # noqa: C419
+
+
+if __name__ == "__main__":
+    sys.exit(0 if main(sys.argv[1:]) else 1)
