@@ -12,7 +12,7 @@
 100
 """
 
-from procsim import _interpreted  # noqa: F401  (it must precede every compiled module)
+from procsim._loading import COMPILED  # before any module that may be compiled
 
 # isort: split
 from procsim import blocking
@@ -51,7 +51,6 @@ from procsim.inputs import (
     Uniform,
     Weibull,
 )
-from procsim.kernel import scheduler as _scheduler
 from procsim.kernel.first_of import first_of
 from procsim.kernel.launch import Event
 from procsim.kernel.process import Process
@@ -75,9 +74,6 @@ from procsim.stats.report import Report
 from procsim.stats.tally import Tally
 
 __version__ = "0.1.0"
-
-COMPILED: bool = not _scheduler.__file__.endswith(".py")
-"""Whether the kernel runs compiled. Interpreted, it is slower and gives the same numbers."""
 
 __all__ = [
     "COMPILED",

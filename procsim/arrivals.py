@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError
 from procsim.inputs import timing
+from procsim.inputs.streams import Stream
 from procsim.kernel import blame, bodies
 from procsim.kernel.constants import ARRIVAL
-from procsim.kernel.process import Process
-from procsim.kernel.scheduler import Notice
+from procsim.kernel.process import Process, Source
 from procsim.kernel.values import as_capacity, as_count
 from procsim.stats.level import Level
 from procsim.stats.tally import Tally
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
 
 
-class Arrivals(Notice):
+class Arrivals(Source):
     """A source of entities, as returned by `Simulation.arrivals`, and the notice of the next.
 
     `arrived` and `finished` count from the end of the warm-up. `present` is how many are in the
@@ -36,7 +36,6 @@ class Arrivals(Notice):
         "_body",
         "_born",
         "_closing",
-        "_depart",
         "_gap",
         "_gap_trace",
         "_in_system",
@@ -45,6 +44,7 @@ class Arrivals(Notice):
         "_number",
         "_row",
         "_scheduler",
+        "_stream",
         "_times",
         "arrived",
         "finished",
@@ -54,7 +54,7 @@ class Arrivals(Notice):
     )
 
     def __init__(self, scheduler: Scheduler, name: str, body: Any, args: tuple[Any, ...]) -> None:
-        Notice.__init__(self)
+        self.prepare()
         record = scheduler.trace is not None
         self.name = name
         self.arrived = self.finished = self.present = 0
@@ -67,7 +67,6 @@ class Arrivals(Notice):
         self._row: tuple[Any, ...] = ()
         self._number = 0
         self._in_system = Level(scheduler, 0, record)
-        self._depart: Callable[[Process], None] = self._on_departure
 
     def _open(
         self,
@@ -91,9 +90,10 @@ class Arrivals(Notice):
             raise InputError("first= goes with every=. Leave it out.")
         self._closing = inf if until is None else timebase.snap(timebase.number(until, "until"))
         self._limit = inf if count is None else as_capacity(count, "count")
+        self._batch: Callable[[], Any] | None = None
         if isinstance(batch, int | float):
-            self._batch: Any = as_count(batch, "batch", 1)
-        else:
+            batch = as_count(batch, "batch", 1)
+        if type(batch) is not int or batch > 1:
             self._batch = streams.drawer(f"{name}.batch", batch)[0]
         self._gap: Any = None
         self._gap_trace = None
@@ -105,10 +105,13 @@ class Arrivals(Notice):
             self._times = timing.listed(at, timebase, scheduler.now)
         else:
             self._times = timing.poisson(rate, streams, name, timebase, scheduler.now)
+        self._stream = self._gap if type(self._gap) is Stream else None
         if first is None:
             self._plan()
-        elif self._limit:
-            self._expect(timebase.future(first, "first", scheduler.now))
+        elif (
+            self._limit and (time := timebase.future(first, "first", scheduler.now)) < self._closing
+        ):
+            scheduler.schedule(self, time, ARRIVAL)
 
     def _plan(self) -> None:
         """Schedule the next arrival, if there is to be one."""
@@ -117,51 +120,57 @@ class Arrivals(Notice):
             return
         if self._gap is None:
             time, self._row = next(self._times, (inf, ()))
-            self._expect(time)
-        elif self._gap_trace is None or not self._gap_trace.exhausted:
-            gap = self._gap()
-            if type(gap) is not float or not gap >= 0.0:
+        elif self._gap_trace is not None and self._gap_trace.exhausted:
+            return
+        else:
+            gap = self._gap() if self._stream is None else self._stream.draw()
+            if (type(gap) is not float and type(gap) is not int) or not gap >= 0.0:
                 gap = scheduler.timebase.duration(gap, f"the gap between arrivals of {self.name}")
-            self._expect(scheduler.now + gap)
-
-    def _expect(self, time: float) -> None:
-        scheduler = self._scheduler
-        if (scheduler.timebase.snap(time) if scheduler.gridded else time) < self._closing:
+            span = gap
+            time = scheduler.now + span
+        if scheduler.gridded:
+            time = scheduler.timebase.snap(time)
+        if time < self._closing:
             scheduler.schedule(self, time, ARRIVAL)
 
     def occur(self) -> None:
+        scheduler = self._scheduler
+        args = self._args + self._row if self._row else self._args
+        number = self._number
         try:
-            args = self._args + self._row if self._row else self._args
-            number = self._number
-            if type(self._batch) is int and self._batch == 1:
+            if self._batch is None:
                 self._number = number + 1
             else:
-                size = self._batch if type(self._batch) is int else as_count(self._batch(), "batch")
-                self._number = int(min(number + size, self._limit))
+                self._number = int(min(number + as_count(self._batch(), "batch"), self._limit))
             self._plan()
-            while number < self._number:
-                number += 1
-                self._admit(args, number)
+            if self._batch is not None or scheduler.after_step:
+                while number < self._number:
+                    number += 1
+                    scheduler.enable(self._admit(args, number))
+                return
+            process = self._admit(args, number + 1)
         except Exception as error:
-            blame.attribute(error, f"arrivals of {self.name}", self._scheduler.now)
+            blame.attribute(error, f"arrivals of {self.name}", scheduler.now)
             raise
+        process._proceed()  # nothing else is enabled, and no condition is to be tested first
 
-    def _admit(self, args: tuple[Any, ...], number: int) -> None:
+    def _admit(self, args: tuple[Any, ...], number: int) -> Process:
         scheduler = self._scheduler
+        process = Process.__new__(Process)
         if self._is_generator:
-            process = Process(scheduler, self._body(*args), None, self.name, number)
+            process._prepare(scheduler, self._body(*args), None, self.name, number)
         else:
-            process = Process(scheduler, self._body, args, self.name, number)
-        process._on_end = self._depart
+            process._prepare(scheduler, self._body, args, self.name, number)
+        process._source = self
         self.present += 1
         self._in_system.set(self.present)
         if scheduler.counting:
             self.arrived += 1
         if scheduler.trace is not None:
             scheduler.note(process, "arrive", None, None)
-        scheduler.ready.append(process)
+        return process
 
-    def _on_departure(self, process: Process) -> None:
+    def depart(self, process: Process) -> None:
         scheduler = self._scheduler
         self.present -= 1
         self._in_system.set(self.present)

@@ -22,14 +22,13 @@ from typing import TYPE_CHECKING, Any
 from greenlet import getcurrent
 
 from procsim.errors import InputError
-from procsim.kernel import misuse, until
+from procsim.kernel import misuse, until, waits
 from procsim.kernel.constants import RUNNING
 from procsim.kernel.first_of import FirstOf
 from procsim.kernel.request import Request
-from procsim.kernel.waits import Activity
+from procsim.resources import capture as claims
 from procsim.resources import joint
 from procsim.resources.buffer import NOTHING, Transfer
-from procsim.resources.capture import Capture, Free
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
@@ -69,13 +68,13 @@ def _perform(request: Request) -> Any:
         process = scheduler.current
         if process is not None and process._worker is getcurrent():
             return process._block(request)
-    request.fresh = False
+    request.fresh = 0
     raise misuse.cannot_block(repr(request), scheduler)
 
 
 def wait_for(duration: Duration, *, priority: float = 0) -> None:
     """Let `duration` pass."""
-    _perform(Activity(duration, priority))
+    _perform(waits.wait_for(duration, priority=priority))
 
 
 def wait_until(
@@ -100,14 +99,22 @@ def capture(
 ) -> Grant:
     """Take units of a resource, queueing if need be."""
     grant: Grant = _perform(
-        Capture(resource, units, priority, timeout, preempt, on_preempt, waited)
+        claims.capture(
+            resource,
+            units,
+            priority=priority,
+            timeout=timeout,
+            preempt=preempt,
+            on_preempt=on_preempt,
+            waited=waited,
+        )
     )
     return grant
 
 
 def free(resource: Resource | Grant, units: int | None = None) -> None:
     """Give back units: by default all that the process holds of a resource, or all of a grant."""
-    _perform(Free(resource, units))
+    _perform(claims.free(resource, units))
 
 
 def capture_all(

@@ -6,8 +6,6 @@ import inspect
 from types import CodeType, GeneratorType
 from typing import TYPE_CHECKING, Any
 
-from greenlet import getcurrent, greenlet
-
 from procsim.errors import InputError, ModelError
 from procsim.kernel import blame, misuse
 from procsim.kernel.request import Request
@@ -45,19 +43,8 @@ def check_result(result: Any) -> None:
     if inspect.iscoroutine(result) or inspect.isasyncgen(result):
         raise misuse.asynchronous(result)
     if isinstance(result, Request) and result.fresh:
-        result.fresh = False
+        result.fresh = 0
         raise ModelError(f'{result!r} was returned, and never yielded. Write "yield {result!r}".')
-
-
-def adopt(worker: greenlet) -> None:
-    """Make a greenlet come back here when it next waits."""
-    try:
-        worker.parent = getcurrent()
-    except ValueError:
-        raise ModelError(
-            "a process written as a plain function must stay on the thread where it started. "
-            "Run and close the simulation on one thread, or write the process as a generator."
-        ) from None
 
 
 def code_of(body: Any) -> CodeType | None:

@@ -130,7 +130,7 @@ class Predicate(Condition):
 
 def _check_answer(answer: object) -> None:
     if isinstance(answer, Request):
-        answer.fresh = False
+        answer.fresh = 0
     elif not callable(answer) and not hasattr(answer, "__next__"):
         return
     raise ModelError(f"the predicate returned {answer!r}, which is always true. Return a test.")

@@ -46,7 +46,7 @@ class FirstOf(Request):
             elif not child.fresh:
                 problem = f"{child!r} was already used. Make a new request for each use."
             else:
-                child.fresh = False
+                child.fresh = 0
                 child.parent = self
         if problem is not None:
             raise InputError(problem)

@@ -14,10 +14,14 @@ cdef class Entry:
 cdef class Heap:
     cdef readonly list entries
 
+    @cython.locals(key=double, hole=Py_ssize_t, above=Py_ssize_t, parent=Entry)
     cpdef push(self, Entry entry)
 
-    @cython.locals(hole=Py_ssize_t, size=Py_ssize_t, below=Py_ssize_t, last=Entry, child=Entry, sibling=Entry)
-    cpdef remove(self, Entry entry)
+    @cython.locals(
+        key=double, least=double, other=double, hole=Py_ssize_t, size=Py_ssize_t, below=Py_ssize_t,
+        first=Entry, last=Entry, child=Entry, sibling=Entry,
+    )
+    cpdef pop(self)
 
-    @cython.locals(key=double, above=Py_ssize_t, parent=Entry)
-    cdef _rise(self, Entry entry, Py_ssize_t hole)
+    @cython.locals(hole=Py_ssize_t, above=Py_ssize_t, parent=Entry)
+    cpdef remove(self, Entry entry)

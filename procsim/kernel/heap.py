@@ -1,4 +1,4 @@
-# cython: language_level=3, annotation_typing=False
+# cython: language_level=3, annotation_typing=False, boundscheck=False, wraparound=False
 """A binary heap from which any entry can be removed. The event list is one of these."""
 
 from __future__ import annotations
@@ -52,49 +52,61 @@ class Heap:
 
     def push(self, entry: Entry) -> None:
         """Add an entry."""
-        self.entries.append(entry)
-        self._rise(entry, len(self.entries) - 1)
-
-    def remove(self, entry: Entry) -> None:
-        """Take out an entry that is in the heap."""
         entries = self.entries
-        hole = entry.index
-        entry.index = -1
-        last = entries.pop()
-        if last is entry:
-            return
-        # The last entry belongs near the bottom, so sinking the hole first saves comparisons.
-        size = len(entries)
-        below = 2 * hole + 1
-        while below < size:
-            child = entries[below]
-            if below + 1 < size:
-                sibling = entries[below + 1]
-                if sibling.key <= child.key and (
-                    sibling.key < child.key or sibling.precedes(child)
-                ):
-                    child = sibling
-                    below += 1
-            entries[hole] = child
-            child.index = hole
-            hole = below
-            below = 2 * hole + 1
-        self._rise(last, hole)
-
-    def _rise(self, entry: Entry, hole: int) -> None:
-        entries = self.entries
+        hole = len(entries)
+        entries.append(entry)
         key = entry.key
         while hole:
             above = (hole - 1) >> 1
             parent = entries[above]
-            # Comparing keys in line spares the interpreter a call unless they tie.
-            if parent.key <= key and (parent.key < key or parent.precedes(entry)):
+            # Here and in `pop`, comparing keys in line spares the interpreter a call.
+            if parent.key < key or (parent.key == key and parent.precedes(entry)):
                 break
             entries[hole] = parent
             parent.index = hole
             hole = above
         entries[hole] = entry
         entry.index = hole
+
+    def pop(self) -> None:
+        """Take out the first entry."""
+        entries = self.entries
+        first = entries[0]
+        last = entries.pop()
+        size = len(entries)
+        if size:
+            key = last.key
+            hole, below = 0, 1
+            while below < size:
+                child = entries[below]
+                least = child.key
+                if below + 1 < size:
+                    sibling = entries[below + 1]
+                    other = sibling.key
+                    if other < least or (other == least and sibling.precedes(child)):
+                        child, least = sibling, other
+                        below += 1
+                if key < least or (key == least and last.precedes(child)):
+                    break
+                entries[hole] = child
+                child.index = hole
+                hole = below
+                below = 2 * hole + 1
+            entries[hole] = last
+            last.index = hole
+        first.index = -1
+
+    def remove(self, entry: Entry) -> None:
+        """Take out any entry, by lifting it to the top and popping it."""
+        entries = self.entries
+        hole = entry.index
+        while hole:
+            above = (hole - 1) >> 1
+            parent = entries[hole] = entries[above]
+            parent.index = hole
+            hole = above
+        entries[0] = entry
+        self.pop()
 
     def __iter__(self) -> Iterator[Any]:
         """The entries in order, at a cost only for those that are read."""

@@ -46,13 +46,14 @@ class Launcher:
             number = self._numbers[label] = self._numbers.get(label, 0) + 1
         else:
             label, number = str(name), 0
-        process = Process(scheduler, body, arguments, label, number)
+        process = Process.__new__(Process)
+        process._prepare(scheduler, body, arguments, label, number)
         if timed:
             Start(process, time)
         else:
             if scheduler.trace is not None:
                 scheduler.note(process, "start", None, None)
-            scheduler.ready.append(process)
+            scheduler.enable(process)
         return process
 
 
@@ -84,7 +85,8 @@ class Start(Request):
 
     def __init__(self, process: Process, time: float) -> None:
         self.issue(None)
-        self.bind(process)
+        self.fresh = 0
+        self.process = process
         process._request = self
         if time < inf:
             process._scheduler.schedule(self, time, ACTIVITY)
@@ -95,7 +97,7 @@ class Start(Request):
         process._born = scheduler.now
         if scheduler.trace is not None:
             scheduler.note(process, "start", None, None)
-        scheduler.ready.append(process)
+        scheduler.enable(process)
 
     def undo(self, value: Any) -> None:
         self.withdraw()
@@ -117,8 +119,7 @@ class Event(Notice):
         time: float,
         priority: float,
     ) -> None:
-        self.index = -1
-        self.background = False
+        self.prepare()
         self.priority = priority
         self.key = time
         self._scheduler = scheduler

@@ -11,16 +11,20 @@ from typing import TYPE_CHECKING, Any
 from procsim.errors import ModelError, SimulationWarning
 from procsim.kernel import blame
 from procsim.kernel.constants import RUNNING
+from procsim.kernel.epoch import EPOCH
 from procsim.kernel.values import is_number
 
 if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
 
 
-def never_yielded(request: str, maker: Scheduler | None) -> None:
+def never_yielded(request: str, epoch: int) -> None:
     """Report a request that was dropped unused. A finalizer cannot raise, so the run is stopped."""
     scheduler = RUNNING.scheduler
-    if maker is not scheduler or sys.is_finalizing():
+    if (
+        epoch < (EPOCH.latest if scheduler is None else scheduler.first_epoch)
+        or sys.is_finalizing()
+    ):
         return  # debris of some other run
     if scheduler is None:
         message = f"{request} did nothing: a request takes effect when a process yields it."
@@ -49,6 +53,7 @@ def never_yielded(request: str, maker: Scheduler | None) -> None:
     error.where = blame.where(None if process is None else process.name, scheduler.now, line)
     scheduler.fault = error
     scheduler.stopping = True
+    EPOCH.turn(faults=1)
 
 
 def root_cause(error: BaseException, fault: BaseException | None) -> BaseException:
@@ -103,4 +108,12 @@ def cannot_block(request: str, scheduler: Scheduler | None) -> ModelError:
     return ModelError(
         f"{request} of procsim.blocking was called in a generator. Import the verb from procsim "
         f'and write "yield {request}", or take every yield out of the function.'
+    )
+
+
+def wrong_thread() -> ModelError:
+    """The error for a greenlet that is resumed on another thread."""
+    return ModelError(
+        "a process written as a plain function must stay on the thread where it started. "
+        "Run and close the simulation on one thread, or write the process as a generator."
     )

@@ -1,7 +1,13 @@
 cimport cython
 from procsim.kernel cimport native
 from procsim.kernel.request cimport Request
-from procsim.kernel.scheduler cimport Runnable, Scheduler
+from procsim.kernel.scheduler cimport Notice, Runnable, Scheduler
+
+cdef object WAITING
+
+
+cdef class Source(Notice):
+    cpdef depart(self, Process process)
 
 
 cdef class Process(Runnable):
@@ -9,7 +15,8 @@ cdef class Process(Runnable):
     cdef readonly bint alive
     cdef readonly Scheduler _scheduler
     cdef public Request _request
-    cdef public object _body, _worker, _on_end
+    cdef public object _body, _worker
+    cdef Source _source
     cdef object _args, _label, _value, _error
     cdef readonly list _held, _pending
     cdef public dict _joiners
@@ -22,16 +29,15 @@ cdef class Process(Runnable):
     cdef bint _running, _parked
     cdef public bint _background
 
+    cpdef _prepare(self, Scheduler scheduler, body, args, label, long long number)
     cpdef _proceed(self)
-    cdef _resume(self)
-    cdef _drive_generator(self)
+    cdef _take_error(self)
     cdef _drive_greenlet(self)
     cdef _block(self, request)
 
     @cython.locals(request=Request)
     cdef _submit(self, yielded)
-    cdef _submit_while_unwinding(self, Request request)
-    cdef _withdraw(self)
+    cdef _submit_disturbed(self, Request request)
     cpdef _wake(self, value, error)
 
     @cython.locals(last=Process)

@@ -15,10 +15,9 @@ from procsim.errors import Interrupted, ModelError, Preempted
 from procsim.kernel import blame, bodies, misuse, native, workers
 from procsim.kernel.constants import RUNNING, WAITING
 from procsim.kernel.request import Request
-from procsim.kernel.scheduler import Runnable
+from procsim.kernel.scheduler import Notice, Runnable
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from types import CodeType
 
     from procsim.kernel.guard import Holding
@@ -30,6 +29,16 @@ _MOST_REMINDERS = 1000
 
 class Cancelled(BaseException):
     """Unwinds a process. Not GeneratorExit, under which a `finally` block could not yield."""
+
+
+class Source(Notice):
+    """Something that starts processes, and wants to hear of their end."""
+
+    __slots__ = ()
+
+    def depart(self, process: Process) -> None:
+        """Hear that a process has ended."""
+        raise NotImplementedError
 
 
 class Process(Runnable):
@@ -57,7 +66,6 @@ class Process(Runnable):
         "_joiners",
         "_label",
         "_number",
-        "_on_end",
         "_parked",
         "_pending",
         "_request",
@@ -66,6 +74,7 @@ class Process(Runnable):
         "_serial",
         "_since",
         "_slot",
+        "_source",
         "_stalls",
         "_suspended",
         "_value",
@@ -74,8 +83,11 @@ class Process(Runnable):
         "alive",
     )
 
-    def __init__(self, scheduler: Scheduler, body: Any, args: Any, label: str, number: int) -> None:
-        """`body` is a generator, with `args` None, or a function to call on a greenlet."""
+    def _prepare(self, scheduler: Scheduler, body: Any, args: Any, label: str, number: int) -> None:
+        """Follows `Process.__new__`, which compiles to far less than a call of the class.
+
+        `body` is a generator, with `args` None, or a function to call on a greenlet.
+        """
         self.alive = True
         self._scheduler = scheduler
         self._body = body
@@ -94,7 +106,7 @@ class Process(Runnable):
         self._held: list[Holding] = []
         self._pending: list[Interrupted | Preempted] | None = None
         self._joiners: dict[Request, None] | None = None
-        self._on_end: Callable[[Process], None] | None = None
+        self._source: Source | None = None
         self._stalls = self._cancelling = 0
         self._waiting = self._running = self._suspended = self._parked = False
         self._background = False
@@ -148,7 +160,7 @@ class Process(Runnable):
             self._stall(-1, False)
             if self._parked:
                 self._parked = False
-                self._scheduler.ready.append(self)
+                self._scheduler.enable(self)
 
     def cancel(self) -> None:
         """End the process now. Its `with` and `finally` blocks run, and it frees all it holds."""
@@ -163,35 +175,47 @@ class Process(Runnable):
                 raise Cancelled
             return  # it is further up the stack, and unwinds at its next request
         if self._waiting:
-            self._withdraw()
+            assert self._request is not None
+            self._waiting = False
+            self._request.withdraw()
         elif self._request is not None and self._error is None and not scheduler.closed:
             self._request.undo(self._value)
         scheduler.settle()
-        self._value, self._error = None, Cancelled()
+        self._value, self._error, self._suspended = None, Cancelled(), False
         outer, RUNNING.scheduler = RUNNING.scheduler, scheduler
         try:
-            self._resume()
+            self._proceed()
         finally:
             RUNNING.scheduler = outer
 
     def _proceed(self) -> None:
-        if self._suspended:
-            self._parked = True
-        elif self.alive:
-            self._resume()
-
-    def _resume(self) -> None:
         """Run the modeller's code until it has to wait, or ends."""
+        if self._suspended or not self.alive:
+            self._parked = True
+            return
         scheduler = self._scheduler
         outer = scheduler.current
         scheduler.current = self
         self._request = None
         self._running = True
         try:
-            if self._args is None:
-                self._drive_generator()
-            else:
-                self._drive_greenlet()
+            value = self._value if self._args is None else self._drive_greenlet()
+            while value is not WAITING:
+                try:
+                    if self._error is None:
+                        request = native.send(self._body, value)
+                    else:
+                        request = self._body.throw(self._take_error())
+                except StopIteration as stop:
+                    self._end(stop.value)
+                    break
+                if request is StopIteration:  # how a compiled `send` says that None was returned
+                    self._end(None)
+                    break
+                try:
+                    value = self._submit(request)
+                except (Exception, Cancelled) as refusal:
+                    self._error = refusal
             if self._cancelling and self.alive:
                 raise ModelError(
                     'it goes on after being cancelled. Write "except Exception:", not "except:".'
@@ -206,29 +230,19 @@ class Process(Runnable):
             self._running = False
             scheduler.current = outer
 
-    def _drive_generator(self) -> None:
-        generator, value, error = self._body, self._value, self._error
-        self._error = None
-        while value is not WAITING:
-            try:
-                request = native.send(generator, value) if error is None else generator.throw(error)
-            except StopIteration as stop:
-                self._end(stop.value)
-                return
-            finally:
-                error = None  # or its traceback would keep this frame in a cycle
-            if request is StopIteration:  # how a compiled `send` says that None was returned
-                self._end(None)
-                return
-            try:
-                value = self._submit(request)
-            except (Exception, Cancelled) as refusal:
-                error = refusal
+    def _take_error(self) -> BaseException:
+        error, self._error = self._error, None
+        assert error is not None
+        return error
 
-    def _drive_greenlet(self) -> None:
+    def _drive_greenlet(self) -> Any:
+        """Run a plain function. Returns WAITING, or None if it left a generator to drive."""
         worker = self._worker
         if worker is not None:
-            bodies.adopt(worker)
+            try:
+                worker.parent = getcurrent()
+            except ValueError:
+                raise misuse.wrong_thread() from None
             outcome = worker.switch()
         elif self._cancelling:
             raise Cancelled
@@ -238,7 +252,7 @@ class Process(Runnable):
             worker.parent = getcurrent()
             outcome = worker.switch(self._body, self._args)
         if outcome is WAITING:
-            return
+            return WAITING
         self._worker = None
         self._scheduler.greenlets -= 1
         workers.retire(worker)
@@ -246,12 +260,12 @@ class Process(Runnable):
         if error is not None:
             raise error
         if type(result) is GeneratorType:  # a lambda or a decorator stood before a generator
-            self._body, self._args, self._value = result, None, None
-            self._drive_generator()
-            return
+            self._body, self._args = result, None
+            return None
         if result is not None:
             bodies.check_result(result)
         self._end(result)
+        return WAITING
 
     def _block(self, request: Any) -> Any:
         """Perform a request from this process's greenlet, and return its value."""
@@ -261,54 +275,52 @@ class Process(Runnable):
         self._worker.parent.switch(WAITING)
         if self._error is None:
             return self._value
-        try:
-            raise self._error
-        finally:
-            self._error = None
+        raise self._take_error()
 
     def _submit(self, yielded: Any) -> Any:
         """Meet a request and return its value, or start to wait and return WAITING."""
         if not isinstance(yielded, Request):
             raise misuse.not_a_request(yielded)
         request = yielded
-        request.bind(self)
+        if not request.fresh:
+            raise ModelError(f"{request!r} was already used. Make a new request for each yield.")
+        request.fresh = 0
+        request.process = self
         scheduler = self._scheduler
-        if self._cancelling:
-            return self._submit_while_unwinding(request)
-        scheduler.count_step()
-        value = request.attempt()
-        if value is not WAITING:
-            return value
-        if self._pending:
-            raise self._deliver(self._pending.pop(0), request)
-        request.wait()
-        self._request = request
-        self._waiting = True
-        self._since = scheduler.now
-        if scheduler.unsettled:
-            scheduler.settle()
-        return WAITING
-
-    def _submit_while_unwinding(self, request: Request) -> Any:
-        """Clean-up code may free and put back, but it may not wait."""
-        value = request.attempt()
-        if value is WAITING and self._cancelling < _MOST_REMINDERS:
-            self._cancelling += 1
-            raise Cancelled
+        scheduler.steps += 1
+        if scheduler.steps > scheduler.step_limit and not scheduler.closed:
+            raise scheduler.no_progress()
+        if self._cancelling or self._pending:
+            return self._submit_disturbed(request)
+        value = request.submit()
+        if value is WAITING:
+            self._request = request
+            self._waiting = True
+            self._since = scheduler.now
+            if scheduler.unsettled:
+                scheduler.settle()
         return value
 
-    def _withdraw(self) -> None:
-        assert self._request is not None
-        self._waiting = False
-        self._request.withdraw()
+    def _submit_disturbed(self, request: Request) -> Any:
+        """With an error to be raised in it, a process may still free and put, but not wait."""
+        value = request.attempt()
+        if value is not WAITING or self._cancelling >= _MOST_REMINDERS:
+            return value
+        if self._cancelling:
+            self._cancelling += 1
+            raise Cancelled
+        assert self._pending
+        raise self._deliver(self._pending.pop(0), request)
 
     def _wake(self, value: Any, error: BaseException | None) -> None:
         """End the wait: the process is enabled, to resume with `value` or have `error` raised."""
-        self._withdraw()
+        assert self._request is not None
+        self._request.withdraw()
+        self._waiting = False
         self._value = value
         self._error = error
         scheduler = self._scheduler
-        scheduler.ready.append(self)
+        scheduler.enable(self)
         if scheduler.unsettled:
             scheduler.settle()
 
@@ -354,8 +366,8 @@ class Process(Runnable):
             scheduler.note(self, "end", None, None)
         if scheduler.unsettled:
             scheduler.settle()
-        if self._on_end is not None:
-            self._on_end(self)
+        if self._source is not None:
+            self._source.depart(self)
         if self._joiners:
             Request.succeed_all(self._joiners, result)
 

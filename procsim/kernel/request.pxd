@@ -1,18 +1,19 @@
-cimport cython
+from procsim.kernel.epoch cimport Epoch
 from procsim.kernel.process cimport Process
-from procsim.kernel.scheduler cimport Notice, Scheduler
+from procsim.kernel.scheduler cimport Notice
+
+cdef Epoch EPOCH
+cdef object WAITING
 
 
 cdef class Request(Notice):
     cdef public Process process
     cdef public Request parent
     cdef public object timeout
-    cdef Scheduler maker
-    cdef public bint fresh
+    cdef public long long fresh
 
-    @cython.locals(maker=Scheduler)
     cpdef issue(self, timeout)
-    cpdef bind(self, Process process)
+    cpdef submit(self)
     cpdef attempt(self)
     cpdef enlist(self)
     cpdef delist(self)

@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from procsim.errors import ModelError, TimedOut
 from procsim.kernel import misuse
-from procsim.kernel.constants import RUNNING, TIMEOUT, WAITING
+from procsim.kernel.constants import TIMEOUT, WAITING
+from procsim.kernel.epoch import EPOCH
 from procsim.kernel.scheduler import Notice
 from procsim.kernel.values import as_duration
 
@@ -29,29 +30,27 @@ class Request(Notice):
     and calls `issue` last in its constructor, once its arguments are known to be good.
     """
 
-    __slots__ = ("fresh", "maker", "parent", "process", "timeout")
+    __slots__ = ("fresh", "parent", "process", "timeout")
 
     process: Process
 
     def issue(self, timeout: Any) -> None:
-        """Make the request ready to be yielded."""
-        self.timeout = None if timeout is None else as_duration(timeout, "timeout")
+        """Make the request ready to be yielded. `fresh` is its epoch until then, and 0 after."""
+        if timeout is not None and (type(timeout) is not float or not timeout >= 0.0):
+            timeout = as_duration(timeout, "timeout")
+        self.timeout = timeout
         self.index = -1
         self.priority = 0.0
         self.background = False
         self.parent: Request | None = None
-        maker = self.maker = RUNNING.scheduler
-        if maker is not None and maker.fault is not None:
-            # A loop that forgets to yield would never give the scheduler a chance to say so.
-            raise maker.fault
-        self.fresh = True
+        self.fresh: int = EPOCH.number or EPOCH.raise_fault()
 
-    def bind(self, process: Process) -> None:
-        """Hand the request to the process that yielded it."""
-        if not self.fresh:
-            raise ModelError(f"{self!r} was already used. Make a new request for each yield.")
-        self.fresh = False
-        self.process = process
+    def submit(self) -> Any:
+        """Meet the request and return its value, or begin to wait and return WAITING."""
+        value = self.attempt()
+        if value is WAITING:
+            self.wait()
+        return value
 
     def attempt(self) -> Any:
         """Meet the request now and return its value, or return WAITING and change nothing."""
@@ -122,7 +121,7 @@ class Request(Notice):
         return [self]
 
     def __enter__(self) -> NoReturn:
-        self.fresh = False
+        self.fresh = 0
         raise ModelError(
             f'"with {self!r}:" lacks its yield. Write "with (yield {self!r}):" in a generator, or '
             "import the verb from procsim.blocking for a plain function."
@@ -132,7 +131,7 @@ class Request(Notice):
         """Python looks this up before it calls `__enter__`."""
 
     def __iter__(self) -> NoReturn:
-        self.fresh = False
+        self.fresh = 0
         raise ModelError(
             f'{self!r} is a request, not a sequence or a generator. Write "yield {self!r}".'
         )
@@ -144,7 +143,7 @@ class Request(Notice):
         except AttributeError:  # the constructor refused its arguments
             return
         if fresh:
-            misuse.never_yielded(repr(self), self.maker)
+            misuse.never_yielded(repr(self), fresh)
 
 
 # The return type of a process that is written as a generator.

@@ -15,6 +15,7 @@ import numpy as np
 from procsim.errors import InputError, ModelError
 from procsim.kernel import blame, misuse
 from procsim.kernel.constants import RUNNING
+from procsim.kernel.epoch import EPOCH
 from procsim.kernel.process import Process
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.until import as_predicate
@@ -141,6 +142,8 @@ class Run:
         scheduler = self.scheduler
         outer, RUNNING.scheduler = RUNNING.scheduler, scheduler
         scheduler.stopping = False
+        epoch = EPOCH.turn()
+        scheduler.first_epoch = scheduler.first_epoch or epoch
         try:
             yield
             if scheduler.fault is not None:
@@ -153,6 +156,7 @@ class Run:
             raise cause from None
         finally:
             RUNNING.scheduler = outer
+            EPOCH.turn(faults=0 if scheduler.fault is None else -1)
             scheduler.fault = None
 
     @contextmanager

@@ -35,7 +35,8 @@ class Notice(Entry):
 
     __slots__ = ("background",)
 
-    def __init__(self, background: bool = False) -> None:
+    def prepare(self, background: bool = False) -> None:
+        """Make it ready to be scheduled. Not `__init__`, which would slow down every request."""
         self.index = -1
         self.priority = 0.0
         self.background = background
@@ -77,6 +78,7 @@ class Scheduler(Clock):
         self.gridded = timebase.resolution is not None
         self.events = Heap()
         self.ready: deque[Runnable] = deque()
+        self.enable = self.ready.append
         self.live: list[Process] = []
         self.current: Process | None = None
         self.conditions: Conditions | None = None
@@ -85,6 +87,7 @@ class Scheduler(Clock):
         self.relief_expected: Callable[[], bool] = bool
         self.unsettled: list[Settler] = []
         self.fault: BaseException | None = None
+        self.first_epoch = 0
         self.serial = 0
         self.steps = 0
         self.step_limit = step_limit
@@ -119,39 +122,50 @@ class Scheduler(Clock):
 
         Background events take place only while something else is to come, or in a `bounded` run.
         """
-        events = self.events.entries
-        ready = self.ready
+        heap, ready = self.events, self.ready
+        events, next_ready = heap.entries, ready.popleft
         spent = single and bool(ready)
         while not self.stopping:
             if ready:
-                runnable = ready.popleft()
+                runnable = next_ready()
                 runnable._proceed()
             elif spent or not events:
                 return
             else:
                 notice = events[0]
-                if notice.key > horizon:
+                time = notice.key
+                if time > horizon or (self._background and not self._may_go_on(notice, bounded)):
                     return
-                if len(events) > self._background:
-                    self._background_run = 0
-                elif not bounded:
-                    if not self.has_work():
-                        return
-                    self._background_run += 1
-                self._occur(notice)
+                if time > self.now:
+                    self.now = time  # `advance`, in line
+                    self.steps = 0
+                    self.counting = time >= self.warmup
+                heap.pop()
+                if notice.rank == CAPACITY:
+                    self._change_capacities(notice)
+                else:
+                    notice.occur()
                 spent = single
+                self.steps += 1
+                if self.steps > self.step_limit:
+                    raise self.no_progress()
             if self.after_step:
                 self.review()
 
-    def _occur(self, notice: Notice) -> None:
-        if notice.key > self.now:
-            self.advance(notice.key)
-        self.count_step()
-        self.cancel(notice)
-        if notice.rank != CAPACITY:
-            notice.occur()
-            return
-        # All of an instant's capacity changes are one event, so no unit is granted between two.
+    def _may_go_on(self, notice: Notice, bounded: bool) -> bool:
+        """With background notices about, decide whether `notice` is taken, and keep their count."""
+        if len(self.events.entries) > self._background:
+            self._background_run = 0
+        elif not bounded:
+            if not self.has_work():
+                return False
+            self._background_run += 1
+        if notice.background:
+            self._background -= 1
+        return True
+
+    def _change_capacities(self, notice: Notice) -> None:
+        """All of an instant's capacity changes are one event, so nothing is granted between two."""
         notice.occur()
         events = self.events.entries
         while events and events[0].key == self.now and events[0].rank == CAPACITY:
@@ -178,16 +192,14 @@ class Scheduler(Clock):
             return True
         return pending > 0 and self._background_run < _PATIENCE and self.relief_expected()
 
-    def count_step(self) -> None:
-        """Guard against a model that loops while the clock stands still."""
-        self.steps += 1
-        if self.steps > self.step_limit:
-            self.steps = 0
-            raise ModelError(
-                f"{self.step_limit:,.0f} steps were taken with no time passing. A loop probably "
-                "lacks a wait_for, or waits until something that is already true. If the model "
-                "means it, raise Simulation(step_limit=...)."
-            )
+    def no_progress(self) -> ModelError:
+        """The error for a model that loops while the clock stands still."""
+        self.steps = 0
+        return ModelError(
+            f"{self.step_limit:,.0f} steps were taken with no time passing. A loop probably lacks "
+            "a wait_for, or waits until something that is already true. If the model means it, "
+            "raise Simulation(step_limit=...)."
+        )
 
     def settle(self) -> None:
         """Serve every waiter that changes have made eligible, the most entitled first."""

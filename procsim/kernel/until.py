@@ -92,7 +92,7 @@ def _advice(what: object) -> str:
             'Give it the test: "wait_until(lambda: x > 3)".'
         )
     if isinstance(what, Request):
-        what.fresh = False
+        what.fresh = 0
         return f'wait_until was given a request. Write "yield {what!r}" alone.'
     if inspect.isgenerator(what):
         return 'wait_until was given a generator. Write "wait_until(sim.start(...))".'

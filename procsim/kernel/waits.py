@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError
 from procsim.kernel.constants import ACTIVITY, TIMEOUT, WAITING
+from procsim.kernel.epoch import EPOCH
 from procsim.kernel.request import Request
 from procsim.kernel.values import Duration, as_duration, as_number
 from procsim.stats.text import moment
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process
+
+_FOREVER = inf
 
 
 def wait_for(duration: Duration, *, priority: float = 0) -> Request:
@@ -28,7 +31,20 @@ def wait_for(duration: Duration, *, priority: float = 0) -> Request:
     >>> sim.run().time
     3.0
     """
-    return Activity(duration, priority)
+    if type(duration) is not float or not duration >= 0.0:
+        plain = type(duration) is int and duration >= 0
+        duration = float(duration) if plain else as_duration(duration, "the duration of wait_for")  # type: ignore[arg-type]
+    if type(priority) is not int:
+        priority = as_number(priority, "priority")
+    # A constructor and `issue`, in line: the calls would cost more than the work.
+    request = Activity()
+    request.duration = duration
+    request.priority = priority
+    request.index = -1
+    request.background = False
+    request.parent = None
+    request.fresh = EPOCH.number or EPOCH.raise_fault()
+    return request
 
 
 class Activity(Request):
@@ -36,32 +52,41 @@ class Activity(Request):
 
     __slots__ = ("duration", "left")
 
-    def __init__(self, duration: Any, priority: Any) -> None:
-        if type(duration) is not float or not duration >= 0.0:
-            duration = as_duration(duration, "the duration of wait_for")
-        self.duration = duration
-        if type(priority) is not int:
-            priority = as_number(priority, "priority")
-        self.issue(None)
-        self.priority = priority
+    duration: Any
+    left: float
+
+    def submit(self) -> Any:
+        process = self.process
+        scheduler = process._scheduler
+        if type(self.duration) is not float or process._stalls:
+            return Request.submit(self)
+        self.left = self.duration
+        if scheduler.trace is not None:
+            scheduler.note(process, "wait_for", None, self.duration)
+        if self.left < _FOREVER:
+            scheduler.schedule(self, scheduler.now + self.left, ACTIVITY)
+        return WAITING
 
     def attempt(self) -> Any:
         if type(self.duration) is not float:
             timebase = self.process._scheduler.timebase
             self.duration = timebase.duration(self.duration, "the duration of wait_for")
-        self.left: float = self.duration
+        self.left = self.duration
         return WAITING
 
     def wait(self) -> None:
-        process = self.process
-        scheduler = process._scheduler
-        if scheduler.trace is not None:
-            scheduler.note(process, "wait_for", None, self.duration)
-        if not process._stalls and self.left < inf:
-            scheduler.schedule(self, scheduler.now + self.left, ACTIVITY)
+        self.process._scheduler.note(self.process, "wait_for", None, self.duration)
+        self.adjust(False)
 
     def occur(self) -> None:
-        self.succeed(None)
+        if self.parent is not None:
+            self.succeed(None)
+            return
+        # Nothing else is enabled yet, and there is nothing to withdraw from.
+        process = self.process
+        process._waiting = False
+        process._value = None
+        process._proceed()
 
     def adjust(self, restart: bool) -> None:
         scheduler = self.process._scheduler

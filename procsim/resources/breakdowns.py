@@ -13,7 +13,7 @@ from procsim.kernel.process import Process
 from procsim.kernel.request import Request
 from procsim.kernel.scheduler import Notice
 from procsim.kernel.values import as_choice
-from procsim.kernel.waits import Activity
+from procsim.kernel.waits import wait_for
 from procsim.resources.capture import capture
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class Breakdowns(Notice):
         repairer: Resource | None,
         clock: str,
     ) -> None:
-        super().__init__(background=True)
+        self.prepare(background=True)
         self.units = units
         self.repairer = repairer
         self.failed = False
@@ -82,16 +82,17 @@ class Breakdowns(Notice):
         scheduler.note(None, "down", self._capacity.resource.name, None)
         self._capacity.count_failures(self.units)
         label = f"{self._name}.repair"
-        repair = Process(scheduler, self._mend(), None, label, self._failures)
+        repair = Process.__new__(Process)
+        repair._prepare(scheduler, self._mend(), None, label, self._failures)
         repair._background = True
-        scheduler.ready.append(repair)
+        scheduler.enable(repair)
 
     def _mend(self) -> Generator[Request, Any, None]:
         if self.repairer is not None:
             yield capture(self.repairer)
         duration = self._scheduler.timebase.duration(self._down(), f"{self._name}'s down time")
         # First among the instant's activities, so that whoever comes then finds it working.
-        work = Activity(duration, -inf)
+        work = wait_for(duration, priority=-inf)
         work.background = True
         yield work
         self.failed = False

@@ -28,7 +28,7 @@ class Capacity(Notice):
     """
 
     def __init__(self, resource: Resource, streams: Streams, capacity: Any, on_drop: str) -> None:
-        super().__init__()
+        self.prepare()
         self.resource = resource
         self.streams = streams
         self.on_drop = as_choice(on_drop, "on_drop", ("finish", "preempt"))
@@ -144,6 +144,7 @@ class Capacity(Notice):
     def _undisplace(self, grant: Grant) -> None:
         self._spared.pop(grant, None)
         self.resource._leave(grant)
+        self.resource._unsettle()
         grant._displaced = False
         grant.process._stall(-1, False)
 
@@ -171,7 +172,7 @@ class _Shifts(Notice):
     """The notice of a schedule's next step."""
 
     def __init__(self, capacity: Capacity, schedule: Schedule) -> None:
-        super().__init__(background=True)
+        self.prepare(background=True)
         self._capacity = capacity
         self._changes = schedule.changes(capacity.scheduler.now)
         self._plan()

@@ -1,6 +1,10 @@
 cimport cython
+from procsim.kernel.epoch cimport Epoch
 from procsim.kernel.request cimport Request
 from procsim.resources.resource cimport Grant, Resource
+
+cdef Epoch EPOCH
+cdef object WAITING
 
 
 cdef class Claim(Request):
@@ -12,6 +16,9 @@ cdef class Claim(Request):
     @cython.locals(plain=bint)
     cpdef state_terms(self, priority, timeout, on_preempt, waited)
     cpdef begin(self)
+
+    @cython.locals(grant=Grant)
+    cpdef Grant new_grant(self, Resource resource, Py_ssize_t units)
     cpdef hand(self, Grant grant)
 
     @cython.locals(grant=Grant)
@@ -25,7 +32,7 @@ cdef class Capture(Claim):
     cdef Py_ssize_t units
     cdef Grant grant
 
-    @cython.locals(grant=Grant)
+    cpdef submit(self)
     cpdef attempt(self)
     cpdef enlist(self)
     cpdef delist(self)
@@ -35,5 +42,6 @@ cdef class Capture(Claim):
 cdef class Free(Request):
     cdef object target, units
 
-    @cython.locals(last=Grant)
+    @cython.locals(grant=Grant, whole=bint)
+    cpdef submit(self)
     cpdef attempt(self)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from procsim.errors import InputError, ModelError, QueueFull
 from procsim.kernel.constants import WAITING
+from procsim.kernel.epoch import EPOCH
 from procsim.kernel.request import Request
 from procsim.kernel.values import Duration, as_choice, as_count, as_duration
 from procsim.resources import preemption
@@ -45,7 +46,18 @@ def capture(
     >>> sim.run()["teller.wait.max"]
     4.0
     """
-    return Capture(resource, units, priority, timeout, preempt, on_preempt, waited)
+    if type(resource) is not Resource:
+        raise not_a_resource("capture", resource)
+    if type(units) is not int or units < 1:
+        units = as_count(units, "units", 1)
+    request = Capture()
+    request.resource = resource
+    request.units = units
+    request.grant = None
+    request.state_terms(priority, timeout, on_preempt, waited)
+    if preempt:
+        request.preempt = request.intricate = True
+    return request
 
 
 def free(resource: Resource | Grant, units: int | None = None) -> Request:
@@ -63,12 +75,23 @@ def free(resource: Resource | Grant, units: int | None = None) -> Request:
     >>> report = sim.run()
     2
     """
-    return Free(resource, units)
+    if type(resource) is not Resource and not isinstance(resource, Grant):
+        raise not_a_resource("free", resource)
+    if units is not None:
+        units = as_count(units, "units", 1)
+    request = Free()
+    request.target = resource
+    request.units = units
+    request.fresh = EPOCH.number or EPOCH.raise_fault()  # it never waits, so this is all of `issue`
+    return request
 
 
 def not_a_resource(verb: str, given: object) -> InputError:
     """The error for a verb given something else."""
-    if isinstance(given, list | tuple | dict):
+    if isinstance(given, Request):
+        given.fresh = 0
+        advice = f'That is a request. Its grant comes from "grant = yield {given!r}".'
+    elif isinstance(given, list | tuple | dict):
         advice = "For several, there are capture_all and capture_any."
     elif hasattr(given, "_getters"):
         advice = "Stores and tanks take put and get."
@@ -106,6 +129,23 @@ class Claim(Request):
             self.priority = scheduler.timebase.number(self.terms[0], "priority")
             self.waited = scheduler.timebase.duration(self.terms[1], "waited")
 
+    def new_grant(self, resource: Resource, units: int) -> Grant:
+        """A grant on these terms, neither queued nor held as yet."""
+        grant = Grant.__new__(Grant)
+        grant.process = self.process
+        grant.resource = resource
+        grant.units = units
+        grant.key = self.priority
+        grant.rank = 0
+        grant.priority = 0.0
+        scheduler = resource._scheduler
+        scheduler.serial += 1
+        grant.order = -scheduler.serial if resource._lifo else scheduler.serial
+        grant._claim = self
+        grant._holds = grant._queued = grant._displaced = False
+        grant._loss = None
+        return grant
+
     def hand(self, grant: Grant) -> None:
         """Give the process a grant's units."""
         resource = grant.resource
@@ -115,7 +155,7 @@ class Claim(Request):
 
     def queue(self, resource: Resource, units: int) -> Grant:
         """Join a resource's queue."""
-        grant = Grant(self, resource, units)
+        grant = self.new_grant(resource, units)
         resource._join(grant)
         if resource._scheduler.trace is not None:
             resource._scheduler.note(self.process, "queue", resource.name, units)
@@ -127,6 +167,8 @@ class Claim(Request):
         scheduler = resource._scheduler
         if grant._queued and not scheduler.closed:
             resource._leave(grant)
+            if resource._queue.size:
+                resource._unsettle()
             if reneging and scheduler.counting:
                 resource._reneged += 1
             if scheduler.trace is not None:
@@ -172,24 +214,33 @@ class Capture(Claim):
 
     __slots__ = ("grant", "resource", "units")
 
-    def __init__(
-        self,
-        resource: Any,
-        units: Any,
-        priority: Any,
-        timeout: Any,
-        preempt: Any,
-        on_preempt: Any,
-        waited: Any,
-    ) -> None:
-        if type(resource) is not Resource:
-            raise not_a_resource("capture", resource)
-        self.resource = resource
-        self.units = units if type(units) is int and units > 0 else as_count(units, "units", 1)
-        self.grant: Grant | None = None
-        self.state_terms(priority, timeout, on_preempt, waited)
-        if preempt:
-            self.preempt = self.intricate = True
+    grant: Grant | None
+    resource: Resource
+    units: int
+
+    def submit(self) -> Any:
+        """`attempt` and `wait` in one, for a single unit on plain terms."""
+        resource = self.resource
+        scheduler = resource._scheduler
+        if (
+            self.terms is not None
+            or self.preempt
+            or self.units > 1
+            or scheduler is not self.process._scheduler
+        ):
+            return Request.submit(self)
+        self.since = scheduler.now
+        if resource._in_use < resource._usable:
+            if resource._queue.size:
+                return Request.submit(self)
+            grant = self.new_grant(resource, 1)
+            resource._hand(grant, 0.0)
+            return grant
+        if self.timeout is not None or resource._queue.size >= resource._limit:
+            self.wait()
+        else:
+            self.grant = self.queue(resource, 1)
+        return WAITING
 
     def attempt(self) -> Any:
         resource = self.resource
@@ -197,13 +248,13 @@ class Capture(Claim):
             resource._admit(self.process)
         self.begin()
         if resource._fits(self.units, self.priority):
-            grant = Grant(self, resource, self.units)
+            grant = self.new_grant(resource, self.units)
             resource._hand(grant, self.waited)
             return grant
         if self.preempt:
             victims = preemption.victims(resource, self.process, self.units, self.priority)
             if victims:
-                grant = Grant(self, resource, self.units)
+                grant = self.new_grant(resource, self.units)
                 self._seize(grant, victims)
                 resource._scheduler.settle()
                 return grant
@@ -232,8 +283,16 @@ class Capture(Claim):
         if self.preempt:
             self._seize(grant, preemption.victims_for(grant))
         else:
-            self.hand(grant)
-        self.succeed(grant)
+            resource = self.resource
+            resource._leave(grant)
+            resource._hand(grant, resource._scheduler.now - self.since + self.waited)
+        if self.parent is not None or self.index >= 0:
+            self.succeed(grant)
+        else:  # with no timeout and no rivals there is nothing to withdraw
+            process = self.process
+            process._waiting = False
+            process._value = grant
+            process._scheduler.enable(process)
 
     def options(self) -> list[list[Grant]]:
         return [] if self.grant is None else [[self.grant]]
@@ -247,29 +306,25 @@ class Free(Request):
 
     __slots__ = ("target", "units")
 
-    def __init__(self, target: Any, units: Any) -> None:
-        if type(target) is not Resource and not isinstance(target, Grant):
-            if isinstance(target, Request):
-                target.fresh = False
-                raise InputError(
-                    f'free takes the grant, not the request: "grant = yield {target!r}".'
-                )
-            raise not_a_resource("free", target)
-        self.target: Resource | Grant = target
-        self.units = None if units is None else as_count(units, "units", 1)
-        self.issue(None)
+    target: Resource | Grant
+    units: int | None
+
+    def submit(self) -> Any:
+        process = self.process
+        if process._held and self.units is None and not process._scheduler.closed:
+            grant: Any = process._held[-1]
+            whole = grant is self.target or (
+                grant.resource is self.target and len(process._held) == 1
+            )
+            if whole and grant._holds:
+                grant.resource._free_last(grant)
+                return None
+        return self.attempt()
 
     def attempt(self) -> Any:
         scheduler = self.process._scheduler
-        held = self.process._held
-        if scheduler.closed:
-            return None
-        last: Any = held[0] if len(held) == 1 else None
-        if last is not None and last.resource is self.target and self.units is None:
-            last._shrink(last.units)  # the usual case, spared the search below
-        else:
+        if not scheduler.closed:
             self._free_among(self._grants())
-        if scheduler.unsettled:
             scheduler.settle()
         return None
 

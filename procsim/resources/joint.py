@@ -89,7 +89,8 @@ class JointGrant(Grant):
     """The grants of one `capture_all`. Its `resource` is the first that was listed."""
 
     def __init__(self, claim: Claim, grants: list[Grant]) -> None:
-        super().__init__(claim, grants[0].resource, grants[0].units)
+        self.process, self.resource, self.units = claim.process, grants[0].resource, grants[0].units
+        self._holds = False  # its parts do
         self._grants = grants
 
     def _parts(self) -> list[Grant]:
@@ -141,7 +142,9 @@ class CaptureAll(_Several):
         self.intricate = True
         if len(self.fitting()) < len(self.needs):
             return WAITING
-        return self._take([Grant(self, resource, units) for resource, units in self.needs.items()])
+        return self._take(
+            [self.new_grant(resource, units) for resource, units in self.needs.items()]
+        )
 
     def _take(self, grants: list[Grant]) -> Grant:
         for grant in grants:
@@ -160,6 +163,8 @@ class CaptureAll(_Several):
 
     def serve(self, grant: Grant) -> None:
         grants, self.grants = self.grants, []
+        for part in grants:
+            part.resource._unsettle()
         self.succeed(self._take(grants))
 
     def options(self) -> list[list[Grant]]:
@@ -173,7 +178,7 @@ class CaptureAny(_Several):
 
     def attempt(self) -> Any:
         for resource in self.fitting():
-            grant = Grant(self, resource, self.needs[resource])
+            grant = self.new_grant(resource, self.needs[resource])
             self.hand(grant)
             return grant
         return WAITING

@@ -17,6 +17,11 @@ if TYPE_CHECKING:
     from procsim.resources.resource import Grant, Resource
 
 
+def by_age(holders: Iterable[Grant]) -> list[Grant]:
+    """Holders in the order they got their units."""
+    return sorted(holders, key=lambda grant: grant._granted)
+
+
 def weakest_priority(resource: Resource) -> float | None:
     """The highest priority number among the holders."""
     return max((grant.key for grant in resource._holders), default=None)
@@ -25,7 +30,7 @@ def weakest_priority(resource: Resource) -> float | None:
 def choose(candidates: Iterable[Grant], shortfall: float) -> list[Grant]:
     """The holders to evict to gain `shortfall` units, or none if all of them are not enough."""
     chosen: list[Grant] = []
-    latest_first = list(candidates)[::-1]
+    latest_first = by_age(candidates)[::-1]
     for grant in sorted(latest_first, key=lambda grant: -grant.key):
         if shortfall <= 0:
             break
@@ -60,6 +65,7 @@ def evict(grants: list[Grant], by: Process | None, reason: str = "") -> None:
         scheduler.note(process, "preempt", resource.name, reason if by is None else by.name)
         grant._holds = False
         resource._take_back(grant, grant.units)
+        resource._unsettle()
         if scheduler.counting:
             resource._preempted += 1
         if _finishing(process):
@@ -72,7 +78,6 @@ def evict(grants: list[Grant], by: Process | None, reason: str = "") -> None:
             grant._displaced = True
             grant.rank = -1
             resource._join(grant)
-            resource._unsettle()
             process._stall(1, grant._claim.on_preempt == "restart")
 
 

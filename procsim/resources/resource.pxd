@@ -8,10 +8,11 @@ from procsim.stats.tally cimport Tally
 
 
 cdef class Grant(Holding):
-    cdef readonly Process process
-    cdef readonly Resource resource
-    cdef readonly Py_ssize_t units
+    cdef public Process process
+    cdef public Resource resource
+    cdef public Py_ssize_t units
     cdef readonly Claim _claim
+    cdef readonly long long _granted
     cdef public bint _holds, _queued, _displaced
 
     cpdef list _parts(self)
@@ -25,7 +26,8 @@ cdef class Resource(Guard):
     cdef readonly Tally wait
     cdef readonly Level _busy, _length
     cdef readonly WaitQueue _queue
-    cdef readonly dict _holders
+    cdef readonly list _holders
+    cdef long long _grants
     cdef readonly object _capacity
     cdef public double _usable, _limit, _idle_since
     cdef readonly Py_ssize_t _in_use, _intricate, _largest
@@ -37,7 +39,10 @@ cdef class Resource(Guard):
     cpdef _leave(self, Grant grant)
     cpdef _hand(self, Grant grant, double waited)
     cpdef _occupy(self, Grant grant)
+
+    @cython.locals(last=Grant)
     cpdef _take_back(self, Grant grant, Py_ssize_t units)
+    cpdef _free_last(self, Grant grant)
 
     @cython.locals(spare=double, grant=Grant)
     cpdef _eligible(self)

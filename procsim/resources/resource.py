@@ -14,7 +14,7 @@ from procsim.errors import ModelError
 from procsim.kernel.guard import Guard, Holding
 from procsim.kernel.values import as_capacity, as_choice, as_count
 from procsim.kernel.waitqueue import WaitQueue
-from procsim.resources import selection
+from procsim.resources import preemption, selection
 from procsim.resources.capacity import Capacity
 from procsim.resources.disciplines import RandomQueue
 from procsim.stats.level import Level
@@ -34,21 +34,25 @@ class Grant(Holding):
     `resource` says which resource, and `units` how many are not yet freed.
     """
 
-    __slots__ = ("_claim", "_displaced", "_holds", "_queued", "process", "resource", "units")
+    __slots__ = (
+        "_claim",
+        "_displaced",
+        "_granted",
+        "_holds",
+        "_queued",
+        "process",
+        "resource",
+        "units",
+    )
 
-    def __init__(self, claim: Claim, resource: Resource, units: int) -> None:
-        self.process = claim.process
-        self.resource = resource
-        self.units = units
-        self.key = claim.priority
-        self.rank = 0
-        self.priority = 0.0
-        scheduler = resource._scheduler
-        scheduler.serial += 1
-        self.order = -scheduler.serial if resource._lifo else scheduler.serial
-        self._claim = claim
-        self._holds = self._queued = self._displaced = False
-        self._loss = None
+    process: Process
+    resource: Resource
+    units: int
+    _claim: Claim
+    _displaced: bool
+    _granted: int
+    _holds: bool
+    _queued: bool
 
     def _parts(self) -> list[Grant]:
         """The grants not yet freed that this one stands for."""
@@ -65,6 +69,8 @@ class Grant(Holding):
         self.units -= units
         if self._holds:
             resource._take_back(self, units)
+            if resource._queue.size:
+                resource._unsettle()
         else:
             resource._capacity.forgo(self)
         if not self.units:
@@ -79,7 +85,12 @@ class Grant(Holding):
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         scheduler = self.resource._scheduler
-        if not scheduler.closed:
+        if scheduler.closed:
+            return
+        held = self.process._held
+        if self._holds and held[-1] is self:
+            self.resource._free_last(self)
+        else:
             for part in self._parts():
                 part._release()
             if scheduler.unsettled:
@@ -108,6 +119,7 @@ class Resource(Guard):
         "_busy",
         "_capacity",
         "_delayed",
+        "_grants",
         "_holders",
         "_idle_since",
         "_in_use",
@@ -147,8 +159,8 @@ class Resource(Guard):
         self._overtake = bool(overtake)
         self._intricate = 0  # waiters who preempt, or who wait for other resources as well
         self._largest = 1  # the most units that anyone has queued for
-        self._holders: dict[Grant, None] = {}
-        self._in_use = 0
+        self._holders: list[Grant] = []  # in no order: each is at its own `index`
+        self._in_use = self._grants = 0
         self._usable = 0.0
         self._overtime = False
         self._idle_since = scheduler.now
@@ -197,7 +209,7 @@ class Resource(Guard):
     @property
     def holders(self) -> list[Process]:
         """The processes that hold units, in the order they got them."""
-        return list(dict.fromkeys([grant.process for grant in self._holders]))
+        return list(dict.fromkeys([grant.process for grant in preemption.by_age(self._holders)]))
 
     @property
     def idle_since(self) -> float:
@@ -260,8 +272,6 @@ class Resource(Guard):
         self._length.set(self._queue.size)
         if grant._claim.intricate:
             self._intricate -= 1
-        if self._queue.size and not self._unsettled:
-            self._unsettle()
         if self._watchers:
             self._changed()
 
@@ -277,7 +287,9 @@ class Resource(Guard):
 
     def _occupy(self, grant: Grant) -> None:
         grant._holds = True
-        self._holders[grant] = None
+        grant.index = len(self._holders)
+        self._holders.append(grant)
+        grant._granted = self._grants = self._grants + 1
         self._in_use += grant.units
         self._busy.set(self._in_use)
         if self._watchers:
@@ -287,16 +299,40 @@ class Resource(Guard):
         """Take units from a holder, who stays one if any are left to it."""
         if not grant.units or not grant._holds:
             grant._holds = False
-            del self._holders[grant]
+            last = self._holders.pop()
+            if last is not grant:
+                self._holders[grant.index] = last
+                last.index = grant.index
         self._in_use -= units
         self._busy.set(self._in_use)
         self._idle_since = self._scheduler.now
         if self._overtime:
             self._capacity.count_duty()
-        if self._queue.size:
-            self._unsettle()
         if self._watchers:
             self._changed()
+
+    def _free_last(self, grant: Grant) -> None:
+        """Free the whole of its process's latest grant, and hand the units over.
+
+        This is `_shrink` and `settle` for the usual case, in which no other queue is concerned.
+        """
+        scheduler = self._scheduler
+        units = grant.units
+        if scheduler.trace is not None:
+            scheduler.note(grant.process, "free", self.name, units)
+        grant.units = 0
+        grant.process._held.pop()
+        self._take_back(grant, units)
+        if self._intricate or self._overtake:
+            self._unsettle()
+        else:
+            while self._in_use < self._usable and self._queue.size:
+                grant = self._queue.first()
+                if grant.units > self._usable - self._in_use:
+                    break
+                self._serve(grant)
+        if scheduler.unsettled:
+            scheduler.settle()
 
     def _eligible(self) -> Grant | None:
         if self._intricate or self._overtake:

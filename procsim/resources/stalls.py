@@ -117,7 +117,7 @@ def _most(resource: Resource) -> float:
 def _awaited_by(node: Node) -> Iterator[Node]:
     """The edges of the wait-for graph: process to resource or process, resource to holders."""
     if isinstance(node, Resource):
-        yield from (grant.process for grant in node._holders)
+        yield from node.holders
         return
     for option in _options(node)[0]:
         if isinstance(option, Process):

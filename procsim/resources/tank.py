@@ -187,7 +187,7 @@ class _Crossing(Notice):
     """The notice of the moment at which a tank's flow brings it to `level`."""
 
     def __init__(self, tank: Tank) -> None:
-        super().__init__()
+        self.prepare()
         self.level = 0.0
         self._tank = tank
 

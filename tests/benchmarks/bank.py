@@ -63,7 +63,9 @@ def speed(count=200_000):
     yield line("bank: SimPy, microseconds a customer", f"{peer.seconds / count * 1e6:.2f}")
     for how, ours, target in (("compiled", compiled, 8), ("interpreted", interpreted, 1.5)):
         ratio = peer.seconds / ours.seconds
-        yield line(f"bank, {how}: times SimPy", f"{ratio:.2f}", f"at least {target}", ratio >= target)
+        yield line(
+            f"bank, {how}: times SimPy", f"{ratio:.2f}", f"at least {target}", ratio >= target
+        )
 
 
 def memory():

@@ -1,0 +1,9 @@
+cimport cython
+
+
+@cython.final
+cdef class Epoch:
+    cdef readonly Py_ssize_t number, latest
+    cdef Py_ssize_t _faults
+
+    cpdef Py_ssize_t raise_fault(self)

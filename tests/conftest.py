@@ -1,0 +1,71 @@
+import functools
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import procsim as ps
+from procsim import blocking
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def pytest_report_header():
+    return f"procsim {ps.__version__}, {'compiled' if ps.COMPILED else 'interpreted'}"
+
+
+def pytest_sessionstart():
+    """A compiled module hides its source, so an edit that was not built would go untested."""
+    package = Path(ps.__file__).parent
+    if not ps.COMPILED or package.parent != ROOT:
+        return
+    built = [path for path in package.rglob("*") if path.name.endswith(EXTENSION_SUFFIXES[0])]
+    for module in built:
+        stem = module.name.partition(".")[0]
+        for source in (module.with_name(f"{stem}.py"), module.with_name(f"{stem}.pxd")):
+            if not source.exists() or source.stat().st_mtime > module.stat().st_mtime:
+                raise pytest.UsageError(
+                    f"{module.name} is older than {source.relative_to(ROOT)}. "
+                    "Build again with `pip install -e .`, or set PROCSIM_INTERPRETED=1."
+                )
+
+
+def on_greenlet(generator_function):
+    """The same process as a plain function, which performs each request where it was yielded."""
+
+    def plain(*args):
+        steps = generator_function(*args)
+        resume, value = steps.send, None
+        while True:
+            try:
+                request = resume(value)
+            except StopIteration as stop:
+                return stop.value
+            try:
+                resume, value = steps.send, blocking.perform(request)
+            except BaseException as error:
+                resume, value = steps.throw, error
+
+    return functools.update_wrapper(plain, generator_function)
+
+
+@pytest.fixture(params=["generator", "greenlet"], scope="session")
+def style(request):
+    """A decorator for generator functions, which makes a test run in both process styles."""
+    return on_greenlet if request.param == "greenlet" else lambda function: function
+
+
+@pytest.fixture(scope="session")
+def greenlet_style():
+    return on_greenlet
+
+
+@pytest.fixture
+def sim():
+    """A recorded simulation that checks its invariants, closed after the test."""
+    with ps.Simulation(seed=1, record=True, check=True) as simulation:
+        yield simulation
