@@ -60,8 +60,9 @@ from procsim.kernel.until import wait_until
 from procsim.kernel.waits import wait_for
 from procsim.resources.buffer import get, put
 from procsim.resources.capture import capture, free
+from procsim.resources.grant import Grant
 from procsim.resources.joint import capture_all, capture_any
-from procsim.resources.resource import Grant, Resource
+from procsim.resources.resource import Resource
 from procsim.resources.signal import Signal
 from procsim.resources.stalls import Blocked
 from procsim.resources.state import State

@@ -11,9 +11,10 @@ from procsim.inputs import timing
 from procsim.inputs.streams import Stream
 from procsim.kernel import blame, bodies
 from procsim.kernel.constants import ARRIVAL
+from procsim.kernel.plain import PlainProcess
 from procsim.kernel.process import Process, Source
 from procsim.kernel.values import as_capacity, as_count
-from procsim.stats.level import Level
+from procsim.stats.peak import Peak
 from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
@@ -30,43 +31,32 @@ class Arrivals(Source):
     system now, and `time` tallies how long each stayed.
     """
 
-    __slots__ = (
-        "_args",
-        "_batch",
-        "_body",
-        "_born",
-        "_closing",
-        "_gap",
-        "_gap_trace",
-        "_in_system",
-        "_is_generator",
-        "_limit",
-        "_number",
-        "_row",
-        "_scheduler",
-        "_stream",
-        "_times",
-        "arrived",
-        "finished",
-        "name",
-        "present",
-        "time",
-    )
-
     def __init__(self, scheduler: Scheduler, name: str, body: Any, args: tuple[Any, ...]) -> None:
-        self.prepare()
         record = scheduler.trace is not None
         self.name = name
-        self.arrived = self.finished = self.present = 0
+        self.present = 0
         self.time = Tally(f"{name}.time", scheduler, record)
         self._scheduler = scheduler
         self._born = scheduler.now
         self._is_generator = bodies.is_generator_function(body)
         self._body = body
-        self._args = args
-        self._row: tuple[Any, ...] = ()
+        self._args = self._next_args = args
         self._number = 0
-        self._in_system = Level(scheduler, 0, record)
+        self._peak = Peak(scheduler)
+        self._series: list[tuple[float, int]] | None = [(scheduler.now, 0)] if record else None
+        self._early = 0 if scheduler.counting else None  # how many came during the warm-up
+        self._early_time = 0.0  # and the time that those still present had spent by its end
+        scheduler.after_warmup.append(self._end_warmup)
+
+    @property
+    def arrived(self) -> int:
+        """How many have arrived."""
+        return 0 if self._early is None else self._number - self._early
+
+    @property
+    def finished(self) -> int:
+        """How many have left, for whatever reason."""
+        return self.time.count
 
     def _open(
         self,
@@ -89,7 +79,8 @@ class Arrivals(Source):
         if first is not None and every is None:
             raise InputError("first= goes with every=. Leave it out.")
         self._closing = inf if until is None else timebase.snap(timebase.number(until, "until"))
-        self._limit = inf if count is None else as_capacity(count, "count")
+        self._closing -= (timebase.resolution or 0) / 2  # later times would be rounded up to it
+        self._limit = int(min(inf if count is None else as_capacity(count, "count"), 2**62))
         self._batch: Callable[[], Any] | None = None
         if isinstance(batch, int | float):
             batch = as_count(batch, "batch", 1)
@@ -119,7 +110,8 @@ class Arrivals(Source):
         if self._number >= self._limit:
             return
         if self._gap is None:
-            time, self._row = next(self._times, (inf, ()))
+            time, row = next(self._times, (inf, ()))
+            self._next_args = self._args + row
         elif self._gap_trace is not None and self._gap_trace.exhausted:
             return
         else:
@@ -128,70 +120,83 @@ class Arrivals(Source):
                 gap = scheduler.timebase.duration(gap, f"the gap between arrivals of {self.name}")
             span = gap
             time = scheduler.now + span
-        if scheduler.gridded:
-            time = scheduler.timebase.snap(time)
         if time < self._closing:
             scheduler.schedule(self, time, ARRIVAL)
 
     def occur(self) -> None:
         scheduler = self._scheduler
-        args = self._args + self._row if self._row else self._args
-        number = self._number
+        args = self._next_args
         try:
-            if self._batch is None:
-                self._number = number + 1
-            else:
-                self._number = int(min(number + as_count(self._batch(), "batch"), self._limit))
-            self._plan()
             if self._batch is not None or scheduler.after_step:
-                while number < self._number:
-                    number += 1
-                    scheduler.enable(self._admit(args, number))
+                self._occur_in_turn(args)
                 return
-            process = self._admit(args, number + 1)
+            self._number += 1
+            self._plan()
+            process = self._admit(args, self._number)
         except Exception as error:
             blame.attribute(error, f"arrivals of {self.name}", scheduler.now)
             raise
         process._proceed()  # nothing else is enabled, and no condition is to be tested first
 
+    def _occur_in_turn(self, args: tuple[Any, ...]) -> None:
+        before = self._number
+        size = 1 if self._batch is None else as_count(self._batch(), "batch")
+        self._number = min(before + size, self._limit)
+        self._plan()
+        for number in range(before + 1, self._number + 1):
+            self._scheduler.enable(self._admit(args, number))
+
     def _admit(self, args: tuple[Any, ...], number: int) -> Process:
         scheduler = self._scheduler
-        process = Process.__new__(Process)
         if self._is_generator:
-            process._prepare(scheduler, self._body(*args), None, self.name, number)
+            process = Process()
+            process._prepare(scheduler, self._body(*args), self.name, number)
         else:
-            process._prepare(scheduler, self._body, args, self.name, number)
+            process = PlainProcess(args)
+            process._prepare(scheduler, self._body, self.name, number)
         process._source = self
+        if self.present >= self._peak.value:
+            self._peak.leave(self.present)
         self.present += 1
-        self._in_system.set(self.present)
-        if scheduler.counting:
-            self.arrived += 1
-        if scheduler.trace is not None:
+        if self._series is not None:
+            self._series.append((scheduler.now, self.present))
             scheduler.note(process, "arrive", None, None)
         return process
 
     def depart(self, process: Process) -> None:
         scheduler = self._scheduler
+        if self.present > self._peak.value:
+            self._peak.leave(self.present)
         self.present -= 1
-        self._in_system.set(self.present)
+        if self._series is not None:
+            self._series.append((scheduler.now, self.present))
         if scheduler.counting:
-            self.finished += 1
             self.time._observe(scheduler.now - process._born)
 
     def stop(self) -> None:
         """Close the door: no more arrive. Those who are present carry on."""
         self._scheduler.cancel(self)
 
+    def _staying(self, until: float) -> float:
+        """The time that those now present will have spent by then, in all."""
+        live = self._scheduler.live if self.present else ()
+        return sum([until - process._born for process in live if process._source is self])
+
+    def _end_warmup(self) -> None:
+        self._early = self._number
+        self._early_time = self._staying(self._scheduler.warmup)
+
     def _statistics(self) -> dict[str, float]:
         times = self.time._figures("mean", "std", "min", "max")
-        in_system = self._in_system.figures(self._born)
+        # The area under the number in the system is the sum of the times spent in it.
+        area = self.time.total + self._staying(self._scheduler.now) - self._early_time
         return {
             "arrived": self.arrived,
             "finished": self.finished,
             "present": self.present,
             **{f"time.{name}": value for name, value in times.items()},
-            "in_system.mean": in_system["mean"],
-            "in_system.max": in_system["max"],
+            "in_system.mean": self._scheduler.average(area, self._born),
+            "in_system.max": self._peak.figure(self.present),
         }
 
     def __repr__(self) -> str:

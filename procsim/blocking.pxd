@@ -1,8 +1,8 @@
 cimport cython
-from procsim.kernel.process cimport Process
+from procsim.kernel.plain cimport PlainProcess
 from procsim.kernel.request cimport Request
 from procsim.kernel.scheduler cimport Scheduler
 
 
-@cython.locals(scheduler=Scheduler, process=Process)
+@cython.locals(scheduler=Scheduler, process=PlainProcess)
 cdef _perform(Request request)

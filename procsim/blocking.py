@@ -25,6 +25,7 @@ from procsim.errors import InputError
 from procsim.kernel import misuse, until, waits
 from procsim.kernel.constants import RUNNING
 from procsim.kernel.first_of import FirstOf
+from procsim.kernel.plain import PlainProcess
 from procsim.kernel.request import Request
 from procsim.resources import capture as claims
 from procsim.resources import joint
@@ -39,7 +40,8 @@ if TYPE_CHECKING:
     from procsim.kernel.values import Duration
     from procsim.resources.buffer import Buffer
     from procsim.resources.capture import OnPreempt
-    from procsim.resources.resource import Grant, Resource
+    from procsim.resources.grant import Grant
+    from procsim.resources.resource import Resource
 
 __all__ = [
     "capture",
@@ -65,9 +67,11 @@ def perform(request: Request) -> Any:
 def _perform(request: Request) -> Any:
     scheduler = RUNNING.scheduler
     if scheduler is not None and not scheduler.testing:
-        process = scheduler.current
-        if process is not None and process._worker is getcurrent():
-            return process._block(request)
+        current = scheduler.current
+        if isinstance(current, PlainProcess):
+            process = current
+            if process._worker is getcurrent():
+                return process._block(request)
     request.fresh = 0
     raise misuse.cannot_block(repr(request), scheduler)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -35,14 +36,6 @@ class Output:
         self._name = name
         self._function = function
 
-    def freeze(self) -> None:
-        """Keep the present value, whatever happens to what it is computed from."""
-        try:
-            value = self._function()
-        except Exception:
-            return  # a report will raise it
-        self._function = lambda: value
-
     def _statistics(self) -> dict[str, float]:
         value = self._function()
         if not is_number(value) and not isinstance(value, bool | np.bool_):
@@ -58,6 +51,7 @@ class Catalog:
         self.kinds: dict[str, str] = {}
         self.resources: list[Resource] = []
         self._scheduler = scheduler
+        self._frozen: dict[str, dict[str, float]] = {}
 
     def add(self, kind: str, name: str, make: Callable[[], P]) -> P:
         """Make a part under a name that is not yet taken."""
@@ -83,17 +77,17 @@ class Catalog:
             raise UnknownName.among("part of the simulation", name, self.parts)
         return self.parts[name]
 
-    def freeze_outputs(self) -> None:
-        """Keep the outputs as they are, whatever the processes do as they unwind."""
-        for part in self.parts.values():
-            if isinstance(part, Output):
-                part.freeze()
+    def freeze(self) -> None:
+        """Keep the figures as they are, whatever the processes do as they unwind."""
+        for name, part in self.parts.items():
+            with suppress(Exception):  # an output that fails is for the report to raise
+                self._frozen.setdefault(name, part._statistics())
 
     def figures(self) -> dict[str, float]:
         """Every statistic under its full name."""
         figures: dict[str, float] = {}
         for name, part in self.parts.items():
-            for suffix, value in part._statistics().items():
+            for suffix, value in (self._frozen.get(name) or part._statistics()).items():
                 key = f"{name}.{suffix}" if suffix else name
                 if key in figures:
                     raise ModelError(f"two statistics are named {key!r}. Rename {name!r}.")

@@ -319,7 +319,7 @@ class Simulation:
             scheduler.conditions.review(again=True)
         if not scheduler.has_work():
             return inf
-        return scheduler.now if scheduler.ready else float(scheduler.events.entries[0].key)
+        return scheduler.now if scheduler.ready else float(scheduler.near[-1].key)
 
     def stop(self) -> None:
         """End the run as soon as the running process waits. It can be continued."""
@@ -349,7 +349,7 @@ class Simulation:
         if self._running:
             raise ModelError("a simulation cannot be closed while it runs. Call sim.stop().")
         if self._scheduler.live:
-            self._catalog.freeze_outputs()
+            self._catalog.freeze()
         _holding_greenlets.discard(self._scheduler)
         self._scheduler.close()
 
@@ -361,6 +361,6 @@ class Simulation:
 
     def __repr__(self) -> str:
         scheduler = self._scheduler
-        counts = f"{len(scheduler.live)} processes, {len(scheduler.events.entries)} events pending"
+        counts = f"{len(scheduler.live)} processes, {scheduler.pending()} events pending"
         state = "closed" if scheduler.closed else counts
         return f"<Simulation at t={moment(self.now)}, seed {self.seed}: {state}>"

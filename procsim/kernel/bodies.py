@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from types import CodeType, GeneratorType
+from types import GeneratorType
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError, ModelError
@@ -47,16 +47,11 @@ def check_result(result: Any) -> None:
         raise ModelError(f'{result!r} was returned, and never yielded. Write "yield {result!r}".')
 
 
-def code_of(body: Any) -> CodeType | None:
-    """The code of a process's generator or function."""
-    return getattr(body, "gi_code", None) or getattr(body, "__code__", None)
-
-
 def line_of(process: Process) -> str | None:
     """The modeller's line at which a process waits, as `bank.py:9`."""
     frame = None
-    if process._worker is not None:
-        frame = blame.modellers_frame(process._worker.gr_frame)
+    if (worker := getattr(process, "_worker", None)) is not None:
+        frame = blame.modellers_frame(worker.gr_frame)
     generator = process._body
     while isinstance(generator, GeneratorType):
         if generator.gi_frame is not None and not blame.is_ours(generator.gi_frame):

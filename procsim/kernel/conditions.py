@@ -154,7 +154,7 @@ class PredicateLine(Line):
         try:
             return self.request.evaluate()
         except Exception as error:
-            self.request.process._wake(None, error)
+            self.request.process._fail(error)
             return False
 
     def candidates(self) -> Iterable[Line]:

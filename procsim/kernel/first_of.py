@@ -29,8 +29,6 @@ def first_of(*requests: Request) -> Request:
 class FirstOf(Request):
     """Several requests of which exactly one takes effect."""
 
-    __slots__ = ("children",)
-
     def __init__(self, children: tuple[Any, ...]) -> None:
         self.children: tuple[Request, ...] = children
         if not children:
@@ -73,6 +71,7 @@ class FirstOf(Request):
     def delist(self) -> None:
         for child in self.children:
             child.withdraw()
+            child.parent = None  # or only the collector could free the two
 
     def won_by(self, child: Request, value: Any) -> None:
         self.succeed((self.children.index(child), value))

@@ -1,6 +1,5 @@
 from procsim.kernel.process cimport Process
 from procsim.kernel.scheduler cimport Scheduler, Settler
-from procsim.kernel.waitqueue cimport Waiter
 
 
 cdef class Guard(Settler):
@@ -13,9 +12,3 @@ cdef class Guard(Settler):
     cpdef _unsettle(self)
     cpdef _changed(self)
     cpdef _admit(self, Process process)
-
-
-cdef class Holding(Waiter):
-    cdef public object _loss
-
-    cpdef _release(self)

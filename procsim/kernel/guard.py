@@ -9,11 +9,10 @@ one queue and not yet the other.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from procsim.errors import ModelError
 from procsim.kernel.scheduler import Settler
-from procsim.kernel.waitqueue import Waiter
 
 if TYPE_CHECKING:
     from procsim.kernel.conditions import Watcher
@@ -23,8 +22,6 @@ if TYPE_CHECKING:
 
 class Guard(Settler):
     """A named part of a simulation that processes can wait on and predicates can watch."""
-
-    __slots__ = ("__weakref__", "_born", "_scheduler", "_watchers", "name")
 
     def __init__(self, scheduler: Scheduler, name: str) -> None:
         self.name = name
@@ -62,18 +59,3 @@ class Guard(Settler):
     def _faults(self) -> list[str]:
         """The invariants that do not hold."""
         return []
-
-
-class Holding(Waiter):
-    """Something that a process holds, and gives up when it ends.
-
-    `_loss` is the error, yet to be raised in the process, that says it was taken away.
-    """
-
-    __slots__ = ("_loss",)
-
-    _loss: Any
-
-    def _release(self) -> None:
-        """Give it up, and take it off the process's list. Serving others is left to `settle`."""
-        raise NotImplementedError

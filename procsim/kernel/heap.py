@@ -1,10 +1,12 @@
 # cython: language_level=3, annotation_typing=False, boundscheck=False, wraparound=False
-"""A binary heap from which any entry can be removed. The event list is one of these."""
+"""A binary heap from which any entry can be removed."""
 
 from __future__ import annotations
 
 import heapq
 from typing import TYPE_CHECKING, Any
+
+from procsim.kernel.native import zero
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -13,16 +15,14 @@ if TYPE_CHECKING:
 class Entry:
     """Something that takes its turn: by `key`, then `rank`, then `priority`, then `order`.
 
-    `index` is its place in a heap, or -1 when it is in none.
+    `slot` is its place in a heap, counted from 1, or 0 when it is in none.
     """
 
-    __slots__ = ("index", "key", "order", "priority", "rank")
-
-    index: int
     key: float
     order: int
     priority: float
     rank: int
+    slot: int
 
     def precedes(self, other: Entry) -> bool:
         """Whether this entry's turn comes before the other's."""
@@ -39,74 +39,58 @@ class Entry:
         return self.key, self.rank, self.priority, self.order
 
 
+zero(Entry, key=0.0, order=0, priority=0.0, rank=0, slot=0)
+
+
 class Heap:
     """Entries in order of their turn, with O(log n) `push` and `remove`.
 
-    Each entry knows its index, so a cancelled one leaves at once and none pile up.
+    Each entry knows its slot, so a cancelled one leaves at once and none pile up.
     """
-
-    __slots__ = ("entries",)
 
     def __init__(self) -> None:
         self.entries: list[Any] = []
 
     def push(self, entry: Entry) -> None:
         """Add an entry."""
-        entries = self.entries
-        hole = len(entries)
-        entries.append(entry)
-        key = entry.key
-        while hole:
-            above = (hole - 1) >> 1
-            parent = entries[above]
-            # Here and in `pop`, comparing keys in line spares the interpreter a call.
-            if parent.key < key or (parent.key == key and parent.precedes(entry)):
-                break
-            entries[hole] = parent
-            parent.index = hole
-            hole = above
-        entries[hole] = entry
-        entry.index = hole
-
-    def pop(self) -> None:
-        """Take out the first entry."""
-        entries = self.entries
-        first = entries[0]
-        last = entries.pop()
-        size = len(entries)
-        if size:
-            key = last.key
-            hole, below = 0, 1
-            while below < size:
-                child = entries[below]
-                least = child.key
-                if below + 1 < size:
-                    sibling = entries[below + 1]
-                    other = sibling.key
-                    if other < least or (other == least and sibling.precedes(child)):
-                        child, least = sibling, other
-                        below += 1
-                if key < least or (key == least and last.precedes(child)):
-                    break
-                entries[hole] = child
-                child.index = hole
-                hole = below
-                below = 2 * hole + 1
-            entries[hole] = last
-            last.index = hole
-        first.index = -1
+        self.entries.append(entry)
+        self._rise(entry, len(self.entries))
 
     def remove(self, entry: Entry) -> None:
-        """Take out any entry, by lifting it to the top and popping it."""
+        """Take out an entry that is in the heap."""
         entries = self.entries
-        hole = entry.index
-        while hole:
-            above = (hole - 1) >> 1
-            parent = entries[hole] = entries[above]
-            parent.index = hole
-            hole = above
-        entries[0] = entry
-        self.pop()
+        hole = entry.slot
+        entry.slot = 0
+        last = entries.pop()
+        if last is entry:
+            return
+        # The last entry belongs near the bottom, so sinking the hole first saves comparisons.
+        size = len(entries)
+        below = 2 * hole
+        while below <= size:
+            child = entries[below - 1]
+            if below < size:
+                sibling = entries[below]
+                if sibling.precedes(child):
+                    child = sibling
+                    below += 1
+            entries[hole - 1] = child
+            child.slot = hole
+            hole = below
+            below = 2 * hole
+        self._rise(last, hole)
+
+    def _rise(self, entry: Entry, hole: int) -> None:
+        entries = self.entries
+        while hole > 1:
+            parent = entries[(hole >> 1) - 1]
+            if parent.precedes(entry):
+                break
+            entries[hole - 1] = parent
+            parent.slot = hole
+            hole >>= 1
+        entries[hole - 1] = entry
+        entry.slot = hole
 
     def __iter__(self) -> Iterator[Any]:
         """The entries in order, at a cost only for those that are read."""

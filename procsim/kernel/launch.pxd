@@ -1,7 +1,8 @@
 cimport cython
+from procsim.kernel.event_list cimport Notice
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
-from procsim.kernel.scheduler cimport Notice, Scheduler
+from procsim.kernel.scheduler cimport Scheduler
 
 
 @cython.final

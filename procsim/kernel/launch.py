@@ -4,16 +4,16 @@
 from __future__ import annotations
 
 import inspect
-from math import inf
 from types import GeneratorType
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError, ModelError
 from procsim.kernel import blame, bodies
 from procsim.kernel.constants import ACTIVITY, RUNNING
+from procsim.kernel.event_list import Notice
+from procsim.kernel.plain import PlainProcess
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request
-from procsim.kernel.scheduler import Notice
 from procsim.stats.text import moment
 
 if TYPE_CHECKING:
@@ -46,8 +46,8 @@ class Launcher:
             number = self._numbers[label] = self._numbers.get(label, 0) + 1
         else:
             label, number = str(name), 0
-        process = Process.__new__(Process)
-        process._prepare(scheduler, body, arguments, label, number)
+        process = Process() if arguments is None else PlainProcess(arguments)
+        process._prepare(scheduler, body, label, number)
         if timed:
             Start(process, time)
         else:
@@ -81,15 +81,10 @@ def due(scheduler: Scheduler, at: Any, after: Any) -> float:
 class Start(Request):
     """The notice of a process's first step. As its request, it is undone if it is cancelled."""
 
-    __slots__ = ()
-
     def __init__(self, process: Process, time: float) -> None:
-        self.issue(None)
-        self.fresh = 0
         self.process = process
         process._request = self
-        if time < inf:
-            process._scheduler.schedule(self, time, ACTIVITY)
+        process._scheduler.schedule(self, time, ACTIVITY)
 
     def occur(self) -> None:
         process = self.process
@@ -100,7 +95,7 @@ class Start(Request):
         scheduler.enable(process)
 
     def undo(self, value: Any) -> None:
-        self.withdraw()
+        self.process._scheduler.cancel(self)
 
     def __repr__(self) -> str:
         return "start"
@@ -108,8 +103,6 @@ class Start(Request):
 
 class Event(Notice):
     """The notice of an event routine, as returned by `Simulation.schedule`."""
-
-    __slots__ = ("_args", "_routine", "_scheduler")
 
     def __init__(
         self,
@@ -119,7 +112,6 @@ class Event(Notice):
         time: float,
         priority: float,
     ) -> None:
-        self.prepare()
         self.priority = priority
         self.key = time
         self._scheduler = scheduler
@@ -132,8 +124,7 @@ class Event(Notice):
             )
         if bodies.is_generator_function(routine):
             raise self._cannot_wait()
-        if time < inf:
-            scheduler.schedule(self, time, ACTIVITY)
+        scheduler.schedule(self, time, ACTIVITY)
 
     @property
     def time(self) -> float:
@@ -143,7 +134,7 @@ class Event(Notice):
     @property
     def pending(self) -> bool:
         """Whether it is still to occur."""
-        return self.index >= 0
+        return self.slot != 0
 
     def cancel(self) -> None:
         """Take it off the event list. Harmless once it has occurred."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import sys
 import warnings
-from types import TracebackType
+from types import CodeType, TracebackType
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError, SimulationWarning
@@ -35,7 +35,7 @@ def never_yielded(request: str, epoch: int) -> None:
         return
     if process is None:
         advice = "Only a process can wait, capture or free: start one with sim.start."
-    elif process._worker is None:
+    elif getattr(process, "_worker", None) is None:
         advice = f'Write "yield {request}".'
     else:
         advice = f'Write "yield {request}", or import the verb from procsim.blocking.'
@@ -47,13 +47,16 @@ def never_yielded(request: str, epoch: int) -> None:
     if frame is not None and not blame.is_ours(frame):
         line = blame.place(frame.f_code, frame.f_lineno)
         error.__traceback__ = TracebackType(None, frame, frame.f_lasti, frame.f_lineno)
-    elif process is not None and (code := process._code()) is not None:
+    elif process is not None and (code := code_of(process._body)) is not None:
         # It sat in a variable until the function returned.
         line = blame.place(code, blame.line_that_calls(request.partition("(")[0], code))
     error.where = blame.where(None if process is None else process.name, scheduler.now, line)
-    scheduler.fault = error
-    scheduler.stopping = True
-    EPOCH.turn(faults=1)
+    scheduler.abort(error, process)
+
+
+def code_of(body: Any) -> CodeType | None:
+    """The code of a process's generator or function."""
+    return getattr(body, "gi_code", None) or getattr(body, "__code__", None)
 
 
 def root_cause(error: BaseException, fault: BaseException | None) -> BaseException:
@@ -117,3 +120,8 @@ def wrong_thread() -> ModelError:
         "a process written as a plain function must stay on the thread where it started. "
         "Run and close the simulation on one thread, or write the process as a generator."
     )
+
+
+def swallowed_cancel() -> ModelError:
+    """The error for a process that catches its cancellation again and again."""
+    return ModelError('it goes on after being cancelled. Write "except Exception:", not "except:".')

@@ -1,7 +1,8 @@
 cimport cython
 from procsim.kernel cimport native
+from procsim.kernel.event_list cimport Notice
 from procsim.kernel.request cimport Request
-from procsim.kernel.scheduler cimport Notice, Runnable, Scheduler
+from procsim.kernel.scheduler cimport Runnable, Scheduler
 
 cdef object WAITING
 
@@ -12,33 +13,29 @@ cdef class Source(Notice):
 
 cdef class Process(Runnable):
     cdef object __weakref__
-    cdef readonly bint alive
     cdef readonly Scheduler _scheduler
-    cdef public Request _request
-    cdef public object _body, _worker
-    cdef Source _source
-    cdef object _args, _label, _value, _error
+    cdef readonly Request _request
+    cdef readonly Source _source
+    cdef readonly object _body
+    cdef object _label, _value, _error
     cdef readonly list _held, _pending
     cdef public dict _joiners
-    cdef public double _born, _since
-    cdef readonly long long _serial
+    cdef readonly double _born, _stalled_since
     cdef long long _number
-    cdef Py_ssize_t _slot
+    cdef public long long _id
     cdef readonly int _stalls, _cancelling
-    cdef readonly bint _waiting, _suspended
-    cdef bint _running, _parked
+    cdef readonly bint alive, _suspended
+    cdef bint _disturbed, _parked
     cdef public bint _background
 
-    cpdef _prepare(self, Scheduler scheduler, body, args, label, long long number)
-    cpdef _proceed(self)
-    cdef _take_error(self)
-    cdef _drive_greenlet(self)
-    cdef _block(self, request)
+    cpdef _prepare(self, Scheduler scheduler, body, label, long long number)
 
     @cython.locals(request=Request)
-    cdef _submit(self, yielded)
-    cdef _submit_disturbed(self, Request request)
-    cpdef _wake(self, value, error)
-
-    @cython.locals(last=Process)
+    cpdef _proceed(self)
+    cdef _submit(self, Request request)
+    cdef bint _may_proceed(self) except -1
+    cdef _take_error(self)
+    cpdef _wake(self, value)
+    cpdef _fail(self, error)
+    cdef _end_in(self, error)
     cdef _end(self, result)

@@ -1,26 +1,19 @@
 # cython: language_level=3, annotation_typing=False
-"""A process: one entity's life, written as a generator or as a plain function on a greenlet.
-
-Both styles go through the same `_submit`, which is why they give the same history.
-"""
+"""A process: one entity's life, written as a generator. `plain.py` has the other style."""
 
 from __future__ import annotations
 
-from types import GeneratorType
 from typing import TYPE_CHECKING, Any
 
-from greenlet import getcurrent
-
-from procsim.errors import Interrupted, ModelError, Preempted
-from procsim.kernel import blame, bodies, misuse, native, workers
+from procsim.errors import Interrupted, Preempted
+from procsim.kernel import blame, misuse, native
 from procsim.kernel.constants import RUNNING, WAITING
+from procsim.kernel.event_list import Notice
+from procsim.kernel.native import zero
 from procsim.kernel.request import Request
-from procsim.kernel.scheduler import Notice, Runnable
+from procsim.kernel.scheduler import Runnable
 
 if TYPE_CHECKING:
-    from types import CodeType
-
-    from procsim.kernel.guard import Holding
     from procsim.kernel.scheduler import Scheduler
 
 # How often a cancelled process is told so, before it is taken to be swallowing the news.
@@ -33,8 +26,6 @@ class Cancelled(BaseException):
 
 class Source(Notice):
     """Something that starts processes, and wants to hear of their end."""
-
-    __slots__ = ()
 
     def depart(self, process: Process) -> None:
         """Hear that a process has ended."""
@@ -54,62 +45,33 @@ class Process(Runnable):
     ('bake-1', False, 'bread', 40.0)
     """
 
-    __slots__ = (
-        "__weakref__",
-        "_args",
-        "_background",
-        "_body",
-        "_born",
-        "_cancelling",
-        "_error",
-        "_held",
-        "_joiners",
-        "_label",
-        "_number",
-        "_parked",
-        "_pending",
-        "_request",
-        "_running",
-        "_scheduler",
-        "_serial",
-        "_since",
-        "_slot",
-        "_source",
-        "_stalls",
-        "_suspended",
-        "_value",
-        "_waiting",
-        "_worker",
-        "alive",
-    )
+    _request: Request | None  # the last that it had to wait for
+    _source: Source | None
+    _joiners: dict[Request, None] | None
+    _id: int  # given when it first appears in the trace
+    _background: bool
 
-    def _prepare(self, scheduler: Scheduler, body: Any, args: Any, label: str, number: int) -> None:
-        """Follows `Process.__new__`, which compiles to far less than a call of the class.
+    # Most processes meet none of the following. While any applies, `_disturbed` is true.
+    _error: BaseException | None  # to be raised in it when it resumes
+    _pending: list[Interrupted | Preempted] | None  # to be raised at its next waits
+    _stalls: int  # the reasons for its `wait_for` time to stand still
+    _stalled_since: float
+    _suspended: bool
+    _parked: bool  # it was enabled while suspended
+    _cancelling: int
 
-        `body` is a generator, with `args` None, or a function to call on a greenlet.
-        """
+    def _prepare(self, scheduler: Scheduler, body: Any, label: str, number: int) -> None:
+        """In place of `__init__`, whose arguments compiled code would have to box."""
         self.alive = True
         self._scheduler = scheduler
         self._body = body
-        self._args = args
         self._label = label
         self._number = number
-        self._born = self._since = scheduler.now
-        scheduler.serial += 1
-        self._serial = scheduler.serial
-        self._slot = len(scheduler.live)
-        scheduler.live.append(self)
-        self._worker: Any = None
-        self._request: Request | None = None
-        self._value: Any = None
-        self._error: BaseException | None = None
-        self._held: list[Holding] = []
-        self._pending: list[Interrupted | Preempted] | None = None
-        self._joiners: dict[Request, None] | None = None
-        self._source: Source | None = None
-        self._stalls = self._cancelling = 0
-        self._waiting = self._running = self._suspended = self._parked = False
-        self._background = False
+        self._born = scheduler.now
+        self._value: Any = None  # to resume with, or WAITING; in the end, the result
+        self._held: list[Any] = []  # each has `_release()`, and `_loss` if it was taken away
+        self._disturbed = False
+        scheduler.live[self] = None
 
     @property
     def name(self) -> str:
@@ -129,6 +91,11 @@ class Process(Runnable):
         """Whether it has been suspended and not yet resumed."""
         return self._suspended
 
+    @property
+    def _awaits(self) -> Request | None:
+        """The request that it is waiting on."""
+        return self._request if self._value is WAITING else None
+
     def interrupt(self, cause: Any = None) -> None:
         """Withdraw what the process waits on, and raise `Interrupted` in it.
 
@@ -139,7 +106,7 @@ class Process(Runnable):
             error = Interrupted("interrupted." if cause is None else f"interrupted by {cause!r}.")
             error.cause = cause
             self._scheduler.note(self, "interrupt", None, cause)
-            self._disturb(error, self._waiting)
+            self._disturb(error, self._value is WAITING)
 
     def suspend(self) -> None:
         """Stop the process until `resume`. Its `wait_for` time stands still.
@@ -168,171 +135,115 @@ class Process(Runnable):
             return
         scheduler = self._scheduler
         if not self._cancelling:
-            self._cancelling = 1
+            self._cancelling, self._disturbed = 1, True
             scheduler.note(self, "cancel", None, None)
-        if self._running:
-            if scheduler.current is self:
-                raise Cancelled
-            return  # it is further up the stack, and unwinds at its next request
-        if self._waiting:
-            assert self._request is not None
-            self._waiting = False
-            self._request.withdraw()
-        elif self._request is not None and self._error is None and not scheduler.closed:
-            self._request.undo(self._value)
-        scheduler.settle()
+        if scheduler.current is self:
+            raise Cancelled
+        if self in scheduler.cancellers:
+            return  # it is further up the stack, and unwinds at its next wait
+        if self._request is not None:
+            if self._value is WAITING:
+                self._request.withdraw()
+            elif self._error is None and not scheduler.closed:
+                self._request.undo(self._value)
         self._value, self._error, self._suspended = None, Cancelled(), False
+        scheduler.settle()
+        scheduler.cancellers.append(scheduler.current)
         outer, RUNNING.scheduler = RUNNING.scheduler, scheduler
         try:
             self._proceed()
         finally:
             RUNNING.scheduler = outer
+            scheduler.current = scheduler.cancellers.pop()
 
     def _proceed(self) -> None:
         """Run the modeller's code until it has to wait, or ends."""
-        if self._suspended or not self.alive:
-            self._parked = True
+        if self._disturbed and not self._may_proceed():
             return
         scheduler = self._scheduler
-        outer = scheduler.current
         scheduler.current = self
-        self._request = None
-        self._running = True
+        value = self._value
         try:
-            value = self._value if self._args is None else self._drive_greenlet()
-            while value is not WAITING:
+            while True:
                 try:
-                    if self._error is None:
-                        request = native.send(self._body, value)
+                    if self._disturbed and self._error is not None:
+                        yielded = self._body.throw(self._take_error())
                     else:
-                        request = self._body.throw(self._take_error())
+                        yielded = native.send(self._body, value)
                 except StopIteration as stop:
                     self._end(stop.value)
                     break
-                if request is StopIteration:  # how a compiled `send` says that None was returned
-                    self._end(None)
-                    break
                 try:
-                    value = self._submit(request)
+                    if isinstance(yielded, Request):
+                        request = yielded
+                        value = self._submit(request) if self._disturbed else request.submit(self)
+                        if value is WAITING:
+                            break
+                        scheduler.steps_left -= 1  # `count_step`, in line
+                        if scheduler.steps_left < 0:
+                            raise scheduler.no_progress()
+                        continue
+                    if yielded is not StopIteration:  # see `native.send`
+                        raise misuse.not_a_request(yielded)
                 except (Exception, Cancelled) as refusal:
-                    self._error = refusal
-            if self._cancelling and self.alive:
-                raise ModelError(
-                    'it goes on after being cancelled. Write "except Exception:", not "except:".'
-                )
-        except Cancelled:
-            self._end(None)
+                    self._error, self._disturbed = refusal, True
+                    continue
+                self._end(None)
+                break
         except BaseException as error:
-            blame.attribute(error, self.name, scheduler.now)
+            self._end_in(error)
+        scheduler.current = None
+
+    def _submit(self, request: Request) -> Any:
+        """`request.submit` when disturbed. With an error due it may free and put, but not wait."""
+        request.bind(self)
+        self._disturbed = bool(self._cancelling or self._pending or self._stalls)
+        value = request.attempt()
+        if value is not WAITING:
+            return value
+        if self._cancelling >= _MOST_REMINDERS:
+            self._scheduler.abort(misuse.swallowed_cancel(), self)
             self._end(None)
-            raise
-        finally:
-            self._running = False
-            scheduler.current = outer
+        elif self._cancelling:
+            self._cancelling += 1
+            raise Cancelled
+        elif self._pending:
+            raise self._deliver(self._pending.pop(0), request)
+        else:
+            request.block()
+        return WAITING
+
+    def _may_proceed(self) -> bool:
+        self._parked = self._suspended
+        return self.alive and not self._suspended
 
     def _take_error(self) -> BaseException:
         error, self._error = self._error, None
         assert error is not None
         return error
 
-    def _drive_greenlet(self) -> Any:
-        """Run a plain function. Returns WAITING, or None if it left a generator to drive."""
-        worker = self._worker
-        if worker is not None:
-            try:
-                worker.parent = getcurrent()
-            except ValueError:
-                raise misuse.wrong_thread() from None
-            outcome = worker.switch()
-        elif self._cancelling:
-            raise Cancelled
-        else:
-            worker = self._worker = workers.hire()
-            self._scheduler.greenlets += 1
-            worker.parent = getcurrent()
-            outcome = worker.switch(self._body, self._args)
-        if outcome is WAITING:
-            return WAITING
-        self._worker = None
-        self._scheduler.greenlets -= 1
-        workers.retire(worker)
-        result, error = outcome
-        if error is not None:
-            raise error
-        if type(result) is GeneratorType:  # a lambda or a decorator stood before a generator
-            self._body, self._args = result, None
-            return None
-        if result is not None:
-            bodies.check_result(result)
-        self._end(result)
-        return WAITING
-
-    def _block(self, request: Any) -> Any:
-        """Perform a request from this process's greenlet, and return its value."""
-        value = self._submit(request)
-        if value is not WAITING:
-            return value
-        self._worker.parent.switch(WAITING)
-        if self._error is None:
-            return self._value
-        raise self._take_error()
-
-    def _submit(self, yielded: Any) -> Any:
-        """Meet a request and return its value, or start to wait and return WAITING."""
-        if not isinstance(yielded, Request):
-            raise misuse.not_a_request(yielded)
-        request = yielded
-        if not request.fresh:
-            raise ModelError(f"{request!r} was already used. Make a new request for each yield.")
-        request.fresh = 0
-        request.process = self
-        scheduler = self._scheduler
-        scheduler.steps += 1
-        if scheduler.steps > scheduler.step_limit and not scheduler.closed:
-            raise scheduler.no_progress()
-        if self._cancelling or self._pending:
-            return self._submit_disturbed(request)
-        value = request.submit()
-        if value is WAITING:
-            self._request = request
-            self._waiting = True
-            self._since = scheduler.now
-            if scheduler.unsettled:
-                scheduler.settle()
-        return value
-
-    def _submit_disturbed(self, request: Request) -> Any:
-        """With an error to be raised in it, a process may still free and put, but not wait."""
-        value = request.attempt()
-        if value is not WAITING or self._cancelling >= _MOST_REMINDERS:
-            return value
-        if self._cancelling:
-            self._cancelling += 1
-            raise Cancelled
-        assert self._pending
-        raise self._deliver(self._pending.pop(0), request)
-
-    def _wake(self, value: Any, error: BaseException | None) -> None:
-        """End the wait: the process is enabled, to resume with `value` or have `error` raised."""
+    def _wake(self, value: Any) -> None:
+        """End the wait: the process is enabled, to resume with `value`."""
         assert self._request is not None
         self._request.withdraw()
-        self._waiting = False
         self._value = value
-        self._error = error
         scheduler = self._scheduler
         scheduler.enable(self)
         if scheduler.unsettled:
             scheduler.settle()
 
+    def _fail(self, error: BaseException) -> None:
+        """End the wait: the process is enabled, to have `error` raised in it."""
+        self._error, self._disturbed = error, True
+        self._wake(None)
+
     def _disturb(self, error: Interrupted | Preempted, at_once: bool) -> None:
         """Raise an error in the process: in the wait that it is in, or else in its next."""
         if at_once:
             assert self._request is not None
-            self._wake(None, self._deliver(error, self._request))
-        elif self._pending is None:
-            self._pending = [error]
+            self._fail(self._deliver(error, self._request))
         else:
-            self._pending.append(error)
+            self._pending, self._disturbed = [*(self._pending or ()), error], True
 
     def _deliver(self, error: Interrupted | Preempted, request: Request) -> BaseException:
         error.remaining = request.remaining()
@@ -341,44 +252,53 @@ class Process(Runnable):
 
     def _stall(self, change: int, restart: bool) -> None:
         """Count one reason more, or one fewer, for `wait_for` time to stand still."""
+        if not self._stalls:
+            self._stalled_since = self._scheduler.now
         self._stalls += change
-        if self._waiting:
+        self._disturbed = True
+        if self._value is WAITING:
             assert self._request is not None
             self._request.adjust(restart)
 
+    def _end_in(self, error: BaseException) -> None:
+        """End with an exception, which goes on to the modeller unless it is the cancellation."""
+        scheduler = self._scheduler
+        scheduler.current = None
+        if self.alive:
+            self._end(None)
+        if not isinstance(error, Cancelled):
+            blame.attribute(error, self.name, scheduler.now)
+            raise error
+
     def _end(self, result: Any) -> None:
-        if not self.alive:
-            return
         scheduler = self._scheduler
         self.alive = False
         self._value = result
-        self._body = self._error = self._pending = None
-        last = scheduler.live.pop()
-        if last is not self:
-            scheduler.live[self._slot] = last
-            last._slot = self._slot
-        if scheduler.closed:
+        self._body = self._request = None
+        del scheduler.live[self]
+        if self._disturbed and scheduler.closed:
             return
-        while self._held:
-            holding = self._held[-1]
-            holding._release()
+        if self._held:
+            while self._held:
+                self._held[-1]._release()
+            scheduler.settle()
         if scheduler.trace is not None:
             scheduler.note(self, "end", None, None)
-        if scheduler.unsettled:
-            scheduler.settle()
         if self._source is not None:
             self._source.depart(self)
         if self._joiners:
             Request.succeed_all(self._joiners, result)
 
-    def _code(self) -> CodeType | None:
-        return bodies.code_of(self._body)
-
     def __repr__(self) -> str:
         if not self.alive:
             state = "cancelled" if self._cancelling else "ended"
-        elif self._waiting:
+        elif self._value is WAITING:
             state = f"in {self._request!r}"
         else:
-            state = "running" if self._running else "about to run"
+            state = "running" if self._scheduler.current is self else "about to run"
         return f"<Process {self.name}: {'suspended, ' if self._suspended else ''}{state}>"
+
+
+zero(Process, _request=None, _source=None, _joiners=None, _id=0, _background=False)
+zero(Process, _error=None, _pending=None, _stalls=0, _stalled_since=0.0)
+zero(Process, _suspended=False, _parked=False, _cancelling=0)

@@ -1,6 +1,7 @@
+cimport cython
 from procsim.kernel.epoch cimport Epoch
+from procsim.kernel.event_list cimport Notice
 from procsim.kernel.process cimport Process
-from procsim.kernel.scheduler cimport Notice
 
 cdef Epoch EPOCH
 cdef object WAITING
@@ -10,15 +11,27 @@ cdef class Request(Notice):
     cdef public Process process
     cdef public Request parent
     cdef public object timeout
-    cdef public long long fresh
+    cdef public Timer timer
+    cdef public Py_ssize_t fresh
+    cdef public double since
 
+    @cython.locals(plain=bint)
     cpdef issue(self, timeout)
-    cpdef submit(self)
+    cpdef submit(self, Process process)
+    cpdef bind(self, Process process)
+    cpdef block(self)
     cpdef attempt(self)
     cpdef enlist(self)
     cpdef delist(self)
+
+    @cython.locals(patience=double, timer=Timer)
     cpdef wait(self)
     cpdef withdraw(self)
     cpdef succeed(self, value)
     cpdef won_by(self, Request child, value)
+
+
+cdef class Timer(Notice):
+    cdef readonly Request request
+
     cpdef occur(self)

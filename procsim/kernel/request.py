@@ -9,14 +9,14 @@ an interrupt, a rival in `first_of`), the request leaves by the same `withdraw`.
 from __future__ import annotations
 
 from collections.abc import Generator
-from math import inf
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from procsim.errors import ModelError, TimedOut
 from procsim.kernel import misuse
 from procsim.kernel.constants import TIMEOUT, WAITING
 from procsim.kernel.epoch import EPOCH
-from procsim.kernel.scheduler import Notice
+from procsim.kernel.event_list import Notice
+from procsim.kernel.native import zero
 from procsim.kernel.values import as_duration
 
 if TYPE_CHECKING:
@@ -24,33 +24,54 @@ if TYPE_CHECKING:
 
 
 class Request(Notice):
-    """What a process yields. A request is used once, and is the notice of its own timeout.
+    """What a process yields. It is used once, and stands in at most one line or list at a time.
 
     A kind of request overrides `attempt`, `enlist` and `delist`, calls `succeed` when it is met,
     and calls `issue` last in its constructor, once its arguments are known to be good.
     """
 
-    __slots__ = ("fresh", "parent", "process", "timeout")
-
+    fresh: int  # its epoch until it is yielded, and then 0
+    parent: Request | None  # the `first_of` that it is part of
     process: Process
+    since: float
+    timeout: Any
+    timer: Timer | None
 
     def issue(self, timeout: Any) -> None:
-        """Make the request ready to be yielded. `fresh` is its epoch until then, and 0 after."""
-        if timeout is not None and (type(timeout) is not float or not timeout >= 0.0):
-            timeout = as_duration(timeout, "timeout")
-        self.timeout = timeout
-        self.index = -1
-        self.priority = 0.0
-        self.background = False
-        self.parent: Request | None = None
-        self.fresh: int = EPOCH.number or EPOCH.raise_fault()
+        """Make the request ready to be yielded."""
+        if timeout is not None:
+            plain = (type(timeout) is float or type(timeout) is int) and timeout >= 0
+            self.timeout = timeout if plain else as_duration(timeout, "timeout")
+        self.fresh = EPOCH.number or EPOCH.raise_fault()
 
-    def submit(self) -> Any:
-        """Meet the request and return its value, or begin to wait and return WAITING."""
+    def bind(self, process: Process) -> None:
+        """Hand the request to the process that yielded it."""
+        if not self.fresh:
+            raise ModelError(f"{self!r} was already used. Make a new request for each yield.")
+        self.fresh = 0
+        self.process = process
+
+    def submit(self, process: Process) -> Any:
+        """Meet the request and return its value, or make the process wait and return WAITING.
+
+        An override is a short cut for the usual case, and is not taken by a disturbed process.
+        """
+        self.bind(process)
         value = self.attempt()
         if value is WAITING:
-            self.wait()
+            self.block()
         return value
+
+    def block(self) -> None:
+        """Make the process wait on this request."""
+        process = self.process
+        scheduler = process._scheduler
+        self.since = scheduler.now
+        self.wait()
+        process._request = self
+        process._value = WAITING
+        if scheduler.unsettled:
+            scheduler.settle()
 
     def attempt(self) -> Any:
         """Meet the request now and return its value, or return WAITING and change nothing."""
@@ -64,27 +85,30 @@ class Request(Notice):
 
     def wait(self) -> None:
         """Enlist, and start the timeout."""
-        patience = self.timeout
-        if patience is None:
+        if self.timeout is None:
             self.enlist()
             return
         scheduler = self.process._scheduler
-        if type(patience) is not float:
-            patience = scheduler.timebase.duration(patience, "timeout")
+        if type(self.timeout) is float or type(self.timeout) is int:
+            patience = self.timeout
+        else:
+            patience = scheduler.timebase.duration(self.timeout, "timeout")
         self.enlist()
-        if patience < inf:
-            scheduler.schedule(self, scheduler.now + patience, TIMEOUT)
+        timer = self.timer = Timer()
+        timer.request = self
+        scheduler.schedule(timer, scheduler.now + patience, TIMEOUT)
 
     def withdraw(self) -> None:
         """Leave the event list and every queue."""
-        if self.index >= 0:
-            self.process._scheduler.cancel(self)
+        if self.timer is not None:
+            self.process._scheduler.cancel(self.timer)
+            self.timer = None
         self.delist()
 
     def succeed(self, value: Any) -> None:
         """End the wait: the process resumes with `value`."""
         if self.parent is None:
-            self.process._wake(value, None)
+            self.process._wake(value)
         else:
             self.parent.won_by(self, value)
 
@@ -98,13 +122,6 @@ class Request(Notice):
     def won_by(self, child: Request, value: Any) -> None:
         """Hear that a request made of others has had one of them met."""
         raise NotImplementedError
-
-    def occur(self) -> None:
-        """Time out."""
-        scheduler = self.process._scheduler
-        if scheduler.trace is not None:
-            scheduler.note(self.process, "timeout", None, repr(self))
-        self.process._wake(None, TimedOut(f"{self!r} timed out."))
 
     def adjust(self, restart: bool) -> None:
         """Hear that the process was suspended, resumed, preempted or given its units back."""
@@ -120,30 +137,38 @@ class Request(Notice):
         """The simple requests that this one is made of."""
         return [self]
 
-    def __enter__(self) -> NoReturn:
+    def __enter__(self) -> Any:
         self.fresh = 0
         raise ModelError(
             f'"with {self!r}:" lacks its yield. Write "with (yield {self!r}):" in a generator, or '
             "import the verb from procsim.blocking for a plain function."
         )
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
         """Python looks this up before it calls `__enter__`."""
 
     def __iter__(self) -> NoReturn:
         self.fresh = 0
-        raise ModelError(
-            f'{self!r} is a request, not a sequence or a generator. Write "yield {self!r}".'
-        )
+        raise ModelError(f'{self!r} is a request, not a generator. Write "yield {self!r}".')
 
     def __del__(self) -> None:
         # Dropping the last reference is the one moment at which a missing yield shows.
-        try:
-            fresh = self.fresh
-        except AttributeError:  # the constructor refused its arguments
-            return
-        if fresh:
-            misuse.never_yielded(repr(self), fresh)
+        if self.fresh:
+            misuse.never_yielded(repr(self), self.fresh)
+
+
+zero(Request, fresh=0, parent=None, since=0.0, timeout=None, timer=None)
+
+
+class Timer(Notice):
+    """The notice of a request's timeout."""
+
+    request: Request
+
+    def occur(self) -> None:
+        process, text = self.request.process, repr(self.request)
+        process._scheduler.note(process, "timeout", None, text)
+        process._fail(TimedOut(f"{text} timed out."))
 
 
 # The return type of a process that is written as a generator.

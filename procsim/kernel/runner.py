@@ -87,8 +87,8 @@ class Run:
             return None
         if scheduler.ready:
             return scheduler.now
-        events = scheduler.events.entries
-        return events[0].key if events and events[0].key <= self.horizon else None
+        near = scheduler.near
+        return near[-1].key if near and near[-1].key <= self.horizon else None
 
     def _go_in_stages(self, show: Callable[[], None]) -> None:
         scheduler = self.scheduler

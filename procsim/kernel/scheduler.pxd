@@ -1,15 +1,8 @@
 cimport cython
-from procsim.kernel.heap cimport Entry, Heap
-from procsim.stats.clock cimport Clock
+from procsim.kernel.event_list cimport EventList, Notice
+from procsim.kernel.heap cimport Entry
 
-
-cdef int CAPACITY
-
-
-cdef class Notice(Entry):
-    cdef public bint background
-
-    cpdef occur(self)
+cdef double _FOREVER
 
 
 cdef class Runnable:
@@ -23,28 +16,24 @@ cdef class Settler:
     cpdef _serve(self, entry)
 
 
-@cython.final
-cdef class Scheduler(Clock):
+cdef class Scheduler(EventList):
     cdef object __weakref__
-    cdef readonly object timebase, ready, enable
-    cdef readonly Heap events
-    cdef readonly list live, trace, after_step, unsettled
+    cdef readonly object ready, enable
+    cdef readonly dict live
+    cdef readonly list trace, after_step, after_warmup, unsettled, cancellers
     cdef public object current, conditions, relief_expected, fault
-    cdef public long long serial, steps, first_epoch, greenlets
-    cdef readonly double step_limit
-    cdef public bint gridded, stopping, testing, closed
+    cdef public long long steps_left, step_limit, first_epoch, greenlets
+    cdef public bint stopping, testing, closed
     cdef bint _settling
-    cdef Py_ssize_t _background, _background_run
+    cdef long long _background_run, _ids
+    cdef double _events_left
     cdef set _warned
 
-    cpdef schedule(self, Notice notice, double time, int rank)
-    cpdef cancel(self, Notice notice)
-
-    @cython.locals(notice=Notice, runnable=Runnable, spent=bint, time=double, heap=Heap, events=list)
+    @cython.locals(notice=Notice, runnable=Runnable, time=double, near=list, far=list)
     cpdef run(self, double horizon, bint bounded, bint single)
-    cdef bint _may_go_on(self, Notice notice, bint bounded) except -1
-    cdef _change_capacities(self, Notice notice)
+    cdef bint _may_take(self, Notice notice, double horizon, bint bounded) except -1
     cpdef advance(self, double time)
+    cpdef count_step(self)
     cpdef review(self)
     cpdef settle(self)
 

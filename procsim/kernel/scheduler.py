@@ -11,45 +11,31 @@ from __future__ import annotations
 import warnings
 from collections import deque
 from contextlib import suppress
+from math import inf
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError, SimulationWarning
 from procsim.kernel import blame
 from procsim.kernel.constants import CAPACITY, RUNNING
-from procsim.kernel.heap import Entry, Heap
-from procsim.stats.clock import Clock
+from procsim.kernel.epoch import EPOCH
+from procsim.kernel.event_list import EventList
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from procsim.kernel.conditions import Conditions
+    from procsim.kernel.event_list import Notice
+    from procsim.kernel.heap import Entry
     from procsim.kernel.process import Process
     from procsim.kernel.timebase import TimeBase
 
 # After this many background events in a row, a waiter's hope of relief is taken to be vain.
 _PATIENCE = 100_000
-
-
-class Notice(Entry):
-    """A future event, whose `key` is its time. Background notices alone keep no run going."""
-
-    __slots__ = ("background",)
-
-    def prepare(self, background: bool = False) -> None:
-        """Make it ready to be scheduled. Not `__init__`, which would slow down every request."""
-        self.index = -1
-        self.priority = 0.0
-        self.background = background
-
-    def occur(self) -> None:
-        """Make the event happen. The clock shows its time."""
-        raise NotImplementedError
+_FOREVER = inf
 
 
 class Runnable:
     """Something that can be enabled."""
-
-    __slots__ = ()
 
     def _proceed(self) -> None:
         raise NotImplementedError
@@ -57,8 +43,6 @@ class Runnable:
 
 class Settler:
     """Something with waiters, seen from the scheduler. `Guard` explains."""
-
-    __slots__ = ("_unsettled",)
 
     _unsettled: bool
 
@@ -69,116 +53,138 @@ class Settler:
         raise NotImplementedError
 
 
-class Scheduler(Clock):
+class Scheduler(EventList):
     """The clock, the future event list and the queue of enabled processes."""
 
+    __slots__ = (
+        "__weakref__",
+        "_background_run",
+        "_events_left",
+        "_ids",
+        "_settling",
+        "_warned",
+        "after_step",
+        "after_warmup",
+        "cancellers",
+        "closed",
+        "conditions",
+        "current",
+        "enable",
+        "fault",
+        "first_epoch",
+        "greenlets",
+        "live",
+        "ready",
+        "relief_expected",
+        "step_limit",
+        "steps_left",
+        "stopping",
+        "testing",
+        "trace",
+        "unsettled",
+    )
+
     def __init__(self, timebase: TimeBase, warmup: float, record: bool, step_limit: float) -> None:
-        Clock.__init__(self, warmup)
-        self.timebase = timebase
-        self.gridded = timebase.resolution is not None
-        self.events = Heap()
+        EventList.__init__(self, timebase, warmup)
         self.ready: deque[Runnable] = deque()
         self.enable = self.ready.append
-        self.live: list[Process] = []
+        self.live: dict[Process, None] = {}
         self.current: Process | None = None
+        self.cancellers: list[Process | None] = []
         self.conditions: Conditions | None = None
         self.trace: list[tuple[Any, ...]] | None = [] if record else None
         self.after_step: list[Callable[[], None]] = []
+        self.after_warmup: list[Callable[[], None]] = []
         self.relief_expected: Callable[[], bool] = bool
         self.unsettled: list[Settler] = []
         self.fault: BaseException | None = None
-        self.first_epoch = 0
-        self.serial = 0
-        self.steps = 0
-        self.step_limit = step_limit
-        self.greenlets = 0
-        self.stopping = False
-        self.testing = False
-        self.closed = False
-        self._settling = False
-        self._background = 0
-        self._background_run = 0
+        self.first_epoch = self.greenlets = 0
+        self.steps_left = self.step_limit = int(min(step_limit, 2**62))
+        self.stopping = self.testing = self.closed = self._settling = False
+        self._background_run = self._ids = 0
+        self._events_left = inf
         self._warned: set[str] = set()
-
-    def schedule(self, notice: Notice, time: float, rank: int) -> None:
-        """Put a notice on the event list."""
-        notice.key = self.timebase.snap(time) if self.gridded else time
-        notice.rank = rank
-        self.serial += 1
-        notice.order = self.serial
-        self.events.push(notice)
-        if notice.background:
-            self._background += 1
-
-    def cancel(self, notice: Notice) -> None:
-        """Take a notice off the event list, if it is there."""
-        if notice.index >= 0:
-            self.events.remove(notice)
-            if notice.background:
-                self._background -= 1
 
     def run(self, horizon: float, bounded: bool, single: bool) -> None:
         """Run up to `horizon`, or through a `single` primary event, unless stopped.
 
         Background events take place only while something else is to come, or in a `bounded` run.
         """
-        heap, ready = self.events, self.ready
-        events, next_ready = heap.entries, ready.popleft
-        spent = single and bool(ready)
+        near, far, ready = self.near, self.far.entries, self.ready
+        next_ready = ready.popleft
+        self._events_left = (0 if ready else 1) if single else inf
+        self.alert = -inf  # an event at or after this time needs `_may_take` to look at it
         while not self.stopping:
             if ready:
                 runnable = next_ready()
                 runnable._proceed()
-            elif spent or not events:
-                return
-            else:
-                notice = events[0]
+                self.steps_left -= 1  # `count_step`, in line
+                if self.steps_left < 0:
+                    raise self.no_progress()
+            elif near:
+                notice = near.pop()
                 time = notice.key
-                if time > horizon or (self._background and not self._may_go_on(notice, bounded)):
+                if time >= self.alert and not self._may_take(notice, horizon, bounded):
                     return
+                notice.slot = 0
+                if far:
+                    self.refill()
                 if time > self.now:
-                    self.now = time  # `advance`, in line
-                    self.steps = 0
-                    self.counting = time >= self.warmup
-                heap.pop()
-                if notice.rank == CAPACITY:
-                    self._change_capacities(notice)
+                    self.now = time
+                    self.steps_left = self.step_limit
+                    notice.occur()
                 else:
                     notice.occur()
-                spent = single
-                self.steps += 1
-                if self.steps > self.step_limit:
-                    raise self.no_progress()
+                    self.count_step()
+            else:
+                return
             if self.after_step:
                 self.review()
 
-    def _may_go_on(self, notice: Notice, bounded: bool) -> bool:
-        """With background notices about, decide whether `notice` is taken, and keep their count."""
-        if len(self.events.entries) > self._background:
+    def _may_take(self, notice: Notice, horizon: float, bounded: bool) -> bool:
+        """Whether the run goes on to a notice just popped. If not, it is put back."""
+        self.near.append(notice)
+        if notice.key > horizon or not self._events_left:
+            return False
+        if self.pending() > self.backgrounds:
             self._background_run = 0
         elif not bounded:
             if not self.has_work():
                 return False
             self._background_run += 1
+        self._events_left -= 1
+        if not self.counting:
+            self.advance(notice.key)
+        self.near.pop()
         if notice.background:
-            self._background -= 1
+            self.backgrounds -= 1
+        if not self.backgrounds and self._events_left == _FOREVER:
+            self.alert = horizon if self.counting else min(horizon, self.warmup)
         return True
 
-    def _change_capacities(self, notice: Notice) -> None:
-        """All of an instant's capacity changes are one event, so nothing is granted between two."""
-        notice.occur()
-        events = self.events.entries
-        while events and events[0].key == self.now and events[0].rank == CAPACITY:
-            notice = events[0]
-            self.cancel(notice)
-            notice.occur()
-        self.settle()
-
     def advance(self, time: float) -> None:
-        """Move the clock forward."""
-        self.now = time
-        self.steps = 0
-        self.counting = time >= self.warmup
+        """Move the clock forward, past the end of the warm-up if need be."""
+        if time > self.now:
+            self.now = time
+            self.steps_left = self.step_limit
+        if not self.counting and time >= self.warmup:
+            self.counting = True
+            for hook in self.after_warmup:
+                hook()
+
+    def finish_capacity_changes(self) -> None:
+        """Make all of an instant's changes of capacity, so that nothing is granted between two."""
+        if self._settling:
+            return
+        self._settling = True
+        try:
+            while self.near and self.near[-1].key == self.now and self.near[-1].rank == CAPACITY:
+                notice = self.near[-1]
+                self.cancel(notice)
+                notice.occur()
+        finally:
+            self._settling = False
+        self.settle()
 
     def review(self) -> None:
         """Do what follows every event and process step: test conditions, check invariants."""
@@ -187,16 +193,22 @@ class Scheduler(Clock):
 
     def has_work(self) -> bool:
         """Whether anything is left to happen, besides shifts and breakdowns that no one awaits."""
-        pending = len(self.events.entries)
-        if self.ready or pending > self._background:
+        pending = self.pending()
+        if self.ready or pending > self.backgrounds:
             return True
         return pending > 0 and self._background_run < _PATIENCE and self.relief_expected()
 
+    def count_step(self) -> None:
+        """Count a step that took no time."""
+        self.steps_left -= 1
+        if self.steps_left < 0:
+            raise self.no_progress()
+
     def no_progress(self) -> ModelError:
         """The error for a model that loops while the clock stands still."""
-        self.steps = 0
+        self.steps_left = self.step_limit
         return ModelError(
-            f"{self.step_limit:,.0f} steps were taken with no time passing. A loop probably lacks "
+            f"{self.step_limit:,} steps were taken with no time passing. A loop probably lacks "
             "a wait_for, or waits until something that is already true. If the model means it, "
             "raise Simulation(step_limit=...)."
         )
@@ -232,8 +244,19 @@ class Scheduler(Clock):
     def note(self, process: Process | None, action: str, subject: str | None, value: Any) -> None:
         """Add to the trace. Callers on a hot path test `trace` first, to spare the call."""
         if self.trace is not None and not self.closed:
-            name, number = (None, None) if process is None else (process.name, process._serial)
+            name = number = None
+            if process is not None:
+                if not process._id:
+                    process._id = self._ids = self._ids + 1
+                name, number = process.name, process._id
             self.trace.append((self.now, name, action, subject, value, number))
+
+    def abort(self, error: BaseException, process: Process | None) -> None:
+        """End the run with an error, from a place where raising it would do no good."""
+        if self.fault is None and not self.closed:
+            blame.attribute(error, None if process is None else process.name, self.now)
+            self.fault, self.stopping = error, True
+            EPOCH.turn(faults=1)
 
     def warn(self, message: str) -> None:
         """Warn the modeller, once for each message."""
@@ -256,15 +279,15 @@ class Scheduler(Clock):
         outer, RUNNING.scheduler = RUNNING.scheduler, self
         try:
             while self.live:
-                for process in sorted(self.live, key=lambda process: process._serial):
+                for process in list(self.live):
                     try:
                         process.cancel()
                     except Exception as error:
                         failures.append(error)
         finally:
             RUNNING.scheduler = outer
-        while self.events.entries:
-            self.cancel(self.events.entries[-1])
+        for notice in self.notices():
+            self.cancel(notice)
         self.ready.clear()
         if failures:
             raise failures[0]

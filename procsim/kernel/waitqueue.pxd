@@ -1,19 +1,30 @@
 cimport cython
-from procsim.kernel.heap cimport Entry, Heap
+from procsim.kernel.heap cimport Heap
+from procsim.kernel.request cimport Request
+from procsim.kernel.scheduler cimport Scheduler
+from procsim.stats.peak cimport Peak
 
 
-cdef class Waiter(Entry):
+cdef class Waiter(Request):
     cdef Waiter _ahead, _behind
+    cdef readonly bint _queued
 
 
 cdef class WaitQueue:
     cdef readonly Py_ssize_t size
+    cdef readonly Peak peak
+    cdef public double stayed
+    cdef readonly Scheduler _scheduler
     cdef Waiter _head, _tail
-    cdef Heap _others
+    cdef readonly Heap _others
 
     @cython.locals(other=Waiter)
     cpdef first(self)
     cpdef add(self, Waiter waiter)
+    cpdef cut_in(self, Waiter waiter)
 
     @cython.locals(ahead=Waiter, behind=Waiter)
     cpdef remove(self, Waiter waiter)
+
+    @cython.locals(waiter=Waiter)
+    cpdef double staying(self, double until)

@@ -7,76 +7,102 @@ import heapq
 from typing import TYPE_CHECKING, Any
 
 from procsim.kernel.heap import Entry, Heap
+from procsim.kernel.native import zero
+from procsim.kernel.request import Request
+from procsim.stats.peak import Peak
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from procsim.kernel.scheduler import Scheduler
 
-class Waiter(Entry):
-    """A place in a waiting line. Its `key` is the priority that the process asked with."""
 
-    __slots__ = ("_ahead", "_behind")
+class Waiter(Request):
+    """A request that can stand in a line. Its `key` is the priority that the process asked with."""
 
     _ahead: Waiter | None
     _behind: Waiter | None
+    _queued: bool
+
+
+zero(Waiter, _ahead=None, _behind=None, _queued=False)
 
 
 class WaitQueue:
-    """Waiters in order of their turn.
+    """Waiters in order of their turn, and the statistics of their number.
 
-    Those who join in that order, as all do under plain FIFO, form a linked list and cost O(1).
-    Those who cut in go to a heap.
+    Those who join at the back, as all do under plain FIFO, form a linked list and cost O(1). Those
+    who cut in go to a heap. The area under the length is the sum of the times that waiters stay.
     """
 
-    __slots__ = ("_head", "_others", "_tail", "size")
-
-    def __init__(self) -> None:
+    def __init__(self, scheduler: Scheduler) -> None:
         self.size = 0
+        self.peak = Peak(scheduler)
+        self.stayed = 0.0  # by those who have left since the warm-up
+        self._scheduler = scheduler
         self._head: Waiter | None = None
         self._tail: Waiter | None = None
         self._others = Heap()
 
     def first(self) -> Any:
         """The waiter whose turn it is, or None."""
-        others = self._others.entries
-        if others:
-            other = others[0]
+        if self._others.entries:
+            other = self._others.entries[0]
             if self._head is None or other.precedes(self._head):
                 return other
         return self._head
 
     def add(self, waiter: Waiter) -> None:
-        """Let a waiter join."""
-        self.size += 1
+        """Let a waiter join, behind its equals."""
+        scheduler = self._scheduler
+        waiter.order = scheduler.serial = scheduler.serial + 1
         tail = self._tail
         if tail is None:
             self._head = waiter
-        elif tail.precedes(waiter):
+        elif tail.key <= waiter.key:
             tail._behind = waiter
+            waiter._ahead = tail
         else:
-            self._others.push(waiter)
+            self.cut_in(waiter)
             return
-        waiter.index = -1
-        waiter._ahead = tail
-        waiter._behind = None
         self._tail = waiter
+        waiter._queued = True
+        waiter.since = scheduler.now
+        if self.size >= self.peak.value:
+            self.peak.leave(self.size)
+        self.size += 1
+
+    def cut_in(self, waiter: Waiter) -> None:
+        """Let a waiter join at the place that its `rank` and `order` give it."""
+        self._others.push(waiter)
+        waiter._queued = True
+        waiter.since = self._scheduler.now
+        self.peak.leave(self.size)
+        self.size += 1
 
     def remove(self, waiter: Waiter) -> None:
         """Take out a waiter, from anywhere in the line."""
+        if self.size > self.peak.value:
+            self.peak.leave(self.size)
         self.size -= 1
-        if waiter.index >= 0:
+        scheduler = self._scheduler
+        if scheduler.counting:
+            self.stayed += scheduler.now - waiter.since
+        waiter._queued = False
+        if waiter is self._head:
+            ahead = None
+            behind = self._head = waiter._behind
+        elif waiter.slot:
             self._others.remove(waiter)
             return
-        ahead, behind = waiter._ahead, waiter._behind
-        if ahead is None:
-            self._head = behind
         else:
-            ahead._behind = behind
+            ahead, behind = waiter._ahead, waiter._behind
+            assert ahead is not None
+            ahead._behind, waiter._ahead = behind, None
         if behind is None:
             self._tail = ahead
         else:
-            behind._ahead = ahead
-        waiter._ahead = waiter._behind = None
+            behind._ahead, waiter._behind = ahead, None
 
     def _linked(self) -> Iterator[Any]:
         waiter = self._head
@@ -89,3 +115,7 @@ class WaitQueue:
         if not self._others.entries:
             return self._linked()
         return iter(heapq.merge(self._linked(), self._others, key=Entry.turn))
+
+    def staying(self, until: float) -> float:
+        """The time that those now in line will have stayed by then, in all."""
+        return sum([until - waiter.since for waiter in (*self._linked(), *self._others.entries)])

@@ -1,18 +1,20 @@
 cimport cython
 from procsim.kernel.epoch cimport Epoch
+from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
 
 cdef Epoch EPOCH
 cdef object WAITING
 cdef int ACTIVITY
-cdef double _FOREVER
 
 
 cdef class Activity(Request):
     cdef readonly object duration
     cdef double left
 
-    cpdef submit(self)
+    @cython.locals(left=double)
+    cpdef submit(self, Process process)
     cpdef attempt(self)
-    cpdef wait(self)
+    cpdef enlist(self)
+    cpdef delist(self)
     cpdef occur(self)

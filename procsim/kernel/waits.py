@@ -3,11 +3,10 @@
 
 from __future__ import annotations
 
-from math import inf
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError
-from procsim.kernel.constants import ACTIVITY, TIMEOUT, WAITING
+from procsim.kernel.constants import ACTIVITY, WAITING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.request import Request
 from procsim.kernel.values import Duration, as_duration, as_number
@@ -15,8 +14,6 @@ from procsim.stats.text import moment
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process
-
-_FOREVER = inf
 
 
 def wait_for(duration: Duration, *, priority: float = 0) -> Request:
@@ -34,37 +31,31 @@ def wait_for(duration: Duration, *, priority: float = 0) -> Request:
     if type(duration) is not float or not duration >= 0.0:
         plain = type(duration) is int and duration >= 0
         duration = float(duration) if plain else as_duration(duration, "the duration of wait_for")  # type: ignore[arg-type]
-    if type(priority) is not int:
-        priority = as_number(priority, "priority")
-    # A constructor and `issue`, in line: the calls would cost more than the work.
     request = Activity()
     request.duration = duration
-    request.priority = priority
-    request.index = -1
-    request.background = False
     request.parent = None
-    request.fresh = EPOCH.number or EPOCH.raise_fault()
+    if type(priority) is not int or priority:
+        request.priority = as_number(priority, "priority")
+    request.fresh = EPOCH.number or EPOCH.raise_fault()  # all that `issue` would do, less a call
     return request
 
 
 class Activity(Request):
     """A wait of known length. Its time stands still while the process is suspended or preempted."""
 
-    __slots__ = ("duration", "left")
-
     duration: Any
     left: float
 
-    def submit(self) -> Any:
-        process = self.process
+    def submit(self, process: Process) -> Any:
         scheduler = process._scheduler
-        if type(self.duration) is not float or process._stalls:
-            return Request.submit(self)
-        self.left = self.duration
-        if scheduler.trace is not None:
-            scheduler.note(process, "wait_for", None, self.duration)
-        if self.left < _FOREVER:
-            scheduler.schedule(self, scheduler.now + self.left, ACTIVITY)
+        if not self.fresh or type(self.duration) is not float or scheduler.trace is not None:
+            return Request.submit(self, process)
+        self.fresh = 0
+        self.process = process
+        left = self.left = self.duration
+        scheduler.schedule(self, scheduler.now + left, ACTIVITY)
+        process._request = self
+        process._value = WAITING
         return WAITING
 
     def attempt(self) -> Any:
@@ -74,9 +65,12 @@ class Activity(Request):
         self.left = self.duration
         return WAITING
 
-    def wait(self) -> None:
+    def enlist(self) -> None:
         self.process._scheduler.note(self.process, "wait_for", None, self.duration)
         self.adjust(False)
+
+    def delist(self) -> None:
+        self.process._scheduler.cancel(self)
 
     def occur(self) -> None:
         if self.parent is not None:
@@ -84,24 +78,23 @@ class Activity(Request):
             return
         # Nothing else is enabled yet, and there is nothing to withdraw from.
         process = self.process
-        process._waiting = False
         process._value = None
         process._proceed()
 
     def adjust(self, restart: bool) -> None:
         scheduler = self.process._scheduler
         if not self.process._stalls:
-            if self.index < 0 and self.left < inf:
+            if not self.slot:
                 scheduler.schedule(self, scheduler.now + self.left, ACTIVITY)
-        elif self.index < 0 or self.key > scheduler.now:  # work that ends this instant is done
-            if self.index >= 0:
+        elif not self.slot or self.key > scheduler.now:  # work that ends this instant is done
+            if self.slot:
                 self.left = self.key - scheduler.now
                 scheduler.cancel(self)
             if restart:
                 self.left = self.duration
 
     def remaining(self) -> float | None:
-        return self.key - self.process._scheduler.now if self.index >= 0 else self.left
+        return self.key - self.process._scheduler.now if self.slot else self.left
 
     def __repr__(self) -> str:
         duration = self.duration
@@ -115,22 +108,17 @@ class Appointment(Request):
         self.time = time
         self.issue(timeout)
 
-    def wait(self) -> None:
+    def enlist(self) -> None:
         scheduler = self.process._scheduler
-        timebase = scheduler.timebase
-        time = timebase.future(self.time, "the time of wait_until", scheduler.now)
-        patience = inf if self.timeout is None else timebase.duration(self.timeout, "timeout")
+        time = scheduler.timebase.future(self.time, "the time of wait_until", scheduler.now)
         scheduler.note(self.process, "wait_until", None, time)
-        if timebase.snap(scheduler.now + patience) < time:
-            scheduler.schedule(self, scheduler.now + patience, TIMEOUT)
-        elif time < inf:
-            scheduler.schedule(self, time, ACTIVITY)
+        scheduler.schedule(self, time, ACTIVITY)
+
+    def delist(self) -> None:
+        self.process._scheduler.cancel(self)
 
     def occur(self) -> None:
-        if self.rank == TIMEOUT:
-            Request.occur(self)
-        else:
-            self.succeed(None)
+        self.succeed(None)
 
     def __repr__(self) -> str:
         return f"wait_until({self.time})"

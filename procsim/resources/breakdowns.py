@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from procsim.errors import InputError
 from procsim.kernel.conditions import Conditions, Line
 from procsim.kernel.constants import CAPACITY
+from procsim.kernel.event_list import Notice
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request
-from procsim.kernel.scheduler import Notice
 from procsim.kernel.values import as_choice
 from procsim.kernel.waits import wait_for
 from procsim.resources.capture import capture
@@ -34,7 +34,8 @@ class Breakdowns(Notice):
         repairer: Resource | None,
         clock: str,
     ) -> None:
-        self.prepare(background=True)
+        self.background = True
+        capacity.scheduler.expect_background()
         self.units = units
         self.repairer = repairer
         self.failed = False
@@ -51,6 +52,7 @@ class Breakdowns(Notice):
         if self._by_use:
             Conditions.of(self._scheduler)
             capacity.resource._watchers[self] = None
+            capacity.resource._watchers_changed()
         self._run()
 
     def _run(self) -> None:
@@ -63,16 +65,16 @@ class Breakdowns(Notice):
         """Start or stop the run-time clock, as a watcher of the resource's use."""
         scheduler = self._scheduler
         wearing = not self._by_use or self._capacity.resource._in_use > 0
-        if wearing and self.index < 0 and self._left < inf:
+        if wearing and not self.slot:
             scheduler.schedule(self, scheduler.now + self._left, CAPACITY)
-        elif not wearing and self.index >= 0:
+        elif not wearing and self.slot:
             self._left = self.key - scheduler.now
             scheduler.cancel(self)
         return ()
 
     def is_under_way(self) -> bool:
         """Whether a failure is in progress or on the event list."""
-        return self.failed or self.index >= 0
+        return self.failed or self.slot != 0
 
     def occur(self) -> None:
         scheduler = self._scheduler
@@ -82,10 +84,11 @@ class Breakdowns(Notice):
         scheduler.note(None, "down", self._capacity.resource.name, None)
         self._capacity.count_failures(self.units)
         label = f"{self._name}.repair"
-        repair = Process.__new__(Process)
-        repair._prepare(scheduler, self._mend(), None, label, self._failures)
+        repair = Process()
+        repair._prepare(scheduler, self._mend(), label, self._failures)
         repair._background = True
         scheduler.enable(repair)
+        scheduler.finish_capacity_changes()
 
     def _mend(self) -> Generator[Request, Any, None]:
         if self.repairer is not None:

@@ -1,7 +1,8 @@
 cimport cython
-from procsim.kernel.request cimport Request
 from procsim.kernel.waitqueue cimport Waiter, WaitQueue
 from procsim.resources.gauge cimport Gauge
+
+cdef object WAITING
 
 
 cdef class Buffer(Gauge):
@@ -14,25 +15,19 @@ cdef class Buffer(Gauge):
     cpdef _moved(self)
     cpdef _eligible(self)
 
-    @cython.locals(ticket=Ticket)
+    @cython.locals(transfer=Transfer)
     cdef _first_possible(self, WaitQueue queue)
 
-    @cython.locals(ticket=Ticket)
+    @cython.locals(transfer=Transfer)
     cpdef _serve(self, entry)
 
 
-cdef class Ticket(Waiter):
-    cdef readonly Transfer transfer
-    cdef object failure
-
-
-cdef class Transfer(Request):
+cdef class Transfer(Waiter):
     cdef readonly Buffer buffer
     cdef readonly object load, match
     cdef readonly bint putting
     cdef WaitQueue queue
-    cdef Ticket ticket
-    cdef object urgency
+    cdef object urgency, failure
 
     cpdef attempt(self)
     cdef carry_out(self)

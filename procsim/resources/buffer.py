@@ -76,12 +76,10 @@ def get(
 class Buffer(Gauge):
     """A store or a tank. Subclasses say whether a transfer is `_possible`, and `_carry_out` one."""
 
-    __slots__ = ("_getters", "_putters")
-
     def __init__(self, scheduler: Scheduler, name: str) -> None:
         Gauge.__init__(self, scheduler, name)
-        self._getters = WaitQueue()
-        self._putters = WaitQueue()
+        self._getters = WaitQueue(scheduler)
+        self._putters = WaitQueue(scheduler)
 
     def _vet(self, putting: bool, load: Any, amount: Any, match: Any) -> Any:
         """The item, count or amount of a transfer, checked."""
@@ -108,65 +106,46 @@ class Buffer(Gauge):
             self._changed()
 
     def _eligible(self) -> Any:
-        ticket = self._first_possible(self._getters) if self._getters.size else None
-        if ticket is None and self._putters.size:
+        transfer = self._first_possible(self._getters) if self._getters.size else None
+        if transfer is None and self._putters.size:
             return self._first_possible(self._putters)
-        return ticket
+        return transfer
 
     def _first_possible(self, queue: WaitQueue) -> Any:
-        ticket = queue.first()
-        if ticket.transfer.match is None:
-            return ticket if self._possible(ticket.transfer) else None
-        for ticket in queue:
+        transfer = queue.first()
+        if transfer.match is None:
+            return transfer if self._possible(transfer) else None
+        for transfer in queue:
             try:
-                if self._possible(ticket.transfer):
-                    return ticket
+                if self._possible(transfer):
+                    return transfer
             except Exception as error:
-                ticket.failure = error  # it belongs to the process whose `match` raised it
-                return ticket
-            if ticket.transfer.match is None:
+                transfer.failure = error  # it belongs to the process whose `match` raised it
+                return transfer
+            if transfer.match is None:
                 break
         return None
 
     def _serve(self, entry: Any) -> None:
-        ticket = entry
-        transfer = ticket.transfer
-        if ticket.failure is not None:
-            transfer.process._wake(None, ticket.failure)
+        transfer = entry
+        if transfer.failure is not None:
+            transfer.process._fail(transfer.failure)
         else:
             transfer.delist()
             transfer.succeed(transfer.carry_out())
 
     def _faults(self) -> list[str]:
-        tickets = [*self._getters, *self._putters]
+        waiters = [*self._getters, *self._putters]
         faults = Gauge._faults(self)
-        if not all(ticket.transfer.process._waiting for ticket in tickets):
+        if not all(transfer.process._awaits for transfer in waiters):
             faults.append("those in its queues are waiting")
-        if not any(ticket.transfer.match for ticket in tickets) and self._eligible() is not None:
+        if not any(transfer.match for transfer in waiters) and self._eligible() is not None:
             faults.append("no one waits who could be served")
         return faults
 
 
-class Ticket(Waiter):
-    """A transfer's place in a queue."""
-
-    __slots__ = ("failure", "transfer")
-
-    def __init__(self, transfer: Transfer) -> None:
-        scheduler = transfer.process._scheduler
-        scheduler.serial += 1
-        self.transfer = transfer
-        self.failure: Exception | None = None
-        self.key = transfer.priority
-        self.rank = 0
-        self.priority = 0.0
-        self.order = scheduler.serial
-
-
-class Transfer(Request):
+class Transfer(Waiter):
     """A request to put or to get. `load` is the item put, the count of items, or the amount."""
-
-    __slots__ = ("buffer", "load", "match", "putting", "queue", "ticket", "urgency")
 
     def __init__(
         self,
@@ -187,7 +166,7 @@ class Transfer(Request):
         self.load = self.buffer._vet(putting, load, amount, match)
         self.match: Callable[[Any], object] | None = match
         self.queue = self.buffer._putters if putting else self.buffer._getters
-        self.ticket: Ticket | None = None
+        self.failure: Exception | None = None
         self.urgency = priority
         self.issue(timeout)
 
@@ -197,9 +176,9 @@ class Transfer(Request):
         if buffer._scheduler is not scheduler:
             buffer._admit(self.process)
         if type(self.urgency) is int:
-            self.priority = self.urgency
+            self.key = self.urgency
         else:
-            self.priority = scheduler.timebase.number(self.urgency, "priority")
+            self.key = scheduler.timebase.number(self.urgency, "priority")
         if not buffer._possible(self) or (self.queue.size and self._is_held_up()):
             return WAITING
         value = self.carry_out()
@@ -208,10 +187,10 @@ class Transfer(Request):
         return value
 
     def _is_held_up(self) -> bool:
-        for ticket in self.queue:
-            if ticket.key > self.priority:
+        for other in self.queue:
+            if other.key > self.key:
                 break
-            if ticket.transfer.match is None:
+            if other.match is None:
                 return True
         return False
 
@@ -227,17 +206,15 @@ class Transfer(Request):
 
     def enlist(self) -> None:
         buffer = self.buffer
-        self.ticket = Ticket(self)
-        self.queue.add(self.ticket)
+        self.queue.add(self)
         buffer._queues_changed()
         if buffer._scheduler.trace is not None:
             action = "wait_put" if self.putting else "wait_get"
             buffer._scheduler.note(self.process, action, buffer.name, None)
 
     def delist(self) -> None:
-        if self.ticket is not None:
-            self.queue.remove(self.ticket)
-            self.ticket = None
+        if self._queued:
+            self.queue.remove(self)
             self.buffer._queues_changed()
             if self.queue.size:
                 self.buffer._unsettle()

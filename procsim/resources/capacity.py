@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from procsim.errors import InputError
 from procsim.inputs.schedule import Schedule
 from procsim.kernel.constants import CAPACITY, EVICTION
-from procsim.kernel.scheduler import Notice
+from procsim.kernel.event_list import Notice
 from procsim.kernel.values import as_capacity, as_choice
 from procsim.resources import preemption
 from procsim.stats.level import Level
@@ -18,7 +18,8 @@ from procsim.stats.level import Level
 if TYPE_CHECKING:
     from procsim.inputs.registry import Streams
     from procsim.resources.breakdowns import Breakdowns
-    from procsim.resources.resource import Grant, Resource
+    from procsim.resources.grant import Grant
+    from procsim.resources.resource import Resource
 
 
 class Capacity(Notice):
@@ -28,7 +29,6 @@ class Capacity(Notice):
     """
 
     def __init__(self, resource: Resource, streams: Streams, capacity: Any, on_drop: str) -> None:
-        self.prepare()
         self.resource = resource
         self.streams = streams
         self.on_drop = as_choice(on_drop, "on_drop", ("finish", "preempt"))
@@ -88,6 +88,7 @@ class Capacity(Notice):
         """A unit that finishes a job past its shift is on duty."""
         resource = self.resource
         resource._overtime = resource._in_use > self.units
+        resource._attentive |= resource._overtime
         self.duty.set(max(self.units, resource._in_use))
 
     def _apply(self) -> None:
@@ -96,7 +97,7 @@ class Capacity(Notice):
         self.count_duty()
         if self._excess() <= 0:
             self._newly_down = 0.0
-        elif self.index < 0:
+        elif not self.slot:
             self.scheduler.schedule(self, self.scheduler.now, EVICTION)
         resource._unsettle()
         resource._changed()
@@ -117,11 +118,10 @@ class Capacity(Notice):
     def restore(self, grant: Grant) -> None:
         """Give a displaced process its units back."""
         resource = self.resource
-        victims = preemption.victims_for(grant) if grant._claim.preempt else []
+        victims = preemption.victims(grant) if grant._preempts else []
         self._undisplace(grant)
         preemption.evict(victims, grant.process)
-        resource._occupy(grant)
-        self.scheduler.note(grant.process, "regain", resource.name, grant.units)
+        resource._hand_back(grant)
         preemption.tell(victims)
 
     def spare(self, grant: Grant) -> None:
@@ -172,7 +172,8 @@ class _Shifts(Notice):
     """The notice of a schedule's next step."""
 
     def __init__(self, capacity: Capacity, schedule: Schedule) -> None:
-        self.prepare(background=True)
+        self.background = True
+        capacity.scheduler.expect_background()
         self._capacity = capacity
         self._changes = schedule.changes(capacity.scheduler.now)
         self._plan()
@@ -186,3 +187,4 @@ class _Shifts(Notice):
     def occur(self) -> None:
         self._capacity.change(self._units)
         self._plan()
+        self._capacity.scheduler.finish_capacity_changes()

@@ -1,4 +1,4 @@
-"""Service in random order."""
+"""Queues that are not first come, first served."""
 
 from __future__ import annotations
 
@@ -9,6 +9,16 @@ from procsim.kernel.waitqueue import Waiter, WaitQueue
 
 if TYPE_CHECKING:
     from procsim.inputs.registry import Streams
+    from procsim.kernel.scheduler import Scheduler
+
+
+class LastFirstQueue(WaitQueue):
+    """A queue in which the latest to join goes ahead of its equals."""
+
+    def add(self, waiter: Waiter) -> None:
+        self._scheduler.serial += 1
+        waiter.order = -self._scheduler.serial
+        self.cut_in(waiter)
 
 
 class RandomQueue(WaitQueue):
@@ -19,23 +29,23 @@ class RandomQueue(WaitQueue):
     would be passed over again and again.
     """
 
-    def __init__(self, streams: Streams, name: str) -> None:
-        super().__init__()
+    def __init__(self, scheduler: Scheduler, streams: Streams, name: str) -> None:
+        super().__init__(scheduler)
         self._uniform = streams.make(name, Uniform(0, 1))
         self._equals: dict[float, list[Waiter]] = {}
         self._places: dict[Waiter, int] = {}
 
     def add(self, waiter: Waiter) -> None:
-        if waiter.rank == 0:  # the preempted stay ahead, in their own order
-            equals = self._equals.setdefault(waiter.key, [])
-            self._places[waiter] = len(equals)
-            equals.append(waiter)
-            other = equals[min(int(self._uniform() * len(equals)), len(equals) - 1)]
-            if other is not waiter:
-                super().remove(other)
-                waiter.order, other.order = other.order, waiter.order
-                super().add(other)
-        super().add(waiter)
+        waiter.order = self._scheduler.serial = self._scheduler.serial + 1
+        equals = self._equals.setdefault(waiter.key, [])
+        self._places[waiter] = len(equals)
+        equals.append(waiter)
+        other = equals[min(int(self._uniform() * len(equals)), len(equals) - 1)]
+        if other is not waiter:
+            self._others.remove(other)
+            waiter.order, other.order = other.order, waiter.order
+            self._others.push(other)
+        self.cut_in(waiter)
 
     def remove(self, waiter: Waiter) -> None:
         super().remove(waiter)

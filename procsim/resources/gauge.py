@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 class Gauge(Guard):
     """Gives thresholds on its value, as in `wait_until(tank.below(2400))`."""
 
-    __slots__ = ("_thresholds",)
-
     def __init__(self, scheduler: Scheduler, name: str) -> None:
         Guard.__init__(self, scheduler, name)
         self._thresholds = Thresholds(self)

@@ -11,8 +11,9 @@ from procsim.kernel.constants import WAITING
 from procsim.kernel.request import Request
 from procsim.kernel.timebase import Time
 from procsim.kernel.values import Duration, as_count
-from procsim.resources.capture import Claim, OnPreempt, not_a_resource, refuse_beyond_schedule
-from procsim.resources.resource import Grant, Resource
+from procsim.resources.capture import OnPreempt, not_a_resource
+from procsim.resources.grant import Grant, balk
+from procsim.resources.resource import Resource
 
 Resources = Resource | Iterable[Resource] | Mapping[Resource, int]
 
@@ -88,120 +89,134 @@ def _needs(verb: str, arguments: Iterable[Any]) -> list[tuple[Resource, int]]:
 class JointGrant(Grant):
     """The grants of one `capture_all`. Its `resource` is the first that was listed."""
 
-    def __init__(self, claim: Claim, grants: list[Grant]) -> None:
-        self.process, self.resource, self.units = claim.process, grants[0].resource, grants[0].units
-        self._holds = False  # its parts do
+    def __init__(self, grants: list[Grant]) -> None:
+        first = grants[0]
+        self.process, self.resource, self.units = first.process, first.resource, first.units
         self._grants = grants
 
     def _parts(self) -> list[Grant]:
         return [part for grant in self._grants for part in grant._parts()]
 
     def __repr__(self) -> str:
-        parts = " and ".join(f"{grant.units} {grant.resource.name}" for grant in self._grants)
-        return f"<Grant of {parts} to {self.process.name}>"
+        return _call("capture_all", self._grants)
 
 
-class _Several(Claim):
-    """A claim that stands in several queues."""
+def _call(verb: str, grants: list[Grant]) -> str:
+    names = (f"{g.units} {g.resource.name}" if g.units > 1 else g.resource.name for g in grants)
+    return f"{verb}({', '.join(names)})"
 
-    verb: str
+
+class Several(Request):
+    """A request with a grant in each of several queues."""
 
     def __init__(
         self, needs: dict[Resource, int], priority: Any, timeout: Any, on_preempt: Any, waited: Any
     ) -> None:
-        self.needs = needs
-        self.grants: list[Grant] = []
-        self.state_terms(priority, timeout, on_preempt, waited)
+        self.grants = [Grant() for _ in needs]
+        for grant, (resource, units) in zip(self.grants, needs.items(), strict=True):
+            grant.resource = resource
+            grant._state_terms(units, priority, False, on_preempt, waited)
+        self.issue(timeout)
 
-    def fitting(self) -> list[Resource]:
-        """The resources that a newcomer could have now."""
-        for resource in self.needs:
-            resource._admit(self.process)
-        self.begin()
-        return [r for r, units in self.needs.items() if r._fits(units, self.priority)]
+    def fitting(self) -> list[Grant]:
+        """The grants that could have their units now."""
+        for grant in self.grants:
+            grant.process = self.process
+        return [grant for grant in self.grants if grant._fits()]
+
+    def join_queues(self, grants: list[Grant]) -> None:
+        for grant in grants:
+            grant._joint = self
+            grant.resource._join(grant)
 
     def leave_queues(self, reneging: bool) -> None:
-        grants, self.grants = self.grants, []
-        for grant in grants:
-            self.unqueue(grant, reneging)
+        for grant in self.grants:
+            grant._joint = None
+            if grant._queued:
+                grant.resource._abandon(grant, reneging)
 
     def delist(self) -> None:
         self.leave_queues(True)
 
-    def __repr__(self) -> str:
-        names = (r.name if units == 1 else f"{units} {r.name}" for r, units in self.needs.items())
-        return f"{self.verb}({', '.join(names)})"
-
-
-class CaptureAll(_Several):
-    """A request for several resources together."""
-
-    verb = "capture_all"
-
-    def attempt(self) -> Any:
-        self.intricate = True
-        if len(self.fitting()) < len(self.needs):
-            return WAITING
-        return self._take(
-            [self.new_grant(resource, units) for resource, units in self.needs.items()]
-        )
-
-    def _take(self, grants: list[Grant]) -> Grant:
-        for grant in grants:
-            self.hand(grant)
-        return JointGrant(self, grants)
-
-    def enlist(self) -> None:
-        for resource, units in self.needs.items():
-            refuse_beyond_schedule(resource, units)
-        if full := [resource for resource in self.needs if self.is_refused(resource)]:
-            raise self.balk(full)
-        self.grants = [self.queue(resource, units) for resource, units in self.needs.items()]
+    def serve(self, grant: Grant) -> None:
+        """Take the units that one of the grants has become eligible for."""
+        raise NotImplementedError
 
     def partners(self, grant: Grant) -> Sequence[Grant]:
-        return () if grant._displaced else [other for other in self.grants if other is not grant]
+        """The other grants that must be served together with this one."""
+        return ()
+
+    def options(self) -> list[list[Grant]]:
+        """The ways in which it can be met: each is a list of queued grants, all of them needed."""
+        raise NotImplementedError
+
+
+class CaptureAll(Several):
+    """A request for several resources together."""
+
+    def attempt(self) -> Any:
+        if len(self.fitting()) < len(self.grants):
+            return WAITING
+        for grant in self.grants:
+            grant.resource._hand(grant, grant._waited)
+        return JointGrant(self.grants)
+
+    def enlist(self) -> None:
+        for grant in self.grants:
+            grant._refuse_beyond_schedule()
+            grant._intricate = True
+        if full := [grant for grant in self.grants if grant._is_refused()]:
+            raise balk(full)
+        self.join_queues(self.grants)
+
+    def partners(self, grant: Grant) -> Sequence[Grant]:
+        return [other for other in self.grants if other is not grant]
 
     def serve(self, grant: Grant) -> None:
-        grants, self.grants = self.grants, []
-        for part in grants:
+        for part in self.grants:
+            part._take()
+            part._intricate = False
             part.resource._unsettle()
-        self.succeed(self._take(grants))
+        self.succeed(JointGrant(self.grants))
 
     def options(self) -> list[list[Grant]]:
         return [self.grants]
 
+    def __repr__(self) -> str:
+        return _call("capture_all", self.grants)
 
-class CaptureAny(_Several):
+
+class CaptureAny(Several):
     """A request for one of several resources. It waits in each queue that has room."""
 
-    verb = "capture_any"
-
     def attempt(self) -> Any:
-        for resource in self.fitting():
-            grant = self.new_grant(resource, self.needs[resource])
-            self.hand(grant)
+        for grant in self.fitting():
+            grant.resource._hand(grant, grant._waited)
             return grant
         return WAITING
 
     def enlist(self) -> None:
         possible, refusals = [], []
-        for resource, units in self.needs.items():
+        for grant in self.grants:
             try:
-                refuse_beyond_schedule(resource, units)
-                possible.append(resource)
+                grant._refuse_beyond_schedule()
+                possible.append(grant)
             except ModelError as refusal:
                 refusals.append(refusal)
         if not possible:
             raise refusals[0]
-        roomy = [resource for resource in possible if not self.is_refused(resource)]
+        roomy = [grant for grant in possible if not grant._is_refused()]
         if not roomy:
-            raise self.balk(possible)
-        self.grants = [self.queue(resource, self.needs[resource]) for resource in roomy]
+            raise balk(possible)
+        self.join_queues(roomy)
 
     def serve(self, grant: Grant) -> None:
-        self.hand(grant)
+        grant._take()
         self.leave_queues(False)
         self.succeed(grant)
 
     def options(self) -> list[list[Grant]]:
-        return [[grant] for grant in self.grants]
+        return [[grant] for grant in self.grants if grant._queued]
+
+    def __repr__(self) -> str:
+        return _call("capture_any", self.grants)

@@ -11,7 +11,8 @@ from contextlib import suppress
 from itertools import product
 
 from procsim.kernel.conditions import PredicateLine
-from procsim.resources.resource import Grant, Resource
+from procsim.resources.grant import Grant
+from procsim.resources.resource import Resource
 
 
 def relief_expected(resources: Sequence[Resource]) -> bool:
@@ -39,7 +40,7 @@ def _will_serve(resource: Resource) -> bool:
             if not resource._overtake:
                 break
         elif not grant.process._background and all(
-            other.units <= obtainable(other.resource) for other in grant._claim.partners(grant)
+            other.units <= obtainable(other.resource) for other in grant._partners()
         ):
             return True
     return False

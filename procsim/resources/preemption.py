@@ -14,12 +14,8 @@ from procsim.errors import Preempted
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process
-    from procsim.resources.resource import Grant, Resource
-
-
-def by_age(holders: Iterable[Grant]) -> list[Grant]:
-    """Holders in the order they got their units."""
-    return sorted(holders, key=lambda grant: grant._granted)
+    from procsim.resources.grant import Grant
+    from procsim.resources.resource import Resource
 
 
 def weakest_priority(resource: Resource) -> float | None:
@@ -30,7 +26,7 @@ def weakest_priority(resource: Resource) -> float | None:
 def choose(candidates: Iterable[Grant], shortfall: float) -> list[Grant]:
     """The holders to evict to gain `shortfall` units, or none if all of them are not enough."""
     chosen: list[Grant] = []
-    latest_first = by_age(candidates)[::-1]
+    latest_first = list(candidates)[::-1]
     for grant in sorted(latest_first, key=lambda grant: -grant.key):
         if shortfall <= 0:
             break
@@ -46,15 +42,11 @@ def choose(candidates: Iterable[Grant], shortfall: float) -> list[Grant]:
     return chosen
 
 
-def victims(resource: Resource, process: Process, units: int, priority: float) -> list[Grant]:
-    """Whom a process would have to evict to get its units."""
-    weaker = (g for g in resource._holders if g.key > priority and g.process is not process)
-    return choose(weaker, units - (resource._usable - resource._in_use))
-
-
-def victims_for(grant: Grant) -> list[Grant]:
-    """Whom a waiter would have to evict."""
-    return victims(grant.resource, grant.process, grant.units, grant.key)
+def victims(grant: Grant) -> list[Grant]:
+    """Whom a grant would have to evict to get its units."""
+    resource = grant.resource
+    weaker = (g for g in resource._holders if g.key > grant.key and g.process is not grant.process)
+    return choose(weaker, grant.units - (resource._usable - resource._in_use))
 
 
 def evict(grants: list[Grant], by: Process | None, reason: str = "") -> None:
@@ -63,22 +55,23 @@ def evict(grants: list[Grant], by: Process | None, reason: str = "") -> None:
         resource, process = grant.resource, grant.process
         scheduler = resource._scheduler
         scheduler.note(process, "preempt", resource.name, reason if by is None else by.name)
-        grant._holds = False
-        resource._take_back(grant, grant.units)
+        resource._take_back(grant, grant.units, True)
         resource._unsettle()
         if scheduler.counting:
             resource._preempted += 1
         if _finishing(process):
             resource._capacity.spare(grant)
-        if grant._claim.on_preempt == "raise":
+        if grant._on_preempt == "raise":
             cause = reason if by is None else by.name
             error = grant._loss = Preempted(f"preempted from {resource.name} by {cause}.")
             error.by, error.resource = by, resource
         else:
-            grant._displaced = True
-            grant.rank = -1
+            grant._displaced = grant._special = True
+            # Ahead of its equals. The last evicted had held the longest, so it is first again.
+            scheduler.serial += 1
+            grant.rank, grant.order = -1, -scheduler.serial
             resource._join(grant)
-            process._stall(1, grant._claim.on_preempt == "restart")
+            process._stall(1, grant._on_preempt == "restart")
 
 
 def tell(grants: list[Grant]) -> None:
@@ -86,10 +79,10 @@ def tell(grants: list[Grant]) -> None:
     for grant in grants:
         process = grant.process
         if grant._loss is not None:
-            process._disturb(grant._loss, process._waiting and not _finishing(process))
+            process._disturb(grant._loss, process._awaits is not None and not _finishing(process))
 
 
 def _finishing(process: Process) -> bool:
     """Whether a process's activity ends this instant, so that its work is done."""
-    request = process._request
+    request = process._awaits
     return request is not None and request.remaining() == 0

@@ -11,13 +11,12 @@ from math import inf, nan
 from typing import TYPE_CHECKING, Any, Literal
 
 from procsim.errors import ModelError
-from procsim.kernel.guard import Guard, Holding
+from procsim.kernel.guard import Guard
 from procsim.kernel.values import as_capacity, as_choice, as_count
 from procsim.kernel.waitqueue import WaitQueue
-from procsim.resources import preemption, selection
+from procsim.resources import selection
 from procsim.resources.capacity import Capacity
-from procsim.resources.disciplines import RandomQueue
-from procsim.stats.level import Level
+from procsim.resources.disciplines import LastFirstQueue, RandomQueue
 from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
@@ -25,79 +24,7 @@ if TYPE_CHECKING:
     from procsim.inputs.schedule import Schedule
     from procsim.kernel.process import Process
     from procsim.kernel.scheduler import Scheduler
-    from procsim.resources.capture import Claim
-
-
-class Grant(Holding):
-    """Units of a resource, captured by a process. As a context manager it frees them on exit.
-
-    `resource` says which resource, and `units` how many are not yet freed.
-    """
-
-    __slots__ = (
-        "_claim",
-        "_displaced",
-        "_granted",
-        "_holds",
-        "_queued",
-        "process",
-        "resource",
-        "units",
-    )
-
-    process: Process
-    resource: Resource
-    units: int
-    _claim: Claim
-    _displaced: bool
-    _granted: int
-    _holds: bool
-    _queued: bool
-
-    def _parts(self) -> list[Grant]:
-        """The grants not yet freed that this one stands for."""
-        return [self] if self in self.process._held else []
-
-    def _release(self) -> None:
-        self._shrink(self.units)
-
-    def _shrink(self, units: int) -> None:
-        """Give up some units, or the right to have them back after a preemption."""
-        resource, process = self.resource, self.process
-        if resource._scheduler.trace is not None:
-            resource._scheduler.note(process, "free", resource.name, units)
-        self.units -= units
-        if self._holds:
-            resource._take_back(self, units)
-            if resource._queue.size:
-                resource._unsettle()
-        else:
-            resource._capacity.forgo(self)
-        if not self.units:
-            held = process._held
-            if held[-1] is self:
-                held.pop()
-            else:
-                held.remove(self)
-
-    def __enter__(self) -> Grant:
-        return self
-
-    def __exit__(self, kind: object, error: object, traceback: object) -> None:
-        scheduler = self.resource._scheduler
-        if scheduler.closed:
-            return
-        held = self.process._held
-        if self._holds and held[-1] is self:
-            self.resource._free_last(self)
-        else:
-            for part in self._parts():
-                part._release()
-            if scheduler.unsettled:
-                scheduler.settle()
-
-    def __repr__(self) -> str:
-        return f"<Grant of {self.units} {self.resource.name} to {self.process.name}>"
+    from procsim.resources.grant import Grant
 
 
 class Resource(Guard):
@@ -113,30 +40,6 @@ class Resource(Guard):
     >>> teller.in_use, teller.available, [process.name for process in teller.waiting]
     (2, 0, ['customer-3'])
     """
-
-    __slots__ = (
-        "_balked",
-        "_busy",
-        "_capacity",
-        "_delayed",
-        "_grants",
-        "_holders",
-        "_idle_since",
-        "_in_use",
-        "_intricate",
-        "_largest",
-        "_length",
-        "_lifo",
-        "_limit",
-        "_overtake",
-        "_overtime",
-        "_preempted",
-        "_queue",
-        "_reneged",
-        "_shuffled",
-        "_usable",
-        "wait",
-    )
 
     def __init__(
         self,
@@ -159,17 +62,23 @@ class Resource(Guard):
         self._overtake = bool(overtake)
         self._intricate = 0  # waiters who preempt, or who wait for other resources as well
         self._largest = 1  # the most units that anyone has queued for
-        self._holders: list[Grant] = []  # in no order: each is at its own `index`
-        self._in_use = self._grants = 0
+        self._holders: dict[Grant, None] = {}
+        self._in_use = 0
         self._usable = 0.0
+        self._busy = 0.0  # unit-time of holdings that have ended since the warm-up
         self._overtime = False
         self._idle_since = scheduler.now
         self.wait = Tally(f"{name}.wait", scheduler, keep or record)
-        self._busy = Level(scheduler, 0, record)
-        self._length = Level(scheduler, 0, record)
         self._delayed = self._balked = self._reneged = self._preempted = 0
+        self._series = [(scheduler.now, 0, 0)] if record else None  # time, in use, queued
+        # Whether there is more to a change than counting it. If not, grants take short cuts.
+        self._attentive = record or self._shuffled or self._limit < inf
+        if self._shuffled:
+            self._queue: WaitQueue = RandomQueue(scheduler, streams, f"{name}.order")
+        else:
+            self._queue = LastFirstQueue(scheduler) if self._lifo else WaitQueue(scheduler)
         self._capacity = Capacity(self, streams, capacity, on_drop)
-        self._queue = RandomQueue(streams, f"{name}.order") if self._shuffled else WaitQueue()
+        scheduler.after_warmup.append(self._end_warmup)
 
     @property
     def capacity(self) -> int:
@@ -209,7 +118,7 @@ class Resource(Guard):
     @property
     def holders(self) -> list[Process]:
         """The processes that hold units, in the order they got them."""
-        return list(dict.fromkeys([grant.process for grant in preemption.by_age(self._holders)]))
+        return list(dict.fromkeys([grant.process for grant in self._holders]))
 
     @property
     def idle_since(self) -> float:
@@ -247,94 +156,106 @@ class Resource(Guard):
         lost = inf if units is None else as_count(units, "units", 1)
         self._capacity.add_breakdowns(up, down, lost, repairer, clock, name)
 
-    def _fits(self, units: int, priority: float) -> bool:
-        """Whether a newcomer may have units now."""
-        if units > self._usable - self._in_use:
+    def _has_room_for(self, grant: Grant) -> bool:
+        if grant.units > self._usable - self._in_use:
             return False
-        return not self._queue.size or selection.blocker(self, priority, None) is None
+        return not self._queue.size or selection.blocker(grant) is None
 
     def _join(self, grant: Grant) -> None:
-        grant._queued = True
-        self._queue.add(grant)
-        self._length.set(self._queue.size)
+        if grant._displaced:
+            self._queue.cut_in(grant)
+        else:
+            self._queue.add(grant)
+            self._scheduler.note(grant.process, "queue", self.name, grant.units)
         if grant.units > self._largest:
             self._largest = grant.units
-        if grant._claim.intricate:
+        if grant._intricate:
             self._intricate += 1
         if self._shuffled:  # the newcomer may have moved a waiter who held up the rest
             self._unsettle()
-        if self._watchers:
-            self._changed()
+        if self._attentive:
+            self._attend()
 
     def _leave(self, grant: Grant) -> None:
-        grant._queued = False
         self._queue.remove(grant)
-        self._length.set(self._queue.size)
-        if grant._claim.intricate:
+        if grant._intricate:
             self._intricate -= 1
-        if self._watchers:
-            self._changed()
+        if self._attentive:
+            self._attend()
+
+    def _abandon(self, grant: Grant, reneging: bool) -> None:
+        """Let a waiter leave unserved."""
+        scheduler = self._scheduler
+        if not scheduler.closed:
+            self._leave(grant)
+            if self._queue.size:
+                self._unsettle()
+            if reneging and scheduler.counting:
+                self._reneged += 1
+            scheduler.note(grant.process, "leave", self.name, None)
 
     def _hand(self, grant: Grant, waited: float) -> None:
-        """Give units to a process for the first time, after a wait of that length."""
-        self._occupy(grant)
-        grant.process._held.append(grant)
-        self.wait._observe(waited)
-        if waited > 0.0 and self._scheduler.counting:
-            self._delayed += 1
-        if self._scheduler.trace is not None:
-            self._scheduler.note(grant.process, "capture", self.name, grant.units)
-
-    def _occupy(self, grant: Grant) -> None:
-        grant._holds = True
-        grant.index = len(self._holders)
-        self._holders.append(grant)
-        grant._granted = self._grants = self._grants + 1
-        self._in_use += grant.units
-        self._busy.set(self._in_use)
-        if self._watchers:
-            self._changed()
-
-    def _take_back(self, grant: Grant, units: int) -> None:
-        """Take units from a holder, who stays one if any are left to it."""
-        if not grant.units or not grant._holds:
-            grant._holds = False
-            last = self._holders.pop()
-            if last is not grant:
-                self._holders[grant.index] = last
-                last.index = grant.index
-        self._in_use -= units
-        self._busy.set(self._in_use)
-        self._idle_since = self._scheduler.now
-        if self._overtime:
-            self._capacity.count_duty()
-        if self._watchers:
-            self._changed()
-
-    def _free_last(self, grant: Grant) -> None:
-        """Free the whole of its process's latest grant, and hand the units over.
-
-        This is `_shrink` and `settle` for the usual case, in which no other queue is concerned.
-        """
+        """Give a process units, after a wait of that length."""
         scheduler = self._scheduler
-        units = grant.units
-        if scheduler.trace is not None:
-            scheduler.note(grant.process, "free", self.name, units)
-        grant.units = 0
-        grant.process._held.pop()
-        self._take_back(grant, units)
-        if self._intricate or self._overtake:
-            self._unsettle()
+        self._in_use += grant.units
+        self._holders[grant] = None
+        grant.since = scheduler.now
+        grant.process._held.append(grant)
+        if scheduler.counting:
+            self.wait._observe(waited)
+            if waited:
+                self._delayed += 1
+        if self._attentive:
+            scheduler.note(grant.process, "capture", self.name, grant.units)
+            self._attend()
+
+    def _hand_back(self, grant: Grant) -> None:
+        """Give a displaced process its units again. Its wait was counted the first time."""
+        self._in_use += grant.units
+        self._holders[grant] = None
+        grant.since = self._scheduler.now
+        self._scheduler.note(grant.process, "regain", self.name, grant.units)
+        self._attend()
+
+    def _take_back(self, grant: Grant, units: int, wholly: bool) -> None:
+        now = self._idle_since = self._scheduler.now
+        self._in_use -= units
+        if self._scheduler.counting:
+            self._busy += (now - grant.since) * units
+        if wholly:
+            del self._holders[grant]
+        if self._attentive:
+            self._attend()
+
+    def _free_latest(self, grant: Grant) -> None:
+        """`Grant._release` and `settle`, for the latest grant of an undisturbed process."""
+        if self._attentive or self._intricate or self._overtake:
+            grant._shrink(grant.units)
         else:
-            while self._in_use < self._usable and self._queue.size:
-                grant = self._queue.first()
+            self._take_back(grant, grant.units, True)
+            grant.units = 0
+            grant.process._held.pop()
+            queue = self._queue
+            while queue.size and self._in_use < self._usable:
+                grant = queue.first()
                 if grant.units > self._usable - self._in_use:
                     break
-                self._serve(grant)
-        if scheduler.unsettled:
-            scheduler.settle()
+                grant._serve()
+        if self._scheduler.unsettled:
+            self._scheduler.settle()
 
-    def _eligible(self) -> Grant | None:
+    def _attend(self) -> None:
+        """Do what a change calls for, besides counting it."""
+        if self._series is not None:
+            self._series.append((self._scheduler.now, self._in_use, self._queue.size))
+        if self._overtime:
+            self._capacity.count_duty()
+        self._changed()
+
+    def _watchers_changed(self) -> None:
+        self._attentive = True
+
+    def _eligible(self) -> Any:
         if self._intricate or self._overtake:
             return selection.first_eligible(self)
         spare = self._usable - self._in_use
@@ -345,28 +266,34 @@ class Resource(Guard):
 
     def _serve(self, entry: Any) -> None:
         grant = entry
-        if grant._displaced:
-            self._capacity.restore(grant)
-        else:
-            grant._claim.serve(grant)
+        grant._serve()
+
+    def _holding(self, until: float) -> float:
+        """The unit-time that those who hold now will have had by then."""
+        return sum([(until - grant.since) * grant.units for grant in self._holders])
+
+    def _end_warmup(self) -> None:
+        """Those who straddle the warm-up will add all their time, so take off the early part."""
+        self._busy = -self._holding(self._scheduler.warmup)
+        self._queue.stayed = -self._queue.staying(self._scheduler.warmup)
 
     def _statistics(self) -> dict[str, float]:
-        queue = self._length.figures(self._born)
+        clock, queue = self._scheduler, self._queue
+        busy, duty = max(0.0, self._busy + self._holding(clock.now)), self._capacity.duty.area()
         waits = self.wait._figures("count", "mean", "std", "min", "max")
-        duty = self._capacity.duty.area()
         return {
             # Two sums of the same time can differ in their last digit.
-            "utilization": min(1.0, self._busy.area() / duty) if duty else nan,
-            "in_use.mean": self._busy.figures(self._born)["mean"],
-            "queue.mean": queue["mean"],
-            "queue.max": queue["max"],
+            "utilization": min(1.0, busy / duty) if duty else nan,
+            "in_use.mean": clock.average(busy, self._born),
+            "queue.mean": clock.average(queue.stayed + queue.staying(clock.now), self._born),
+            "queue.max": queue.peak.figure(queue.size),
             **{f"wait.{name}": value for name, value in waits.items()},
             "p_wait": self._delayed / self.wait.count if self.wait.count else nan,
             "balked": self._balked,
             "reneged": self._reneged,
             "preempted": self._preempted,
             "down": self._capacity.outage.figures(self._born)["mean"],
-            "waiting": self._queue.size,
+            "waiting": queue.size,
         }
 
     def _faults(self) -> list[str]:

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 from procsim.resources import preemption
 
 if TYPE_CHECKING:
-    from procsim.resources.resource import Grant, Resource
+    from procsim.resources.grant import Grant
+    from procsim.resources.resource import Resource
 
 
 def waiters(resource: Resource) -> Iterator[Grant]:
@@ -20,15 +21,17 @@ def waiters(resource: Resource) -> Iterator[Grant]:
     return iter(resource._queue)
 
 
-def blocker(resource: Resource, priority: float, grant: Grant | None) -> Grant | None:
-    """The first waiter who holds up `grant`, or, without one, a newcomer of that priority."""
+def blocker(grant: Grant) -> Grant | None:
+    """The first waiter who holds up a grant, or would if it joined the queue."""
+    resource = grant.resource
     spare = resource._usable - resource._in_use
     if resource._overtake or spare >= resource._largest:
         return None
+    passes_equals = resource._lifo and not grant._queued
     for other in waiters(resource):
-        if other is grant or other.key > priority:
+        if other is grant or other.key > grant.key:
             break
-        if grant is None and resource._lifo and other.key == priority and not other._displaced:
+        if passes_equals and other.key == grant.key and not other._displaced:
             break
         if other.units > spare:
             return other
@@ -38,8 +41,7 @@ def blocker(resource: Resource, priority: float, grant: Grant | None) -> Grant |
 def may_go(grant: Grant) -> bool:
     """Whether a waiter's units are free, and no one holds it up."""
     resource = grant.resource
-    fits = grant.units <= resource._usable - resource._in_use
-    return fits and blocker(resource, grant.key, grant) is None
+    return grant.units <= resource._usable - resource._in_use and blocker(grant) is None
 
 
 def first_eligible(resource: Resource) -> Grant | None:
@@ -52,9 +54,9 @@ def first_eligible(resource: Resource) -> Grant | None:
         if not is_open and not may_evict:
             break
         if grant.units <= spare:
-            if is_open and all(map(may_go, grant._claim.partners(grant))):
+            if is_open and all(map(may_go, grant._partners())):
                 return grant
-        elif may_evict and grant._claim.preempt and preemption.victims_for(grant):
+        elif may_evict and grant._preempts and preemption.victims(grant):
             return grant
         elif not resource._overtake:
             is_open = False
@@ -67,7 +69,7 @@ def faults(resource: Resource) -> list[str]:
     invariants = {
         "the units in use are those held": resource._in_use == sum(g.units for g in holders),
         "holders are alive, and know what they hold": all(
-            g.process.alive and g._holds and not g._queued and g in g.process._held for g in holders
+            g.process.alive and not g._queued and g in g.process._held for g in holders
         ),
         "the queue's length is its number of waiters": resource._queue.size == len(queued),
         "those in the queue are waiting for it": all(
@@ -81,5 +83,5 @@ def faults(resource: Resource) -> list[str]:
 
 
 def _waits_on(grant: Grant) -> bool:
-    request = grant.process._request
-    return grant.process._waiting and request is not None and grant._claim in request.leaves()
+    request = grant.process._awaits
+    return request is not None and (grant._joint or grant) in request.leaves()

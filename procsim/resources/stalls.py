@@ -15,8 +15,9 @@ from procsim.kernel.process import Process
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.waits import Activity, Join
 from procsim.resources import selection
-from procsim.resources.capture import Claim
-from procsim.resources.resource import Grant, Resource
+from procsim.resources.grant import Grant
+from procsim.resources.joint import Several
+from procsim.resources.resource import Resource
 from procsim.stats.text import columns, moment
 
 # One way for a wait to end: all of these grants are served, or that process ends.
@@ -49,16 +50,18 @@ class BlockedList(list[Blocked]):
 
 def blocked(scheduler: Scheduler) -> BlockedList:
     """The processes in a delay, preempted or suspended, longest waiting first."""
-    found = BlockedList()
-    for process in sorted(scheduler.live, key=lambda process: (process._since, process._serial)):
+    found = []
+    for process in scheduler.live:
         reasons = ["resume()"] if process._suspended else []
         reasons += [f"{grant.resource.name} (preempted)" for grant in _displaced(process)]
-        if process._waiting and not isinstance(process._request, Activity):
-            reasons.append(repr(process._request))
+        since = process._stalled_since if reasons else scheduler.now
+        if (request := process._awaits) is not None and not isinstance(request, Activity):
+            reasons.append(repr(request))
+            since = min(since, request.since)
         if reasons:
             line = bodies.line_of(process)
-            found.append(Blocked(process, " and ".join(reasons), process._since, line))
-    return found
+            found.append(Blocked(process, " and ".join(reasons), since, line))
+    return BlockedList(sorted(found, key=lambda entry: entry.since))
 
 
 def report_stall(scheduler: Scheduler, resources: Sequence[Resource], final: bool) -> None:
@@ -70,7 +73,7 @@ def report_stall(scheduler: Scheduler, resources: Sequence[Resource], final: boo
     for grant in (grant for resource in queued for grant in resource._queue) if final else ():
         _refuse_if_too_large(grant)
     suspects = [p for p in scheduler.live if p._held or p._joiners]
-    if cycle := _find_cycle(sorted(suspects, key=lambda process: process._serial), None):
+    if cycle := _find_cycle(suspects, None):
         raise Deadlock(f"deadlock: {_describe(cycle)}")
     if left := [text for resource in queued if (text := _describe_queue(resource))]:
         scheduler.warn(
@@ -83,27 +86,29 @@ def report_horizon(scheduler: Scheduler, resources: Sequence[Resource]) -> None:
     """Warn of a deadlock among some processes while the rest of the model carries on."""
     holders = (g.process for r in resources if r._queue.size for g in r._holders)
     stuck = _stuck(holders)
-    if cycle := _find_cycle(sorted(stuck, key=lambda process: process._serial), stuck):
+    if stuck and (cycle := _find_cycle([p for p in scheduler.live if p in stuck], stuck)):
         scheduler.warn(f"the run ended with a deadlock: {_describe(cycle)}")
 
 
 def _displaced(process: Process) -> list[Grant]:
-    return [grant for grant in process._held if isinstance(grant, Grant) and grant._displaced]
+    return [grant for grant in process._held if grant._displaced]
 
 
 def _options(process: Process) -> tuple[list[Option], bool]:
     """The ways for a wait to end that depend on other processes, and whether there is no other."""
-    if not process._waiting or process._request is None:
+    if (request := process._awaits) is None:
         return [], False
     options: list[Option] = []
     only = True
-    for leaf in process._request.leaves():
-        only = only and leaf.index < 0
-        if isinstance(leaf, Claim):
+    for leaf in request.leaves():
+        only = only and not (leaf.timer and leaf.timer.slot)
+        if isinstance(leaf, Grant):
+            options.append([leaf])
+        elif isinstance(leaf, Several):
             options += leaf.options()
         elif isinstance(leaf, Join):
             options.append(leaf.other)
-        elif isinstance(leaf, Activity) and (displaced := _displaced(process)):
+        elif isinstance(leaf, Activity) and not leaf.slot and (displaced := _displaced(process)):
             options.append(displaced)
         else:
             only = False
@@ -129,7 +134,7 @@ def _awaited_by(node: Node) -> Iterator[Node]:
                 continue  # no holder is to blame for that
             if grant.units > _most(resource) - resource._in_use:
                 yield resource
-            elif ahead := selection.blocker(resource, grant.key, grant):
+            elif ahead := selection.blocker(grant):
                 yield ahead.process
 
 
@@ -166,7 +171,7 @@ def _stuck(suspects: Iterable[Process]) -> set[Process]:
                 stuck.update([node] if isinstance(node, Process) else [])
     while True:
         kept = Counter[Resource]()
-        for grant in (g for p in stuck for g in p._held if isinstance(g, Grant) and g._holds):
+        for grant in (g for p in stuck for g in p._held if g._holds):
             kept[grant.resource] += grant.units
         hopeful = {p for p in stuck if any(_can_end(o, stuck, kept) for o in _options(p)[0])}
         if not hopeful:
@@ -180,7 +185,7 @@ def _can_end(option: Option, stuck: set[Process], kept: Counter[Resource]) -> bo
     for grant in option:
         resource = grant.resource
         most = _most(resource) - kept[resource] if _most(resource) < inf else inf
-        ahead = selection.blocker(resource, grant.key, grant) if resource._largest > 1 else None
+        ahead = selection.blocker(grant) if resource._largest > 1 else None
         if grant.units > most or (ahead and ahead.process in stuck and ahead.units > most):
             return False
     return True
@@ -201,7 +206,7 @@ def _refuse_if_too_large(grant: Grant) -> None:
 def _describe(cycle: list[Process]) -> str:
     parts = []
     for process in cycle:
-        held = [g.resource.name for g in process._held if isinstance(g, Grant) and g._holds]
+        held = [g.resource.name for g in process._held if g._holds]
         holds = f"holds {' and '.join(dict.fromkeys(held))} and " if held else ""
         wanted = [
             f"the end of {o.name}"

@@ -32,8 +32,6 @@ class Store(Buffer):
     ['cut', 'weld', 'paint']
     """
 
-    __slots__ = ("_capacity", "_level", "_shelf")
-
     def __init__(
         self,
         scheduler: Scheduler,

@@ -12,7 +12,8 @@ from typing import Any
 from procsim.errors import InputError, ModelError
 from procsim.kernel.conditions import PredicateLine
 from procsim.kernel.constants import ACTIVITY
-from procsim.kernel.scheduler import Notice, Scheduler
+from procsim.kernel.event_list import Notice
+from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.values import as_finite, as_number
 from procsim.resources.buffer import NOTHING, Buffer, Transfer
 from procsim.stats.ramp import Ramp
@@ -100,7 +101,7 @@ class Tank(Buffer):
 
     def _measure(self) -> float:
         now, crossing = self._scheduler.now, self._crossing
-        if crossing.index < 0:
+        if not crossing.slot:
             return self._ramp.at(now)
         # Rounding must neither carry the level past the crossing nor leave it short.
         if now >= crossing.key:
@@ -118,13 +119,13 @@ class Tank(Buffer):
     def _plan(self) -> None:
         """Schedule the next moment at which the flow brings a level that someone waits for."""
         ramp, scheduler, crossing = self._ramp, self._scheduler, self._crossing
-        if not ramp.rate or (crossing.index >= 0 and crossing.key <= scheduler.now):
+        if not ramp.rate or (crossing.slot and crossing.key <= scheduler.now):
             return
         direction = 1 if ramp.rate > 0 else -1
         level = self._measure()
         ahead = [x for x in self._awaited_levels(direction) if (x - level) * direction > 0]
         target = min(ahead, key=lambda x: x * direction, default=None)
-        if crossing.index >= 0 and crossing.level == target:
+        if crossing.slot and crossing.level == target:
             return
         scheduler.cancel(crossing)
         if target is not None and 0 <= target <= self._capacity and target < math.inf:
@@ -135,9 +136,9 @@ class Tank(Buffer):
     def _awaited_levels(self, direction: int) -> list[float]:
         levels = self._thresholds.limits(direction)
         if direction > 0 and self._getters.size:
-            levels.append(self._getters.first().transfer.load)
+            levels.append(self._getters.first().load)
         if direction < 0 and self._putters.size:
-            levels.append(self._capacity - self._putters.first().transfer.load)
+            levels.append(self._capacity - self._putters.first().load)
         if any(isinstance(watcher, PredicateLine) for watcher in self._watchers):
             levels.append(self._capacity if direction > 0 else 0.0)
         return levels
@@ -187,7 +188,6 @@ class _Crossing(Notice):
     """The notice of the moment at which a tank's flow brings it to `level`."""
 
     def __init__(self, tank: Tank) -> None:
-        self.prepare()
         self.level = 0.0
         self._tank = tank
 

@@ -89,7 +89,6 @@ class _ThresholdLine(Line):
         self._index = index
         direction = _DIRECTIONS[threshold.test]
         self._heap = index.heaps.get(direction)
-        self.index = -1
         self.key = direction * threshold.limit if direction else 0.0
         self.rank = threshold.test in ("below", "above")  # at one limit, these come true last
         self.priority = 0.0
@@ -99,12 +98,12 @@ class _ThresholdLine(Line):
         return self.threshold.holds()
 
     def rearm(self) -> None:
-        if self._heap is not None and self.index < 0:
+        if self._heap is not None and not self.slot:
             self._heap.push(self)
         self.threshold.gauge._watchers_changed()
 
     def disarm(self) -> None:
-        if self._heap is not None and self.index >= 0:
+        if self._heap is not None and self.slot:
             self._heap.remove(self)
 
     def dissolve(self) -> None:

@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from math import nan
+
 
 class Clock:
     """The simulated time, and whether what happens now counts: it does not during the warm-up."""
@@ -13,3 +15,8 @@ class Clock:
         self.now = 0.0
         self.warmup = warmup
         self.counting = warmup <= 0.0
+
+    def average(self, area: float, born: float) -> float:
+        """An area as a time average since the warm-up, or since `born` if that is later."""
+        span = self.now - max(born, self.warmup)
+        return max(area, 0.0) / span if span > 0 else nan

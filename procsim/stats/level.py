@@ -16,8 +16,6 @@ class Level:
     Reading a statistic changes nothing, so looking at a run cannot alter its last digits.
     """
 
-    __slots__ = ("_area", "_clock", "_max", "_min", "_since", "series", "value")
-
     def __init__(self, clock: Clock, value: float, record: bool = False) -> None:
         self.value = value
         self.series: list[tuple[float, float]] | None = [(clock.now, value)] if record else None

@@ -8,8 +8,8 @@ cdef class Tally:
     cdef readonly long long count
     cdef readonly double total
     cdef Clock _clock
-    cdef double _centre, _spread, _min, _max
+    cdef double _first, _offsets, _squares, _min, _max
     cdef list _kept
 
-    @cython.locals(step=double)
+    @cython.locals(offset=double)
     cpdef _observe(self, double value)

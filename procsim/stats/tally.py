@@ -28,15 +28,13 @@ class Tally:
     (3, 30.0, 20.0)
     """
 
-    __slots__ = ("_centre", "_clock", "_kept", "_max", "_min", "_spread", "count", "name", "total")
-
     def __init__(self, name: str, clock: Clock, keep: bool = False) -> None:
         self.name = name
         self.count = 0
         self.total = 0.0
         self._clock = clock
-        self._centre = 0.0
-        self._spread = 0.0
+        # Sums are taken around the first value, or a large mean would swamp a small spread.
+        self._first = self._offsets = self._squares = 0.0
         self._min = inf
         self._max = -inf
         self._kept: list[float] | None = [] if keep else None
@@ -45,7 +43,8 @@ class Tally:
         """Note one observation. True counts as 1 and False as 0, so their mean is a share."""
         if type(value) is not float or not isfinite(value):
             value = self._as_number(value)
-        self._observe(value)
+        if self._clock.counting:
+            self._observe(value)
 
     def _as_number(self, value: Any) -> float:
         try:
@@ -56,18 +55,17 @@ class Tally:
         raise InputError(f"tally {self.name!r} takes finite numbers, not {value!r}.")
 
     def _observe(self, value: float) -> None:
-        if not self._clock.counting:
-            return
-        self.count += 1
-        self.total += value
-        # Welford's update: a sum of squares loses a small spread around a large mean.
-        step = value - self._centre
-        self._centre += step / self.count
-        self._spread += step * (value - self._centre)
         if value < self._min:
             self._min = value
-        if value > self._max:
+            if not self.count:
+                self._first = self._max = value
+        elif value > self._max:
             self._max = value
+        self.count += 1
+        self.total += value
+        offset = value - self._first
+        self._offsets += offset
+        self._squares += offset * offset
         if self._kept is not None:
             self._kept.append(value)
 
@@ -79,7 +77,10 @@ class Tally:
     @property
     def std(self) -> float:
         """The sample standard deviation, or NaN for fewer than two observations."""
-        return sqrt(self._spread / (self.count - 1)) if self.count > 1 else nan
+        if self.count < 2:
+            return nan
+        spread = self._squares - self._offsets * self._offsets / self.count
+        return sqrt(max(spread, 0.0) / (self.count - 1))
 
     @property
     def min(self) -> float:

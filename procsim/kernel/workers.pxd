@@ -1,2 +1,0 @@
-cpdef hire()
-cpdef retire(worker)

@@ -1,0 +1,30 @@
+cimport cython
+from procsim.kernel.process cimport Process
+from procsim.kernel.request cimport Request
+from procsim.kernel.waitqueue cimport Waiter
+from procsim.resources.resource cimport Resource
+
+cdef object WAITING
+
+
+cdef class Grant(Waiter):
+    cdef public Resource resource
+    cdef public Py_ssize_t units
+    cdef public object _joint, _loss
+    cdef readonly object _on_preempt
+    cdef tuple _dated
+    cdef readonly double _waited
+    cdef public bint _special, _preempts, _intricate, _displaced
+
+    @cython.locals(plain=bint)
+    cpdef _state_terms(self, units, priority, preempt, on_preempt, waited)
+    cpdef submit(self, Process process)
+    cpdef attempt(self)
+    cpdef bint _fits(self) except -1
+    cpdef enlist(self)
+    cpdef bint _is_refused(self) except -1
+    cpdef delist(self)
+    cdef _serve(self)
+    cdef _serve_on_terms(self)
+    cpdef _take(self)
+    cpdef _shrink(self, Py_ssize_t units)

@@ -1,0 +1,220 @@
+# cython: language_level=3, annotation_typing=False
+"""A grant: one process's claim on units of one resource, from asking to giving back.
+
+It is the request that `capture` makes, then a place in the queue, and then the holding itself.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from procsim.errors import ModelError, QueueFull
+from procsim.kernel.constants import WAITING
+from procsim.kernel.native import zero
+from procsim.kernel.request import Request
+from procsim.kernel.values import as_choice, as_count, as_duration
+from procsim.kernel.waitqueue import Waiter
+from procsim.resources import preemption
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from procsim.errors import Preempted
+    from procsim.kernel.process import Process
+    from procsim.resources.joint import Several
+    from procsim.resources.resource import Resource
+
+
+class Grant(Waiter):
+    """Units of a resource, captured by a process. As a context manager it frees them on exit.
+
+    `resource` says which resource, and `units` how many are not yet freed.
+    """
+
+    resource: Resource
+    units: int
+
+    _special: bool  # whether it needs more than the short cuts in `submit` and `_serve`
+    _preempts: bool
+    _on_preempt: str | None  # None for "resume"
+    _waited: float
+    _dated: tuple[Any, Any] | None  # a priority and a time waited that the clock must convert
+
+    _joint: Several | None  # the `capture_all` or `capture_any` that it is waiting as part of
+    _intricate: bool  # it preempts or has partners, so it may go while others ahead cannot
+    _displaced: bool  # it was preempted, and is queued to get its units back
+    _loss: Preempted | None  # it was preempted, and its process is yet to be told
+
+    def _state_terms(
+        self, units: Any, priority: Any, preempt: Any, on_preempt: Any, waited: Any
+    ) -> None:
+        self._special = True
+        self.units = units if type(units) is int and units > 0 else as_count(units, "units", 1)
+        if preempt:
+            self._preempts = self._intricate = True
+        if on_preempt != "resume":
+            self._on_preempt = as_choice(on_preempt, "on_preempt", ("resume", "restart", "raise"))
+        plain = type(priority) is int or (type(priority) is float and priority == priority)
+        if plain and type(waited) is int and not waited:
+            self.key = priority
+        else:
+            self._dated = priority, as_duration(waited, "waited")
+
+    def submit(self, process: Process) -> Any:
+        resource = self.resource
+        if (
+            self._special
+            or not self.fresh
+            or resource._attentive
+            or resource._scheduler is not process._scheduler
+        ):
+            return Request.submit(self, process)
+        self.fresh = 0
+        self.process = process
+        if resource._in_use < resource._usable and (not resource._queue.size or self._fits()):
+            resource._hand(self, 0.0)
+            return self
+        resource._queue.add(self)
+        process._request = self
+        process._value = WAITING
+        return WAITING
+
+    def attempt(self) -> Any:
+        resource = self.resource
+        if self._fits():
+            resource._hand(self, self._waited)
+            return self
+        if self._preempts and (victims := preemption.victims(self)):
+            preemption.evict(victims, self.process)
+            resource._hand(self, self._waited)
+            preemption.tell(victims)
+            resource._scheduler.settle()
+            return self
+        return WAITING
+
+    def _fits(self) -> bool:
+        """Whether, as a newcomer, it may have its units now."""
+        resource = self.resource
+        resource._admit(self.process)
+        if self._dated is not None:
+            timebase = resource._scheduler.timebase
+            self.key = timebase.number(self._dated[0], "priority")
+            self._waited = timebase.duration(self._dated[1], "waited")
+        return resource._has_room_for(self)
+
+    def enlist(self) -> None:
+        if self.units > 1:
+            self._refuse_beyond_schedule()
+        if self._is_refused():
+            raise balk([self])
+        self._special = True  # it may have a timeout, or rivals in a `first_of`
+        self.resource._join(self)
+
+    def _refuse_beyond_schedule(self) -> None:
+        """Raise if a resource on shifts never has that many units. Others may yet be given more."""
+        capacity = self.resource._capacity
+        if capacity.schedule and self.units > max(capacity.units, capacity.schedule.peak):
+            raise ModelError(
+                f"{self.units} units of {self.resource.name} were asked for, and its schedule "
+                f"never has more than {capacity.schedule.peak}."
+            )
+
+    def _is_refused(self) -> bool:
+        """Whether the queue is full. A repair cannot balk."""
+        return self.resource._queue.size >= self.resource._limit and not self.process._background
+
+    def delist(self) -> None:
+        if self._queued and not self._displaced:
+            self.resource._abandon(self, True)
+
+    def _serve(self) -> None:
+        """Take the units that it has become eligible for."""
+        resource = self.resource
+        if self._special or resource._attentive:
+            self._serve_on_terms()
+            return
+        resource._queue.remove(self)
+        resource._hand(self, resource._scheduler.now - self.since)
+        self.process._value = self  # with no timeout and no rivals there is nothing to withdraw
+        resource._scheduler.enable(self.process)
+
+    def _serve_on_terms(self) -> None:
+        if self._displaced:
+            self.resource._capacity.restore(self)
+        elif self._joint is not None:
+            self._joint.serve(self)
+        elif self._preempts and self.units > self.resource._usable - self.resource._in_use:
+            victims = preemption.victims(self)
+            preemption.evict(victims, self.process)
+            self._take()
+            preemption.tell(victims)
+            self.succeed(self)
+        else:
+            self._take()
+            self.succeed(self)
+
+    def _take(self) -> None:
+        """Leave the queue with the units."""
+        resource = self.resource
+        resource._leave(self)
+        resource._hand(self, resource._scheduler.now - self.since + self._waited)
+
+    @property
+    def _holds(self) -> bool:
+        return self in self.resource._holders
+
+    def _partners(self) -> Sequence[Grant]:
+        """The other grants that must be served together with this one."""
+        return () if self._joint is None else self._joint.partners(self)
+
+    def _parts(self) -> list[Grant]:
+        """The grants not yet freed that this one stands for."""
+        return [self] if self in self.process._held else []
+
+    def _release(self) -> None:
+        self._shrink(self.units)
+
+    def _shrink(self, units: int) -> None:
+        """Give up units, or the right to have them back. Serving others is left to `settle`."""
+        resource = self.resource
+        resource._scheduler.note(self.process, "free", resource.name, units)
+        self.units -= units
+        if self in resource._holders:
+            resource._take_back(self, units, not self.units)
+            if resource._queue.size:
+                resource._unsettle()
+        else:
+            resource._capacity.forgo(self)
+        if not self.units:
+            self.process._held.remove(self)
+
+    def __enter__(self) -> Grant:
+        if self.fresh:
+            Request.__enter__(self)
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        process = self.process
+        if process._held and process._held[-1] is self and not process._disturbed:
+            self.resource._free_latest(self)
+        elif not process._scheduler.closed:
+            for part in self._parts():
+                part._release()
+            process._scheduler.settle()
+
+    def __repr__(self) -> str:
+        return f"capture({self.resource.name}{f', {self.units}' if self.units > 1 else ''})"
+
+
+zero(Grant, _special=False, _preempts=False, _on_preempt=None, _waited=0.0, _dated=None)
+zero(Grant, _joint=None, _intricate=False, _displaced=False, _loss=None)
+
+
+def balk(grants: Sequence[Grant]) -> QueueFull:
+    """Count a balk at each grant's resource, and return the error to raise."""
+    for grant in grants:
+        resource = grant.resource
+        resource._scheduler.note(grant.process, "balk", resource.name, None)
+        if resource._scheduler.counting:
+            resource._balked += 1
+    return QueueFull(f"the queue for {' and '.join([g.resource.name for g in grants])} is full.")
