@@ -48,7 +48,8 @@ def on_greenlet(generator_function):
             try:
                 resume, value = steps.send, blocking.perform(request)
             except BaseException as error:
-                resume, value = steps.throw, error
+                # Without this frame, the error points at the yield as it would at a blocking verb.
+                resume, value = steps.throw, error.with_traceback(None)
 
     return functools.update_wrapper(plain, generator_function)
 
