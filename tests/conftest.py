@@ -1,4 +1,5 @@
 import functools
+import os
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
@@ -24,14 +25,21 @@ def pytest_sessionstart():
     if not ps.COMPILED or package.parent != ROOT:
         return
     built = [path for path in package.rglob("*") if path.name.endswith(EXTENSION_SUFFIXES[0])]
+    # Inline C has no module of its own: whichever modules use it are built after it.
+    sources = [(package / "kernel" / "native.pxd", max(built, key=os.path.getmtime))]
     for module in built:
         stem = module.name.partition(".")[0]
-        for source in (module.with_name(f"{stem}.py"), module.with_name(f"{stem}.pxd")):
-            if not source.exists() or source.stat().st_mtime > module.stat().st_mtime:
-                raise pytest.UsageError(
-                    f"{module.name} is older than {source.relative_to(ROOT)}. "
-                    "Build again with `pip install -e .`, or set PROCSIM_INTERPRETED=1."
-                )
+        sources += [(module.with_name(stem + suffix), module) for suffix in (".py", ".pxd")]
+    for source, module in sources:
+        if not source.exists():
+            raise pytest.UsageError(
+                f"{module.relative_to(ROOT)} is left over: {source.name} is gone. Delete it."
+            )
+        if os.path.getmtime(source) > os.path.getmtime(module):
+            raise pytest.UsageError(
+                f"{module.name} is older than {source.relative_to(ROOT)}. "
+                "Build again with `pip install -e .`, or set PROCSIM_INTERPRETED=1."
+            )
 
 
 def on_greenlet(generator_function):
