@@ -5,8 +5,6 @@ from procsim.kernel.scheduler cimport Scheduler
 from procsim.stats.peak cimport Peak
 from procsim.stats.tally cimport Tally
 
-cdef int ARRIVAL
-
 
 cdef class Arrivals(Source):
     cdef readonly object name
@@ -32,5 +30,5 @@ cdef class Arrivals(Source):
     cdef Process _admit(self, tuple args, long long number)
     cpdef depart(self, Process process)
 
-    @cython.locals(process=Process)
+    @cython.locals(process=Process, total=double)
     cdef double _staying(self, double until)

@@ -34,6 +34,7 @@ class Arrivals(Source):
     def __init__(self, scheduler: Scheduler, name: str, body: Any, args: tuple[Any, ...]) -> None:
         record = scheduler.trace is not None
         self.name = name
+        self.rank = ARRIVAL
         self.present = 0
         self.time = Tally(f"{name}.time", scheduler, record)
         self._scheduler = scheduler
@@ -78,7 +79,7 @@ class Arrivals(Source):
             )
         if first is not None and every is None:
             raise InputError("first= goes with every=. Leave it out.")
-        self._closing = inf if until is None else timebase.snap(timebase.number(until, "until"))
+        self._closing = inf if until is None else timebase.future(until, "until", scheduler.now)
         self._closing -= (timebase.resolution or 0) / 2  # later times would be rounded up to it
         self._limit = int(min(inf if count is None else as_capacity(count, "count"), 2**62))
         self._batch: Callable[[], Any] | None = None
@@ -102,7 +103,7 @@ class Arrivals(Source):
         elif (
             self._limit and (time := timebase.future(first, "first", scheduler.now)) < self._closing
         ):
-            scheduler.schedule(self, time, ARRIVAL)
+            scheduler.schedule(self, time)
 
     def _plan(self) -> None:
         """Schedule the next arrival, if there is to be one."""
@@ -121,7 +122,7 @@ class Arrivals(Source):
             span = gap
             time = scheduler.now + span
         if time < self._closing:
-            scheduler.schedule(self, time, ARRIVAL)
+            scheduler.schedule(self, time)
 
     def occur(self) -> None:
         scheduler = self._scheduler
@@ -136,7 +137,10 @@ class Arrivals(Source):
         except Exception as error:
             blame.attribute(error, f"arrivals of {self.name}", scheduler.now)
             raise
-        process._proceed()  # nothing else is enabled, and no condition is to be tested first
+        if scheduler.ready:
+            scheduler.enable(process)
+        else:
+            process._proceed()
 
     def _occur_in_turn(self, args: tuple[Any, ...]) -> None:
         before = self._number
@@ -175,12 +179,18 @@ class Arrivals(Source):
 
     def stop(self) -> None:
         """Close the door: no more arrive. Those who are present carry on."""
+        self._closing = -inf
         self._scheduler.cancel(self)
 
     def _staying(self, until: float) -> float:
         """The time that those now present will have spent by then, in all."""
-        live = self._scheduler.live if self.present else ()
-        return sum([until - process._born for process in live if process._source is self])
+        total = 0.0
+        process = self._scheduler.youngest if self.present else None
+        while process is not None:
+            if process._source is self:
+                total += until - process._born
+            process = process._older
+        return total
 
     def _end_warmup(self) -> None:
         self._early = self._number

@@ -348,7 +348,7 @@ class Simulation:
         """Unwind the processes that still wait, quietly. The statistics stay as they were."""
         if self._running:
             raise ModelError("a simulation cannot be closed while it runs. Call sim.stop().")
-        if self._scheduler.live:
+        if self._scheduler.youngest is not None:
             self._catalog.freeze()
         _holding_greenlets.discard(self._scheduler)
         self._scheduler.close()
@@ -361,6 +361,6 @@ class Simulation:
 
     def __repr__(self) -> str:
         scheduler = self._scheduler
-        counts = f"{len(scheduler.live)} processes, {scheduler.pending()} events pending"
+        counts = f"{len(scheduler.live())} processes, {scheduler.pending()} events pending"
         state = "closed" if scheduler.closed else counts
         return f"<Simulation at t={moment(self.now)}, seed {self.seed}: {state}>"

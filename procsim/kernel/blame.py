@@ -5,7 +5,8 @@ from __future__ import annotations
 import linecache
 import os
 import sys
-from types import CodeType, FrameType, TracebackType
+from types import CodeType, FrameType, GeneratorType, TracebackType
+from typing import Any
 
 from procsim.errors import Interrupted, Preempted, QueueFull, SimulationError, TimedOut
 from procsim.stats.text import moment
@@ -89,3 +90,16 @@ def shorten(error: BaseException) -> TracebackType | None:
         if not is_ours(entry.tb_frame):
             short = TracebackType(short, entry.tb_frame, entry.tb_lasti, entry.tb_lineno)
     return short
+
+
+def line_of(process: Any) -> str | None:
+    """The modeller's line at which a process waits, as `bank.py:9`."""
+    frame = None
+    if (worker := getattr(process, "_worker", None)) is not None:
+        frame = modellers_frame(worker.gr_frame)
+    generator = process._body
+    while isinstance(generator, GeneratorType):
+        if generator.gi_frame is not None and not is_ours(generator.gi_frame):
+            frame = generator.gi_frame
+        generator = generator.gi_yieldfrom
+    return None if frame is None else place(frame.f_code, frame.f_lineno)

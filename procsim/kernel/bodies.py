@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 import inspect
-from types import GeneratorType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from procsim.errors import InputError, ModelError
-from procsim.kernel import blame, misuse
+from procsim.errors import InputError
+from procsim.kernel import misuse
 from procsim.kernel.request import Request
-
-if TYPE_CHECKING:
-    from procsim.kernel.process import Process
 
 
 def is_generator_function(function: Any) -> bool:
@@ -43,18 +39,4 @@ def check_result(result: Any) -> None:
     if inspect.iscoroutine(result) or inspect.isasyncgen(result):
         raise misuse.asynchronous(result)
     if isinstance(result, Request) and result.fresh:
-        result.fresh = 0
-        raise ModelError(f'{result!r} was returned, and never yielded. Write "yield {result!r}".')
-
-
-def line_of(process: Process) -> str | None:
-    """The modeller's line at which a process waits, as `bank.py:9`."""
-    frame = None
-    if (worker := getattr(process, "_worker", None)) is not None:
-        frame = blame.modellers_frame(worker.gr_frame)
-    generator = process._body
-    while isinstance(generator, GeneratorType):
-        if generator.gi_frame is not None and not blame.is_ours(generator.gi_frame):
-            frame = generator.gi_frame
-        generator = generator.gi_yieldfrom
-    return None if frame is None else blame.place(frame.f_code, frame.f_lineno)
+        raise misuse.returned(result, None)

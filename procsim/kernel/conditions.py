@@ -220,7 +220,7 @@ class Conditions:
                     f"its predicate came true, but on= missed it: {names} did not change. "
                     "List all that the predicate reads in on=, or leave on= out."
                 )
-                blame.attribute(error, process.name, self.scheduler.now, bodies.line_of(process))
+                blame.attribute(error, process.name, self.scheduler.now, blame.line_of(process))
                 raise error
 
 

@@ -9,11 +9,11 @@ if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
 
 # The ranks of notices: the order in which things due at one instant occur.
-CAPACITY: Final = 1
-ACTIVITY: Final = 2
-EVICTION: Final = 3
-ARRIVAL: Final = 4
-TIMEOUT: Final = 5
+CAPACITY: Final = -1
+ACTIVITY: Final = 0  # the rank that a notice has unless it is given another
+EVICTION: Final = 1
+ARRIVAL: Final = 2
+TIMEOUT: Final = 3
 
 # What a request answers when it cannot be met at once.
 WAITING: Final = object()

@@ -9,6 +9,7 @@ cdef int _MOST_NEAR, _NEAR
 cdef class Notice(Entry):
     cdef public bint background
 
+    cpdef bint outranks(self, Notice other) noexcept
     cpdef occur(self)
 
 
@@ -23,9 +24,9 @@ cdef class EventList(Clock):
     cdef Py_ssize_t _room
 
     @cython.locals(place=Py_ssize_t, other=Notice)
-    cpdef schedule(self, Notice notice, double time, int rank)
+    cpdef schedule(self, Notice notice, double time)
 
-    @cython.locals(last=Notice)
+    @cython.locals(rival=Notice, full=bint)
     cdef bint _place_elsewhere(self, Notice notice) except -1
     cpdef cancel(self, Notice notice)
 

@@ -30,6 +30,12 @@ class Notice(Entry):
 
     background: bool
 
+    def outranks(self, other: Notice) -> bool:
+        """Whether it goes before another notice for the same time that was scheduled earlier."""
+        return self.rank < other.rank or (
+            self.rank == other.rank and self.priority < other.priority
+        )
+
     def occur(self) -> None:
         """Make the event happen. The clock shows its time."""
         raise NotImplementedError
@@ -55,11 +61,9 @@ class EventList(Clock):
         # While `near` is shorter than this, a notice can go straight in.
         self._room = 0 if self._gridded else _MOST_NEAR
 
-    def schedule(self, notice: Notice, time: float, rank: int) -> None:
+    def schedule(self, notice: Notice, time: float) -> None:
         """Put a notice on the list. One for the end of time is left off."""
         notice.key = time
-        notice.rank = rank
-        notice.order = self.serial = self.serial + 1
         near = self.near
         place = len(near)
         if place >= self._room:
@@ -68,7 +72,7 @@ class EventList(Clock):
             time, place = notice.key, len(near)
         while place:
             other = near[place - 1]
-            if time < other.key or (time == other.key and notice.precedes(other)):
+            if time < other.key or (time == other.key and notice.outranks(other)):
                 break
             place -= 1
         else:
@@ -87,18 +91,20 @@ class EventList(Clock):
             self.backgrounds += 1
             self.alert = -inf
         far, near = self.far, self.near
-        if len(near) == _MOST_NEAR:
-            self._room = 0
-            last = near[0]
-            if last.precedes(notice):
-                far.push(notice)
-                return True
+        full = len(near) == _MOST_NEAR
+        if not full and not far.entries:
+            return False
+        self._room = 0
+        # In `near` the order of scheduling is a matter of place. The heap needs it as a number.
+        self.serial += 1
+        rival = near[0] if full else far.entries[0]
+        if notice.key > rival.key or (notice.key == rival.key and not notice.outranks(rival)):
+            notice.order = self.serial
+            far.push(notice)
+            return True
+        if full:
+            rival.order = -self.serial
             far.push(near.pop(0))
-        elif far.entries:
-            last = far.entries[0]
-            if last.precedes(notice):
-                far.push(notice)
-                return True
         return False
 
     def expect_background(self) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError, ModelError
 from procsim.kernel import blame, bodies
-from procsim.kernel.constants import ACTIVITY, RUNNING
+from procsim.kernel.constants import RUNNING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.plain import PlainProcess
 from procsim.kernel.process import Process
@@ -84,7 +84,7 @@ class Start(Request):
     def __init__(self, process: Process, time: float) -> None:
         self.process = process
         process._request = self
-        process._scheduler.schedule(self, time, ACTIVITY)
+        process._scheduler.schedule(self, time)
 
     def occur(self) -> None:
         process = self.process
@@ -124,7 +124,7 @@ class Event(Notice):
             )
         if bodies.is_generator_function(routine):
             raise self._cannot_wait()
-        scheduler.schedule(self, time, ACTIVITY)
+        scheduler.schedule(self, time)
 
     @property
     def time(self) -> float:

@@ -125,3 +125,13 @@ def wrong_thread() -> ModelError:
 def swallowed_cancel() -> ModelError:
     """The error for a process that catches its cancellation again and again."""
     return ModelError('it goes on after being cancelled. Write "except Exception:", not "except:".')
+
+
+def returned(request: Any, process: Any) -> ModelError:
+    """The error for a function that returns a request."""
+    request.fresh = 0
+    error = ModelError(f'{request!r} was returned, and never yielded. Write "yield {request!r}".')
+    if process is not None and (code := code_of(process._body)) is not None:
+        line = blame.line_that_calls(repr(request).partition("(")[0], code)
+        blame.attribute(error, process.name, process._scheduler.now, blame.place(code, line))
+    return error

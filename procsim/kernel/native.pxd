@@ -17,5 +17,16 @@ cdef extern from *:
         }
         return NULL;
     }
+
+    /* Calling a class with no __init__ then goes straight to its allocator. */
+    static PyObject *procsim_new(PyObject *cls, PyObject *const *args, size_t count, PyObject *names) {
+        static PyObject *nothing = NULL;
+        if (nothing == NULL && (nothing = PyTuple_New(0)) == NULL) return NULL;
+        return ((PyTypeObject *)cls)->tp_new((PyTypeObject *)cls, nothing, NULL);
+    }
+    static inline void procsim_without_init(PyObject *cls) {
+        ((PyTypeObject *)cls)->tp_vectorcall = procsim_new;
+    }
     """
     object send "procsim_send"(object generator, object value)
+    void without_init "procsim_without_init"(object cls)

@@ -10,6 +10,10 @@ from procsim._loading import COMPILED
 send: Callable[[Any, Any], Any] = GeneratorType.send
 
 
+def without_init(cls: type) -> None:
+    """Say that a class has no `__init__`, so that compiled code can make its instances sooner."""
+
+
 def zero(cls: type, **fields: Any) -> None:
     """Have fields start as None, 0 or False without a constructor setting them.
 

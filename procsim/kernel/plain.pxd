@@ -7,9 +7,9 @@ cdef object WAITING
 cdef class PlainProcess(Process):
     cdef tuple _args
     cdef readonly object _worker
+    cdef object _context
 
     cpdef _proceed(self)
-    cdef _begin(self)
-    cdef _resume(self)
-    cdef _finish(self, result, error)
+    cdef _hire(self)
+    cdef _finish(self)
     cdef _block(self, Request request)

@@ -11,18 +11,14 @@ from __future__ import annotations
 
 import threading
 from types import GeneratorType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from greenlet import getcurrent, greenlet
 
 from procsim.kernel import bodies, misuse
 from procsim.kernel.constants import WAITING
 from procsim.kernel.process import Cancelled, Process
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from procsim.kernel.request import Request
+from procsim.kernel.request import Request
 
 _MOST_IDLE = 1024
 
@@ -36,18 +32,9 @@ _POOL = _Pool()
 
 
 def _serve() -> None:
-    """Run job after job. The outcome of each, `(result, error)`, goes to whoever resumed it."""
-    outcome: list[Any] = [None]
+    """Run process after process. None is given a name here, or an idle greenlet would keep it."""
     while True:
-        # Passed without a name, so that an idle greenlet keeps neither job nor outcome alive.
-        outcome.append(_call(*getcurrent().parent.switch(outcome.pop())))  # type: ignore[union-attr]
-
-
-def _call(function: Callable[..., Any], args: tuple[Any, ...]) -> tuple[Any, BaseException | None]:
-    try:
-        return function(*args), None
-    except BaseException as error:
-        return None, error
+        getcurrent().parent.switch()._work()  # type: ignore[union-attr]
 
 
 class PlainProcess(Process):
@@ -56,6 +43,7 @@ class PlainProcess(Process):
     def __init__(self, args: tuple[Any, ...]) -> None:
         self._args: tuple[Any, ...] | None = args
         self._worker: Any = None
+        self._context: Any = None
 
     def _proceed(self) -> None:
         if self._args is None:
@@ -66,51 +54,55 @@ class PlainProcess(Process):
         scheduler = self._scheduler
         scheduler.current = self
         try:
-            outcome = self._begin() if self._worker is None else self._resume()
-            if outcome is not WAITING:
-                self._finish(outcome[0], outcome[1])
+            worker = self._hire() if self._worker is None else self._worker
+            try:
+                worker.parent = getcurrent()
+            except ValueError:
+                raise misuse.wrong_thread() from None
+            worker.switch(self)
+            if self._args is None:
+                self._finish()
         except BaseException as error:
             self._end_in(error)
         scheduler.current = None
 
-    def _begin(self) -> Any:
+    def _hire(self) -> Any:
         if self._cancelling:
             raise Cancelled
         idle = _POOL.idle
         if idle:
-            worker = idle.pop()
+            self._worker = idle.pop()
         else:
-            worker = greenlet(_serve)
-            worker.switch()
-        here = worker.parent = getcurrent()
-        # Context variables, such as numpy's error state, must read as they would in a generator.
-        worker.gr_context = here.gr_context
-        self._worker = worker
+            self._worker = greenlet(_serve)
+            self._worker.switch()
+        self._context = getcurrent().gr_context
         self._scheduler.greenlets += 1
-        return worker.switch(self._body, self._args)
+        return self._worker
 
-    def _resume(self) -> Any:
+    def _work(self) -> None:
+        """On the greenlet: call the function, and leave its outcome for `_finish`."""
+        # Context variables, such as numpy's error state, must read as they would in a generator.
+        self._worker.gr_context = self._context
         try:
-            self._worker.parent = getcurrent()
-        except ValueError:
-            raise misuse.wrong_thread() from None
-        return self._worker.switch()
+            self._value = self._body(*self._args)  # type: ignore[misc]
+        except BaseException as error:
+            self._error = error
+        self._args = self._context = self._worker.gr_context = None
 
-    def _finish(self, result: Any, error: BaseException | None) -> None:
-        worker, self._worker = self._worker, None
-        self._scheduler.greenlets -= 1
+    def _finish(self) -> None:
         idle = _POOL.idle
         if len(idle) < _MOST_IDLE:
-            worker.gr_context = None
-            idle.append(worker)
-        self._args = None
-        if error is not None:
-            raise error
+            idle.append(self._worker)
+        self._worker = None
+        self._scheduler.greenlets -= 1
+        if self._error is not None:
+            raise self._take_error()
+        result = self._value
         if type(result) is GeneratorType:  # a lambda or a decorator stood before a generator
             self._body, self._value = result, None
             Process._proceed(self)
             return
-        if result is not None:
+        if result is not None and not isinstance(result, Request):
             bodies.check_result(result)
         self._end(result)
 
@@ -118,9 +110,9 @@ class PlainProcess(Process):
         """Perform a request from this process's greenlet, and return its value."""
         value = self._submit(request) if self._disturbed else request.submit(self)
         if value is not WAITING:
-            self._scheduler.count_step()
+            self._scheduler.count_steps(1)
             return value
-        self._worker.parent.switch(WAITING)
+        self._worker.parent.switch()
         if self._disturbed and self._error is not None:
             raise self._take_error()
         return self._value

@@ -5,6 +5,7 @@ from procsim.kernel.request cimport Request
 from procsim.kernel.scheduler cimport Runnable, Scheduler
 
 cdef object WAITING
+cdef int _BULK
 
 
 cdef class Source(Notice):
@@ -18,7 +19,10 @@ cdef class Process(Runnable):
     cdef readonly Source _source
     cdef readonly object _body
     cdef object _label, _value, _error
-    cdef readonly list _held, _pending
+    cdef readonly list _pending
+    cdef readonly object _latest
+    cdef readonly Process _older
+    cdef Process _younger
     cdef public dict _joiners
     cdef readonly double _born, _stalled_since
     cdef long long _number
@@ -28,9 +32,10 @@ cdef class Process(Runnable):
     cdef bint _disturbed, _parked
     cdef public bint _background
 
+    @cython.locals(older=Process)
     cpdef _prepare(self, Scheduler scheduler, body, label, long long number)
 
-    @cython.locals(request=Request)
+    @cython.locals(request=Request, met=int, submitting=bint)
     cpdef _proceed(self)
     cdef _submit(self, Request request)
     cdef bint _may_proceed(self) except -1

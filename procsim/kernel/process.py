@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # How often a cancelled process is told so, before it is taken to be swallowing the news.
 _MOST_REMINDERS = 1000
+_BULK = 16
 
 
 class Cancelled(BaseException):
@@ -69,9 +70,13 @@ class Process(Runnable):
         self._number = number
         self._born = scheduler.now
         self._value: Any = None  # to resume with, or WAITING; in the end, the result
-        self._held: list[Any] = []  # each has `_release()`, and `_loss` if it was taken away
+        self._latest: Any = None  # the last of its holdings, each linked to the one `_earlier`
         self._disturbed = False
-        scheduler.live[self] = None
+        self._younger: Process | None = None
+        older = self._older = scheduler.youngest
+        if older is not None:
+            older._younger = self
+        scheduler.youngest = self
 
     @property
     def name(self) -> str:
@@ -163,36 +168,43 @@ class Process(Runnable):
         scheduler = self._scheduler
         scheduler.current = self
         value = self._value
-        try:
-            while True:
-                try:
+        met = 0  # requests met at once, which are counted as steps in bulk
+        while True:
+            submitting = False
+            try:
+                while True:
                     if self._disturbed and self._error is not None:
                         yielded = self._body.throw(self._take_error())
                     else:
                         yielded = native.send(self._body, value)
-                except StopIteration as stop:
-                    self._end(stop.value)
+                    if not isinstance(yielded, Request):
+                        break
+                    submitting = True
+                    request = yielded
+                    value = self._submit(request) if self._disturbed else request.submit(self)
+                    if value is WAITING:
+                        scheduler.current = None
+                        return
+                    met += 1
+                    if met == _BULK:
+                        met = 0
+                        scheduler.count_steps(_BULK)
+                    submitting = False
+                if yielded is StopIteration:  # see `native.send`
+                    value = None
                     break
-                try:
-                    if isinstance(yielded, Request):
-                        request = yielded
-                        value = self._submit(request) if self._disturbed else request.submit(self)
-                        if value is WAITING:
-                            break
-                        scheduler.steps_left -= 1  # `count_step`, in line
-                        if scheduler.steps_left < 0:
-                            raise scheduler.no_progress()
-                        continue
-                    if yielded is not StopIteration:  # see `native.send`
-                        raise misuse.not_a_request(yielded)
-                except (Exception, Cancelled) as refusal:
-                    self._error, self._disturbed = refusal, True
-                    continue
-                self._end(None)
-                break
-        except BaseException as error:
-            self._end_in(error)
-        scheduler.current = None
+                self._error, self._disturbed = misuse.not_a_request(yielded), True
+            except StopIteration as stop:
+                if not submitting:
+                    value = stop.value
+                    break
+                self._error, self._disturbed = stop, True
+            except BaseException as error:
+                if not submitting:
+                    self._end_in(error)
+                    return
+                self._error, self._disturbed = error, True  # to be raised at the modeller's yield
+        self._end(value)
 
     def _submit(self, request: Request) -> Any:
         """`request.submit` when disturbed. With an error due it may free and put, but not wait."""
@@ -247,8 +259,30 @@ class Process(Runnable):
 
     def _deliver(self, error: Interrupted | Preempted, request: Request) -> BaseException:
         error.remaining = request.remaining()
-        self._held = [holding for holding in self._held if holding._loss is not error]
+        for holding in self._held:
+            if holding._loss is error:
+                self._forget(holding)
         return error
+
+    @property
+    def _held(self) -> list[Any]:
+        """Its holdings, earliest first. Each has `_release()`, and `_loss` if it was taken away."""
+        held, holding = [], self._latest
+        while holding is not None:
+            held.append(holding)
+            holding = holding._earlier
+        return held[::-1]
+
+    def _forget(self, holding: Any) -> None:
+        """Take a holding off its list."""
+        later = self._latest
+        if later is holding:
+            self._latest = holding._earlier
+        else:
+            while later._earlier is not holding:
+                later = later._earlier
+            later._earlier = holding._earlier
+        holding._earlier = None
 
     def _stall(self, change: int, restart: bool) -> None:
         """Count one reason more, or one fewer, for `wait_for` time to stand still."""
@@ -271,16 +305,26 @@ class Process(Runnable):
             raise error
 
     def _end(self, result: Any) -> None:
+        if result is not None and isinstance(result, Request) and result.fresh:
+            self._scheduler.abort(misuse.returned(result, self), self)
         scheduler = self._scheduler
         self.alive = False
         self._value = result
-        self._body = self._request = None
-        del scheduler.live[self]
+        older, younger = self._older, self._younger
+        scheduler.current = self._body = self._request = self._older = self._younger = None
+        if older is not None:
+            older._younger = younger
+        if younger is None:
+            scheduler.youngest = older
+        else:
+            younger._older = older
         if self._disturbed and scheduler.closed:
+            while self._latest is not None:
+                self._forget(self._latest)
             return
-        if self._held:
-            while self._held:
-                self._held[-1]._release()
+        if self._latest is not None:
+            while self._latest is not None:
+                self._latest._release()
             scheduler.settle()
         if scheduler.trace is not None:
             scheduler.note(self, "end", None, None)
@@ -299,6 +343,7 @@ class Process(Runnable):
         return f"<Process {self.name}: {'suspended, ' if self._suspended else ''}{state}>"
 
 
+native.without_init(Process)
 zero(Process, _request=None, _source=None, _joiners=None, _id=0, _background=False)
 zero(Process, _error=None, _pending=None, _stalls=0, _stalled_since=0.0)
 zero(Process, _suspended=False, _parked=False, _cancelling=0)

@@ -96,7 +96,8 @@ class Request(Notice):
         self.enlist()
         timer = self.timer = Timer()
         timer.request = self
-        scheduler.schedule(timer, scheduler.now + patience, TIMEOUT)
+        timer.rank = TIMEOUT
+        scheduler.schedule(timer, scheduler.now + patience)
 
     def withdraw(self) -> None:
         """Leave the event list and every queue."""

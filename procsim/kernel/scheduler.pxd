@@ -19,9 +19,8 @@ cdef class Settler:
 cdef class Scheduler(EventList):
     cdef object __weakref__
     cdef readonly object ready, enable
-    cdef readonly dict live
     cdef readonly list trace, after_step, after_warmup, unsettled, cancellers
-    cdef public object current, conditions, relief_expected, fault
+    cdef public object current, youngest, conditions, relief_expected, fault
     cdef public long long steps_left, step_limit, first_epoch, greenlets
     cdef public bint stopping, testing, closed
     cdef bint _settling
@@ -33,7 +32,7 @@ cdef class Scheduler(EventList):
     cpdef run(self, double horizon, bint bounded, bint single)
     cdef bint _may_take(self, Notice notice, double horizon, bint bounded) except -1
     cpdef advance(self, double time)
-    cpdef count_step(self)
+    cpdef count_steps(self, int steps)
     cpdef review(self)
     cpdef settle(self)
 

@@ -73,7 +73,6 @@ class Scheduler(EventList):
         "fault",
         "first_epoch",
         "greenlets",
-        "live",
         "ready",
         "relief_expected",
         "step_limit",
@@ -82,13 +81,14 @@ class Scheduler(EventList):
         "testing",
         "trace",
         "unsettled",
+        "youngest",
     )
 
     def __init__(self, timebase: TimeBase, warmup: float, record: bool, step_limit: float) -> None:
         EventList.__init__(self, timebase, warmup)
         self.ready: deque[Runnable] = deque()
         self.enable = self.ready.append
-        self.live: dict[Process, None] = {}
+        self.youngest: Process | None = None  # of the living, each linked to the next `_older`
         self.current: Process | None = None
         self.cancellers: list[Process | None] = []
         self.conditions: Conditions | None = None
@@ -118,9 +118,9 @@ class Scheduler(EventList):
             if ready:
                 runnable = next_ready()
                 runnable._proceed()
-                self.steps_left -= 1  # `count_step`, in line
+                self.steps_left -= 1  # `count_steps`, in line
                 if self.steps_left < 0:
-                    raise self.no_progress()
+                    raise self.no_progress(runnable)
             elif near:
                 notice = near.pop()
                 time = notice.key
@@ -135,7 +135,9 @@ class Scheduler(EventList):
                     notice.occur()
                 else:
                     notice.occur()
-                    self.count_step()
+                    self.steps_left -= 1
+                    if self.steps_left < 0:
+                        raise self.no_progress(getattr(notice, "process", None))
             else:
                 return
             if self.after_step:
@@ -198,20 +200,31 @@ class Scheduler(EventList):
             return True
         return pending > 0 and self._background_run < _PATIENCE and self.relief_expected()
 
-    def count_step(self) -> None:
-        """Count a step that took no time."""
-        self.steps_left -= 1
+    def count_steps(self, steps: int) -> None:
+        """Count steps that took no time."""
+        self.steps_left -= steps
         if self.steps_left < 0:
-            raise self.no_progress()
+            raise self.no_progress(None)
 
-    def no_progress(self) -> ModelError:
+    def no_progress(self, suspect: Any) -> ModelError:
         """The error for a model that loops while the clock stands still."""
         self.steps_left = self.step_limit
-        return ModelError(
+        error = ModelError(
             f"{self.step_limit:,} steps were taken with no time passing. A loop probably lacks "
             "a wait_for, or waits until something that is already true. If the model means it, "
             "raise Simulation(step_limit=...)."
         )
+        if hasattr(suspect, "alive"):
+            blame.attribute(error, suspect.name, self.now, blame.line_of(suspect))
+        return error
+
+    def live(self) -> list[Process]:
+        """The processes that have not ended, oldest first."""
+        processes, process = [], self.youngest
+        while process is not None:
+            processes.append(process)
+            process = process._older
+        return processes[::-1]
 
     def settle(self) -> None:
         """Serve every waiter that changes have made eligible, the most entitled first."""
@@ -278,8 +291,8 @@ class Scheduler(EventList):
         failures = []
         outer, RUNNING.scheduler = RUNNING.scheduler, self
         try:
-            while self.live:
-                for process in list(self.live):
+            while self.youngest is not None:
+                for process in self.live():
                     try:
                         process.cancel()
                     except Exception as error:

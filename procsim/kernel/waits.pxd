@@ -1,11 +1,11 @@
 cimport cython
+from procsim.kernel cimport native
 from procsim.kernel.epoch cimport Epoch
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
 
 cdef Epoch EPOCH
 cdef object WAITING
-cdef int ACTIVITY
 
 
 cdef class Activity(Request):

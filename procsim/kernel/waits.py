@@ -6,7 +6,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError
-from procsim.kernel.constants import ACTIVITY, WAITING
+from procsim.kernel import native
+from procsim.kernel.constants import WAITING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.request import Request
 from procsim.kernel.values import Duration, as_duration, as_number
@@ -53,7 +54,7 @@ class Activity(Request):
         self.fresh = 0
         self.process = process
         left = self.left = self.duration
-        scheduler.schedule(self, scheduler.now + left, ACTIVITY)
+        scheduler.schedule(self, scheduler.now + left)
         process._request = self
         process._value = WAITING
         return WAITING
@@ -85,7 +86,7 @@ class Activity(Request):
         scheduler = self.process._scheduler
         if not self.process._stalls:
             if not self.slot:
-                scheduler.schedule(self, scheduler.now + self.left, ACTIVITY)
+                scheduler.schedule(self, scheduler.now + self.left)
         elif not self.slot or self.key > scheduler.now:  # work that ends this instant is done
             if self.slot:
                 self.left = self.key - scheduler.now
@@ -101,6 +102,9 @@ class Activity(Request):
         return f"wait_for({moment(duration) if type(duration) is float else repr(duration)})"
 
 
+native.without_init(Activity)
+
+
 class Appointment(Request):
     """A wait until a given time, which neither suspension nor preemption moves."""
 
@@ -112,7 +116,7 @@ class Appointment(Request):
         scheduler = self.process._scheduler
         time = scheduler.timebase.future(self.time, "the time of wait_until", scheduler.now)
         scheduler.note(self.process, "wait_until", None, time)
-        scheduler.schedule(self, time, ACTIVITY)
+        scheduler.schedule(self, time)
 
     def delist(self) -> None:
         self.process._scheduler.cancel(self)

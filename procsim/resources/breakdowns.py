@@ -34,7 +34,7 @@ class Breakdowns(Notice):
         repairer: Resource | None,
         clock: str,
     ) -> None:
-        self.background = True
+        self.rank, self.background = CAPACITY, True
         capacity.scheduler.expect_background()
         self.units = units
         self.repairer = repairer
@@ -66,7 +66,7 @@ class Breakdowns(Notice):
         scheduler = self._scheduler
         wearing = not self._by_use or self._capacity.resource._in_use > 0
         if wearing and not self.slot:
-            scheduler.schedule(self, scheduler.now + self._left, CAPACITY)
+            scheduler.schedule(self, scheduler.now + self._left)
         elif not wearing and self.slot:
             self._left = self.key - scheduler.now
             scheduler.cancel(self)

@@ -29,6 +29,7 @@ class Capacity(Notice):
     """
 
     def __init__(self, resource: Resource, streams: Streams, capacity: Any, on_drop: str) -> None:
+        self.rank = EVICTION
         self.resource = resource
         self.streams = streams
         self.on_drop = as_choice(on_drop, "on_drop", ("finish", "preempt"))
@@ -98,7 +99,7 @@ class Capacity(Notice):
         if self._excess() <= 0:
             self._newly_down = 0.0
         elif not self.slot:
-            self.scheduler.schedule(self, self.scheduler.now, EVICTION)
+            self.scheduler.schedule(self, self.scheduler.now)
         resource._unsettle()
         resource._changed()
 
@@ -121,7 +122,7 @@ class Capacity(Notice):
         victims = preemption.victims(grant) if grant._preempts else []
         self._undisplace(grant)
         preemption.evict(victims, grant.process)
-        resource._hand_back(grant)
+        resource._hand(grant, -1.0)
         preemption.tell(victims)
 
     def spare(self, grant: Grant) -> None:
@@ -172,7 +173,7 @@ class _Shifts(Notice):
     """The notice of a schedule's next step."""
 
     def __init__(self, capacity: Capacity, schedule: Schedule) -> None:
-        self.background = True
+        self.rank, self.background = CAPACITY, True
         capacity.scheduler.expect_background()
         self._capacity = capacity
         self._changes = schedule.changes(capacity.scheduler.now)
@@ -182,7 +183,7 @@ class _Shifts(Notice):
         change = next(self._changes, None)
         if change is not None:
             time, self._units = change
-            self._capacity.scheduler.schedule(self, time, CAPACITY)
+            self._capacity.scheduler.schedule(self, time)
 
     def occur(self) -> None:
         self._capacity.change(self._units)

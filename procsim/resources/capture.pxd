@@ -1,4 +1,5 @@
 cimport cython
+from procsim.kernel cimport native
 from procsim.kernel.epoch cimport Epoch
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
@@ -12,6 +13,6 @@ cdef object _ZERO, _ONE, _RESUME
 cdef class Free(Request):
     cdef object target, units
 
-    @cython.locals(grant=Grant, held=list)
+    @cython.locals(grant=Grant)
     cpdef submit(self, Process process)
     cpdef attempt(self)

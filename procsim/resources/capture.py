@@ -6,6 +6,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from procsim.errors import InputError, ModelError
+from procsim.kernel import native
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.request import Request
 from procsim.kernel.values import Duration, as_count
@@ -118,10 +119,10 @@ class Free(Request):
     units: int | None
 
     def submit(self, process: Process) -> Any:
-        held = process._held
-        if held and self.units is None and self.fresh:
-            grant = held[-1]
-            if (grant.resource is self.target and len(held) == 1) or grant is self.target:
+        grant = process._latest
+        if grant is not None and self.units is None and self.fresh:
+            target = self.target
+            if (target is grant.resource and grant._earlier is None) or target is grant:
                 self.fresh = 0
                 grant.resource._free_latest(grant)
                 return None
@@ -168,3 +169,6 @@ class Free(Request):
         target = self.target
         name = "grant" if isinstance(target, Grant) else target.name
         return f"free({name}{'' if self.units is None else f', {self.units}'})"
+
+
+native.without_init(Free)

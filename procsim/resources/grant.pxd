@@ -1,4 +1,5 @@
 cimport cython
+from procsim.kernel cimport native
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
 from procsim.kernel.waitqueue cimport Waiter
@@ -12,6 +13,9 @@ cdef class Grant(Waiter):
     cdef public Py_ssize_t units
     cdef public object _joint, _loss
     cdef readonly object _on_preempt
+    cdef public Grant _earlier
+    cdef Grant _older, _newer
+    cdef readonly bint _holds
     cdef tuple _dated
     cdef readonly double _waited
     cdef public bint _special, _preempts, _intricate, _displaced

@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError, QueueFull
+from procsim.kernel import native
 from procsim.kernel.constants import WAITING
 from procsim.kernel.native import zero
 from procsim.kernel.request import Request
@@ -33,6 +34,11 @@ class Grant(Waiter):
 
     resource: Resource
     units: int
+
+    _holds: bool
+    _older: Grant | None  # its neighbours among the resource's holders
+    _newer: Grant | None
+    _earlier: Grant | None  # what its process captured before
 
     _special: bool  # whether it needs more than the short cuts in `submit` and `_serve`
     _preempts: bool
@@ -159,17 +165,13 @@ class Grant(Waiter):
         resource._leave(self)
         resource._hand(self, resource._scheduler.now - self.since + self._waited)
 
-    @property
-    def _holds(self) -> bool:
-        return self in self.resource._holders
-
     def _partners(self) -> Sequence[Grant]:
         """The other grants that must be served together with this one."""
         return () if self._joint is None else self._joint.partners(self)
 
     def _parts(self) -> list[Grant]:
         """The grants not yet freed that this one stands for."""
-        return [self] if self in self.process._held else []
+        return [self] if self._holds or self in self.process._held else []
 
     def _release(self) -> None:
         self._shrink(self.units)
@@ -179,14 +181,14 @@ class Grant(Waiter):
         resource = self.resource
         resource._scheduler.note(self.process, "free", resource.name, units)
         self.units -= units
-        if self in resource._holders:
+        if self._holds:
             resource._take_back(self, units, not self.units)
             if resource._queue.size:
                 resource._unsettle()
         else:
             resource._capacity.forgo(self)
         if not self.units:
-            self.process._held.remove(self)
+            self.process._forget(self)
 
     def __enter__(self) -> Grant:
         if self.fresh:
@@ -195,7 +197,7 @@ class Grant(Waiter):
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         process = self.process
-        if process._held and process._held[-1] is self and not process._disturbed:
+        if process._latest is self and not process._disturbed:
             self.resource._free_latest(self)
         elif not process._scheduler.closed:
             for part in self._parts():
@@ -206,7 +208,9 @@ class Grant(Waiter):
         return f"capture({self.resource.name}{f', {self.units}' if self.units > 1 else ''})"
 
 
+native.without_init(Grant)
 zero(Grant, _special=False, _preempts=False, _on_preempt=None, _waited=0.0, _dated=None)
+zero(Grant, _holds=False, _older=None, _newer=None, _earlier=None)
 zero(Grant, _joint=None, _intricate=False, _displaced=False, _loss=None)
 
 

@@ -8,7 +8,7 @@ from procsim.stats.tally cimport Tally
 cdef class Resource(Guard):
     cdef readonly Tally wait
     cdef readonly WaitQueue _queue
-    cdef readonly dict _holders
+    cdef Grant _newest
     cdef readonly list _series
     cdef readonly object _capacity
     cdef public double _usable, _limit, _idle_since, _busy
@@ -20,6 +20,8 @@ cdef class Resource(Guard):
     cpdef _join(self, Grant grant)
     cpdef _leave(self, Grant grant)
     cpdef _abandon(self, Grant grant, bint reneging)
+
+    @cython.locals(older=Grant)
     cpdef _hand(self, Grant grant, double waited)
     cpdef _take_back(self, Grant grant, Py_ssize_t units, bint wholly)
     cdef _free_latest(self, Grant grant)

@@ -62,7 +62,7 @@ class Resource(Guard):
         self._overtake = bool(overtake)
         self._intricate = 0  # waiters who preempt, or who wait for other resources as well
         self._largest = 1  # the most units that anyone has queued for
-        self._holders: dict[Grant, None] = {}
+        self._newest: Grant | None = None  # of the holders, each linked to the next `_older`
         self._in_use = 0
         self._usable = 0.0
         self._busy = 0.0  # unit-time of holdings that have ended since the warm-up
@@ -156,6 +156,15 @@ class Resource(Guard):
         lost = inf if units is None else as_count(units, "units", 1)
         self._capacity.add_breakdowns(up, down, lost, repairer, clock, name)
 
+    @property
+    def _holders(self) -> list[Grant]:
+        """The grants that hold units, in the order they got them."""
+        grants, grant = [], self._newest
+        while grant is not None:
+            grants.append(grant)
+            grant = grant._older
+        return grants[::-1]
+
     def _has_room_for(self, grant: Grant) -> bool:
         if grant.units > self._usable - self._in_use:
             return False
@@ -195,27 +204,29 @@ class Resource(Guard):
             scheduler.note(grant.process, "leave", self.name, None)
 
     def _hand(self, grant: Grant, waited: float) -> None:
-        """Give a process units, after a wait of that length."""
+        """Give a process units after a wait of that length, or with -1 give them back to it."""
         scheduler = self._scheduler
         self._in_use += grant.units
-        self._holders[grant] = None
         grant.since = scheduler.now
-        grant.process._held.append(grant)
-        if scheduler.counting:
-            self.wait._observe(waited)
-            if waited:
-                self._delayed += 1
+        grant._holds = True
+        grant._newer = None
+        older = grant._older = self._newest
+        if older is not None:
+            older._newer = grant
+        self._newest = grant
+        if waited >= 0.0:
+            process = grant.process
+            grant._earlier = process._latest
+            process._latest = grant
+            if scheduler.counting:
+                self.wait._observe(waited)
+                if waited:
+                    self._delayed += 1
         if self._attentive:
-            scheduler.note(grant.process, "capture", self.name, grant.units)
+            scheduler.note(
+                grant.process, "regain" if waited < 0 else "capture", self.name, grant.units
+            )
             self._attend()
-
-    def _hand_back(self, grant: Grant) -> None:
-        """Give a displaced process its units again. Its wait was counted the first time."""
-        self._in_use += grant.units
-        self._holders[grant] = None
-        grant.since = self._scheduler.now
-        self._scheduler.note(grant.process, "regain", self.name, grant.units)
-        self._attend()
 
     def _take_back(self, grant: Grant, units: int, wholly: bool) -> None:
         now = self._idle_since = self._scheduler.now
@@ -223,7 +234,15 @@ class Resource(Guard):
         if self._scheduler.counting:
             self._busy += (now - grant.since) * units
         if wholly:
-            del self._holders[grant]
+            older, newer = grant._older, grant._newer
+            grant._older = grant._newer = None
+            grant._holds = False
+            if older is not None:
+                older._newer = newer
+            if newer is None:
+                self._newest = older
+            else:
+                newer._older = older
         if self._attentive:
             self._attend()
 
@@ -234,7 +253,7 @@ class Resource(Guard):
         else:
             self._take_back(grant, grant.units, True)
             grant.units = 0
-            grant.process._held.pop()
+            grant.process._latest = grant._earlier
             queue = self._queue
             while queue.size and self._in_use < self._usable:
                 grant = queue.first()

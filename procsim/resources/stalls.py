@@ -10,7 +10,7 @@ from typing import TypeAlias
 import attrs
 
 from procsim.errors import Deadlock, ModelError
-from procsim.kernel import blame, bodies
+from procsim.kernel import blame
 from procsim.kernel.process import Process
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.waits import Activity, Join
@@ -51,7 +51,7 @@ class BlockedList(list[Blocked]):
 def blocked(scheduler: Scheduler) -> BlockedList:
     """The processes in a delay, preempted or suspended, longest waiting first."""
     found = []
-    for process in scheduler.live:
+    for process in scheduler.live():
         reasons = ["resume()"] if process._suspended else []
         reasons += [f"{grant.resource.name} (preempted)" for grant in _displaced(process)]
         since = process._stalled_since if reasons else scheduler.now
@@ -59,7 +59,7 @@ def blocked(scheduler: Scheduler) -> BlockedList:
             reasons.append(repr(request))
             since = min(since, request.since)
         if reasons:
-            line = bodies.line_of(process)
+            line = blame.line_of(process)
             found.append(Blocked(process, " and ".join(reasons), since, line))
     return BlockedList(sorted(found, key=lambda entry: entry.since))
 
@@ -72,7 +72,7 @@ def report_stall(scheduler: Scheduler, resources: Sequence[Resource], final: boo
     queued = [resource for resource in resources if resource._queue.size]
     for grant in (grant for resource in queued for grant in resource._queue) if final else ():
         _refuse_if_too_large(grant)
-    suspects = [p for p in scheduler.live if p._held or p._joiners]
+    suspects = [p for p in scheduler.live() if p._held or p._joiners]
     if cycle := _find_cycle(suspects, None):
         raise Deadlock(f"deadlock: {_describe(cycle)}")
     if left := [text for resource in queued if (text := _describe_queue(resource))]:
@@ -86,7 +86,7 @@ def report_horizon(scheduler: Scheduler, resources: Sequence[Resource]) -> None:
     """Warn of a deadlock among some processes while the rest of the model carries on."""
     holders = (g.process for r in resources if r._queue.size for g in r._holders)
     stuck = _stuck(holders)
-    if stuck and (cycle := _find_cycle([p for p in scheduler.live if p in stuck], stuck)):
+    if stuck and (cycle := _find_cycle([p for p in scheduler.live() if p in stuck], stuck)):
         scheduler.warn(f"the run ended with a deadlock: {_describe(cycle)}")
 
 
@@ -199,7 +199,7 @@ def _refuse_if_too_large(grant: Grant) -> None:
             f"{grant.units} units of {resource.name} were asked for, and it has only {most}. "
             "Ask for fewer, or raise its capacity."
         )
-        blame.attribute(error, process.name, resource._scheduler.now, bodies.line_of(process))
+        blame.attribute(error, process.name, resource._scheduler.now, blame.line_of(process))
         raise error
 
 
@@ -214,7 +214,7 @@ def _describe(cycle: list[Process]) -> str:
             else " and ".join(g.resource.name for g in o)
             for o in _options(process)[0]
         ]
-        line = bodies.line_of(process)
+        line = blame.line_of(process)
         parts.append(
             f"{process.name}{f' ({line})' if line else ''} {holds}waits for {' or '.join(wanted)}"
         )

@@ -11,7 +11,6 @@ from typing import Any
 
 from procsim.errors import InputError, ModelError
 from procsim.kernel.conditions import PredicateLine
-from procsim.kernel.constants import ACTIVITY
 from procsim.kernel.event_list import Notice
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.values import as_finite, as_number
@@ -131,7 +130,7 @@ class Tank(Buffer):
         if target is not None and 0 <= target <= self._capacity and target < math.inf:
             crossing.level = target
             time = ramp.since + (target - ramp.value) / ramp.rate
-            scheduler.schedule(crossing, max(time, scheduler.now), ACTIVITY)
+            scheduler.schedule(crossing, max(time, scheduler.now))
 
     def _awaited_levels(self, direction: int) -> list[float]:
         levels = self._thresholds.limits(direction)
