@@ -235,3 +235,10 @@ def test_an_interrupt_in_the_instant_of_a_timeout_comes_first(sim, cast):
     sim.schedule(lambda: sim.schedule(a.interrupt, at=3), at=1)
     assert cast.run() == {"A": (ps.Interrupted, 3)}
     assert cast.report["desk.reneged"] == 1
+
+
+def test_an_event_in_the_instant_of_a_tanks_crossing_breaks_no_invariant(sim, cast):
+    pond = sim.tank("pond", 4, level=2, rate=1)
+    cast.ask("other", lambda: ps.wait_for(1))
+    cast.ask("A", lambda: ps.wait_until(pond.at_least(3)))
+    assert cast.run() == {"other": (None, 1), "A": (None, 1)}

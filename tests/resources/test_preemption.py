@@ -151,3 +151,12 @@ def test_a_process_does_not_evict_itself(cast, doctor):
     cast.start("A", life)
     assert cast.run() == {"A": (ps.TimedOut, 2)}
     assert cast.report["doctor.preempted"] == 0
+
+
+def test_a_preemptor_held_up_beside_a_free_unit_goes_once_it_can_evict(sim, cast):
+    beds = sim.resource("beds", 2)
+    cast.job("weak", beds, 10, priority=9)
+    cast.job("large", beds, 1, at=1, units=2)
+    cast.job("preemptor", beds, 1, at=2, priority=1, preempt=True)
+    cast.job("urgent", beds, 5, at=3, priority=-1)  # takes the free bed, if it is still free
+    assert cast.run()["preemptor"][0] <= 3
