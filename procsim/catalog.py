@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from procsim.errors import InputError, ModelError, UnknownName
+from procsim.inputs.registry import Streams
 from procsim.kernel.guard import Guard
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.values import is_number
@@ -35,9 +36,16 @@ class Output:
             )
         self._name = name
         self._function = function
+        self._computing = False
 
     def _statistics(self) -> dict[str, float]:
-        value = self._function()
+        if self._computing:
+            return {}  # it has asked for a report, to be computed from the other figures
+        self._computing = True
+        try:
+            value = self._function()
+        finally:
+            self._computing = False
         if not is_number(value) and not isinstance(value, bool | np.bool_):
             raise InputError(f"output {self._name!r} must be a number, not {value!r}.")
         return {"": value if type(value) is int else float(value)}
@@ -46,7 +54,8 @@ class Output:
 class Catalog:
     """Arrivals, resources, stores, tanks, states, signals, tallies and outputs, each named once."""
 
-    def __init__(self, scheduler: Scheduler) -> None:
+    def __init__(self, scheduler: Scheduler, streams: Streams) -> None:
+        self._streams = streams
         self.parts: dict[str, Any] = {}
         self.kinds: dict[str, str] = {}
         self.resources: list[Resource] = []
@@ -65,7 +74,8 @@ class Catalog:
                 + (" with name=." if kind == "arrivals" else ", or start from a new Simulation.")
             )
         self._scheduler.refuse_if_closed()
-        part = self.parts[name] = make()
+        with self._streams.all_or_none():
+            part = self.parts[name] = make()
         self.kinds[name] = kind
         if isinstance(part, Resource):
             self.resources.append(part)

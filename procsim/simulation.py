@@ -83,7 +83,7 @@ class Simulation:
         self._scheduler = Scheduler(
             timebase, warmup, record, as_capacity(step_limit, "step_limit", 1)
         )
-        self._catalog = Catalog(self._scheduler)
+        self._catalog = Catalog(self._scheduler, self._streams)
         self._launcher = Launcher(self._scheduler)
         self._running = False
         self._scheduler.relief_expected = partial(outlook.relief_expected, self._catalog.resources)

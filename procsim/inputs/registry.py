@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from procsim.errors import InputError, ModelError, UnknownName
@@ -55,6 +56,17 @@ class Streams:
             return what, None
         stream = self.make(name, what)
         return stream, stream if stream.is_trace else None
+
+    @contextmanager
+    def all_or_none(self) -> Iterator[None]:
+        """Forget the streams of a call that fails, so that it can be corrected and made again."""
+        before = len(self.made)
+        try:
+            yield
+        except BaseException:
+            while len(self.made) > before:
+                self.made.popitem()
+            raise
 
     def check_inputs(self) -> None:
         """Refuse a replacement that no stream has taken up."""

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import linecache
 import os
+import re
 import sys
 from types import CodeType, FrameType, GeneratorType, TracebackType
 from typing import Any
 
 from procsim.errors import Interrupted, Preempted, QueueFull, SimulationError, TimedOut
 from procsim.stats.text import moment
+
+# How Python words a call with the wrong arguments, which it raises in the caller's frame.
+_MISFIT = re.compile(r"\(\) (takes|missing|got|needs) ")
 
 
 def is_ours(frame: FrameType) -> bool:
@@ -83,7 +87,8 @@ def attribute(error: BaseException, who: str | None, now: float, line: str | Non
 def shorten(error: BaseException) -> TracebackType | None:
     """An error's traceback without procsim's frames, unless the fault may lie in them."""
     chain = entries(error)
-    if chain and is_ours(chain[-1].tb_frame) and not isinstance(error, SimulationError):
+    misfit = isinstance(error, TypeError) and _MISFIT.search(str(error))
+    if chain and is_ours(chain[-1].tb_frame) and not (misfit or isinstance(error, SimulationError)):
         return error.__traceback__
     short = None
     for entry in reversed(chain):

@@ -9,6 +9,7 @@ from procsim.kernel.scheduler cimport Scheduler
 cdef class Launcher:
     cdef Scheduler _scheduler
     cdef dict _numbers
+    cdef object _given
 
     @cython.locals(process=Process)
     cpdef start(self, body, tuple args, name, at, after)

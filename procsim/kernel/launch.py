@@ -6,6 +6,7 @@ from __future__ import annotations
 import inspect
 from types import GeneratorType
 from typing import TYPE_CHECKING, Any
+from weakref import WeakSet
 
 from procsim.errors import InputError, ModelError
 from procsim.kernel import blame, bodies
@@ -28,6 +29,7 @@ class Launcher:
     def __init__(self, scheduler: Scheduler) -> None:
         self._scheduler = scheduler
         self._numbers: dict[str, int] = {}
+        self._given: WeakSet[Any] = WeakSet()
 
     def start(self, body: Any, args: tuple[Any, ...], name: Any, at: Any, after: Any) -> Process:
         """Make a process, to run when its starter waits or else at the time given."""
@@ -36,7 +38,7 @@ class Launcher:
         time = due(scheduler, at, after) if timed else 0.0
         arguments: tuple[Any, ...] | None = None
         if type(body) is GeneratorType:
-            _check_generator(body, args)
+            _check_generator(body, args, self._given)
         elif bodies.is_generator_function(body):
             body = body(*args)
         else:
@@ -57,14 +59,15 @@ class Launcher:
         return process
 
 
-def _check_generator(generator: Any, args: tuple[Any, ...]) -> None:
+def _check_generator(generator: Any, args: tuple[Any, ...], given: WeakSet[Any]) -> None:
     if args:
         raise InputError(
             f'{generator.__name__} was already called. Write "sim.start({generator.__name__}, '
             '...)" with all its arguments. A time goes in at= or after=.'
         )
-    if generator.gi_suspended or generator.gi_running or generator.gi_frame is None:
-        raise ModelError(f"this generator has already run. Call {generator.__name__} again.")
+    if generator in given or inspect.getgeneratorstate(generator) != inspect.GEN_CREATED:
+        raise ModelError(f"this generator was already started. Call {generator.__name__} again.")
+    given.add(generator)
 
 
 def due(scheduler: Scheduler, at: Any, after: Any) -> float:

@@ -212,6 +212,7 @@ class Process(Runnable):
         self._disturbed = bool(self._cancelling or self._pending or self._stalls)
         value = request.attempt()
         if value is not WAITING:
+            self._scheduler.settle()
             return value
         if self._cancelling >= _MOST_REMINDERS:
             self._scheduler.abort(misuse.swallowed_cancel(), self)

@@ -60,6 +60,8 @@ class Request(Notice):
         value = self.attempt()
         if value is WAITING:
             self.block()
+        elif process._scheduler.unsettled:
+            process._scheduler.settle()
         return value
 
     def block(self) -> None:
@@ -74,7 +76,10 @@ class Request(Notice):
             scheduler.settle()
 
     def attempt(self) -> Any:
-        """Meet the request now and return its value, or return WAITING and change nothing."""
+        """Meet the request now and return its value, or return WAITING and change nothing.
+
+        Serving those whom that makes eligible is left to `settle`.
+        """
         return WAITING
 
     def enlist(self) -> None:

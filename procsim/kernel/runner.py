@@ -54,8 +54,7 @@ class Run:
         scheduler = self.scheduler
         with ExitStack() as stack:
             stack.enter_context(self._in_charge())
-            if not single:
-                stack.enter_context(self._deferring_ctrl_c())
+            stack.enter_context(self._deferring_ctrl_c())
             if self.goal is not None:
                 scheduler.after_step.append(self._test_goal)
                 stack.callback(scheduler.after_step.remove, self._test_goal)
@@ -68,7 +67,7 @@ class Run:
             else:
                 scheduler.run(self.horizon, self.horizon < math.inf, single)
             self.stopped = scheduler.stopping
-            if not self.stopped and scheduler.now < self.horizon < math.inf:
+            if not self.stopped and self.horizon < math.inf:
                 scheduler.advance(self.horizon)
                 if scheduler.conditions is not None:
                     scheduler.conditions.pause()

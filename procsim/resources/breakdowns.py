@@ -39,6 +39,7 @@ class Breakdowns(Notice):
         self.units = units
         self.repairer = repairer
         self.failed = False
+        self.repair: Process | None = None
         self._capacity = capacity
         self._scheduler = capacity.scheduler
         self._name = name
@@ -84,7 +85,7 @@ class Breakdowns(Notice):
         scheduler.note(None, "down", self._capacity.resource.name, None)
         self._capacity.count_failures(self.units)
         label = f"{self._name}.repair"
-        repair = Process()
+        repair = self.repair = Process()
         repair._prepare(scheduler, self._mend(), label, self._failures)
         repair._background = True
         scheduler.enable(repair)

@@ -181,10 +181,7 @@ class Transfer(Waiter):
             self.key = scheduler.timebase.number(self.urgency, "priority")
         if not buffer._possible(self) or (self.queue.size and self._is_held_up()):
             return WAITING
-        value = self.carry_out()
-        if scheduler.unsettled:
-            scheduler.settle()
-        return value
+        return self.carry_out()
 
     def _is_held_up(self) -> bool:
         for other in self.queue:

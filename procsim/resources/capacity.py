@@ -46,7 +46,6 @@ class Capacity(Notice):
         self.units = resource._usable = as_capacity(capacity, self._label)
         self.down = 0.0
         self.breakdowns: list[Breakdowns] = []
-        self._spared: dict[Grant, float] = {}  # victims whose work was done, and when
         self._newly_down = 0.0
         record = scheduler.trace is not None
         self.duty = Level(scheduler, self.units, record)
@@ -125,25 +124,17 @@ class Capacity(Notice):
         resource._hand(grant, -1.0)
         preemption.tell(victims)
 
-    def spare(self, grant: Grant) -> None:
-        """Hear that a victim's activity ends this instant, so it may yet lose nothing."""
-        now = self.scheduler.now
-        self._spared = {g: time for g, time in self._spared.items() if time == now} | {grant: now}
-
     def forgo(self, grant: Grant) -> None:
         """Hear that a victim has freed units that it no longer holds."""
         if grant.units:
             self.resource._unsettle()
             return
-        if self._spared.pop(grant, None) == self.scheduler.now and self.scheduler.counting:
-            self.resource._preempted -= 1  # its work was done, so it lost nothing
         if grant._displaced:
             self._undisplace(grant)
         elif grant.process._pending and grant._loss in grant.process._pending:
             grant.process._pending.remove(grant._loss)
 
     def _undisplace(self, grant: Grant) -> None:
-        self._spared.pop(grant, None)
         self.resource._leave(grant)
         self.resource._unsettle()
         grant._displaced = False
@@ -156,13 +147,15 @@ class Capacity(Notice):
 
     @contextmanager
     def supposing(self, units: float, down: float) -> Iterator[None]:
-        """Let predicates see another capacity for a moment. Nothing is recorded."""
-        actual = self.units, self.down, self.resource._usable
-        self.units, self.down, self.resource._usable = units, down, _working(units, down)
+        """Let predicates see another capacity, with no repair holding it. Nothing is recorded."""
+        resource = self.resource
+        actual = self.units, self.down, resource._usable, resource._in_use
+        self.units, self.down, resource._usable = units, down, _working(units, down)
+        resource._in_use -= sum(g.units for g in resource._holders if g.process._background)
         try:
             yield
         finally:
-            self.units, self.down, self.resource._usable = actual
+            self.units, self.down, resource._usable, resource._in_use = actual
 
 
 def _working(units: float, down: float) -> float:

@@ -16,3 +16,7 @@ cdef class Free(Request):
     @cython.locals(grant=Grant)
     cpdef submit(self, Process process)
     cpdef attempt(self)
+
+
+@cython.locals(request=Free)
+cdef _free_all(Resource resource)

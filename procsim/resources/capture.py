@@ -87,14 +87,25 @@ def free(resource: Resource | Grant, units: int | None = None) -> Request:
     >>> report = sim.run()
     2
     """
-    if type(resource) is not Resource and (not isinstance(resource, Grant) or resource.fresh):
+    if type(resource) is Resource and units is None:
+        return _free_all(resource)
+    if not isinstance(resource, Resource | Grant) or getattr(resource, "fresh", 0):
         raise not_a_resource("free", resource)
-    if units is not None:
-        units = as_count(units, "units", 1)
     request = Free()
     request.target = resource
-    request.units = units
-    request.fresh = EPOCH.number or EPOCH.raise_fault()  # it never waits, so this is all of `issue`
+    request.units = None if units is None else as_count(units, "units", 1)
+    request.issue(None)
+    return request
+
+
+def _free_all(resource: Resource) -> Request:
+    # A resource keeps its last used request for the next, since making one costs more than freeing.
+    request = resource._spare
+    if request is None:
+        request = Free()
+        request.target, request.units = resource, None
+    resource._spare = None
+    request.fresh = EPOCH.number or EPOCH.raise_fault()
     return request
 
 
@@ -121,10 +132,11 @@ class Free(Request):
     def submit(self, process: Process) -> Any:
         grant = process._latest
         if grant is not None and self.units is None and self.fresh:
-            target = self.target
-            if (target is grant.resource and grant._earlier is None) or target is grant:
+            resource = grant.resource
+            if self.target is resource and grant._earlier is None:
                 self.fresh = 0
-                grant.resource._free_latest(grant)
+                resource._spare = self
+                resource._free_latest(grant)
                 return None
         return Request.submit(self, process)
 
@@ -132,7 +144,6 @@ class Free(Request):
         scheduler = self.process._scheduler
         if not scheduler.closed:
             self._free_among(self._grants())
-            scheduler.settle()
         return None
 
     def _grants(self) -> list[Grant]:

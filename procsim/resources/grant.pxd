@@ -11,7 +11,7 @@ cdef object WAITING
 cdef class Grant(Waiter):
     cdef public Resource resource
     cdef public Py_ssize_t units
-    cdef public object _joint, _loss
+    cdef public object _joint, _loss, _spared
     cdef readonly object _on_preempt
     cdef public Grant _earlier
     cdef Grant _older, _newer

@@ -49,6 +49,7 @@ class Grant(Waiter):
     _joint: Several | None  # the `capture_all` or `capture_any` that it is waiting as part of
     _intricate: bool  # it preempts or has partners, so it may go while others ahead cannot
     _displaced: bool  # it was preempted, and is queued to get its units back
+    _spared: float | None  # when it was preempted just as its work ended
     _loss: Preempted | None  # it was preempted, and its process is yet to be told
 
     def _state_terms(
@@ -94,7 +95,6 @@ class Grant(Waiter):
             preemption.evict(victims, self.process)
             resource._hand(self, self._waited)
             preemption.tell(victims)
-            resource._scheduler.settle()
             return self
         return WAITING
 
@@ -189,6 +189,8 @@ class Grant(Waiter):
             resource._capacity.forgo(self)
         if not self.units:
             self.process._forget(self)
+            if self._spared == resource._scheduler.now and resource._scheduler.counting:
+                resource._preempted -= 1  # its work was done, so it lost nothing
 
     def __enter__(self) -> Grant:
         if self.fresh:
@@ -211,7 +213,7 @@ class Grant(Waiter):
 native.without_init(Grant)
 zero(Grant, _special=False, _preempts=False, _on_preempt=None, _waited=0.0, _dated=None)
 zero(Grant, _holds=False, _older=None, _newer=None, _earlier=None)
-zero(Grant, _joint=None, _intricate=False, _displaced=False, _loss=None)
+zero(Grant, _joint=None, _intricate=False, _displaced=False, _loss=None, _spared=None)
 
 
 def balk(grants: Sequence[Grant]) -> QueueFull:

@@ -14,6 +14,7 @@ from procsim.kernel.values import Duration, as_count
 from procsim.resources.capture import OnPreempt, not_a_resource
 from procsim.resources.grant import Grant, balk
 from procsim.resources.resource import Resource
+from procsim.resources.selection import first_eligible
 
 Resources = Resource | Iterable[Resource] | Mapping[Resource, int]
 
@@ -211,6 +212,8 @@ class CaptureAny(Several):
         self.join_queues(roomy)
 
     def serve(self, grant: Grant) -> None:
+        # Of resources that come free together, the first listed is taken.
+        grant = next(g for g in self.grants if g is grant or first_eligible(g.resource) is g)
         grant._take()
         self.leave_queues(False)
         self.succeed(grant)

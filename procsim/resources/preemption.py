@@ -55,12 +55,12 @@ def evict(grants: list[Grant], by: Process | None, reason: str = "") -> None:
         resource, process = grant.resource, grant.process
         scheduler = resource._scheduler
         scheduler.note(process, "preempt", resource.name, reason if by is None else by.name)
+        resource._attentive = True
         resource._take_back(grant, grant.units, True)
         resource._unsettle()
         if scheduler.counting:
             resource._preempted += 1
-        if _finishing(process):
-            resource._capacity.spare(grant)
+        grant._spared = scheduler.now if _finishing(process) else None
         if grant._on_preempt == "raise":
             cause = reason if by is None else by.name
             error = grant._loss = Preempted(f"preempted from {resource.name} by {cause}.")

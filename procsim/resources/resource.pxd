@@ -9,10 +9,11 @@ cdef class Resource(Guard):
     cdef readonly Tally wait
     cdef readonly WaitQueue _queue
     cdef Grant _newest
+    cdef object _spare
     cdef readonly list _series
     cdef readonly object _capacity
     cdef public double _usable, _limit, _idle_since, _busy
-    cdef readonly Py_ssize_t _in_use, _intricate, _largest
+    cdef public Py_ssize_t _in_use, _intricate, _largest
     cdef public long long _delayed, _balked, _reneged, _preempted
     cdef public bint _lifo, _shuffled, _overtake, _overtime, _attentive
 

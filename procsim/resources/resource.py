@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from procsim.inputs.schedule import Schedule
     from procsim.kernel.process import Process
     from procsim.kernel.scheduler import Scheduler
+    from procsim.resources.capture import Free
     from procsim.resources.grant import Grant
 
 
@@ -63,6 +64,7 @@ class Resource(Guard):
         self._intricate = 0  # waiters who preempt, or who wait for other resources as well
         self._largest = 1  # the most units that anyone has queued for
         self._newest: Grant | None = None  # of the holders, each linked to the next `_older`
+        self._spare: Free | None = None
         self._in_use = 0
         self._usable = 0.0
         self._busy = 0.0  # unit-time of holdings that have ended since the warm-up
@@ -72,7 +74,7 @@ class Resource(Guard):
         self._delayed = self._balked = self._reneged = self._preempted = 0
         self._series = [(scheduler.now, 0, 0)] if record else None  # time, in use, queued
         # Whether there is more to a change than counting it. If not, grants take short cuts.
-        self._attentive = record or self._shuffled or self._limit < inf
+        self._attentive = record or self._shuffled or self._overtake or self._limit < inf
         if self._shuffled:
             self._queue: WaitQueue = RandomQueue(scheduler, streams, f"{name}.order")
         else:
@@ -180,6 +182,7 @@ class Resource(Guard):
             self._largest = grant.units
         if grant._intricate:
             self._intricate += 1
+            self._attentive = True
         if self._shuffled:  # the newcomer may have moved a waiter who held up the rest
             self._unsettle()
         if self._attentive:
@@ -248,7 +251,7 @@ class Resource(Guard):
 
     def _free_latest(self, grant: Grant) -> None:
         """`Grant._release` and `settle`, for the latest grant of an undisturbed process."""
-        if self._attentive or self._intricate or self._overtake:
+        if self._attentive:
             grant._shrink(grant.units)
         else:
             self._take_back(grant, grant.units, True)
@@ -269,6 +272,8 @@ class Resource(Guard):
             self._series.append((self._scheduler.now, self._in_use, self._queue.size))
         if self._overtime:
             self._capacity.count_duty()
+        if self._intricate:  # a new holder may be one whom a waiter can preempt
+            self._unsettle()
         self._changed()
 
     def _watchers_changed(self) -> None:

@@ -119,6 +119,12 @@ def _most(resource: Resource) -> float:
     return max(resource._capacity.prospects())
 
 
+def _repairs(resource: Resource) -> dict[Process, float]:
+    """The repairs in progress, each with the units that it will give back."""
+    cycles = resource._capacity.breakdowns
+    return {cycle.repair: cycle.units for cycle in cycles if cycle.failed and cycle.repair}
+
+
 def _awaited_by(node: Node) -> Iterator[Node]:
     """The edges of the wait-for graph: process to resource or process, resource to holders."""
     if isinstance(node, Resource):
@@ -132,6 +138,8 @@ def _awaited_by(node: Node) -> Iterator[Node]:
             resource = grant.resource
             if grant.units > _most(resource):
                 continue  # no holder is to blame for that
+            if grant.units > _most(resource) - resource._in_use - resource._capacity.down:
+                yield from _repairs(resource)
             if grant.units > _most(resource) - resource._in_use:
                 yield resource
             elif ahead := selection.blocker(grant):
@@ -184,7 +192,8 @@ def _can_end(option: Option, stuck: set[Process], kept: Counter[Resource]) -> bo
         return option not in stuck
     for grant in option:
         resource = grant.resource
-        most = _most(resource) - kept[resource] if _most(resource) < inf else inf
+        broken = sum(units for repair, units in _repairs(resource).items() if repair in stuck)
+        most = 0 if broken == inf else _most(resource) - kept[resource] - broken
         ahead = selection.blocker(grant) if resource._largest > 1 else None
         if grant.units > most or (ahead and ahead.process in stuck and ahead.units > most):
             return False

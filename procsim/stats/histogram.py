@@ -32,6 +32,8 @@ class Histogram:
         data = np.asarray(values, dtype=float)
         try:
             counts, edges = np.histogram(data, bins)
+            if not len(counts):
+                raise ValueError
         except (TypeError, ValueError):
             raise InputError(
                 f"bins must be a positive whole number or a list of rising edges, not {bins!r}."
@@ -40,12 +42,13 @@ class Histogram:
         return cls(tuple(counts.tolist()), tuple(edges.tolist()), *outside)
 
     def __repr__(self) -> str:
-        labels = [f"{number(low)} to {number(high)}" for low, high in pairwise(self.edges)]
+        edges = _told_apart(self.edges)
+        labels = [f"{low} to {high}" for low, high in pairwise(edges)]
         bins = list(zip(labels, self.counts, strict=True))
         if self.below:
-            bins.insert(0, (f"below {number(self.edges[0])}", self.below))
+            bins.insert(0, (f"below {edges[0]}", self.below))
         if self.above:
-            bins.append((f"above {number(self.edges[-1])}", self.above))
+            bins.append((f"above {edges[-1]}", self.above))
         counts = [count for _, count in bins]
         total, tallest = sum(counts) or 1, max(counts) or 1
         rows = [
@@ -53,3 +56,13 @@ class Histogram:
             for label, count in bins
         ]
         return columns([["range", "count", "share", ""], *rows], left={0, 3})
+
+
+def _told_apart(edges: Sequence[float]) -> list[str]:
+    """The edges as text, with as many digits as it takes for no two to look alike."""
+    texts = [number(edge) for edge in edges]
+    for digits in range(5, 18):
+        if len(set(texts)) == len(set(edges)):
+            break
+        texts = [f"{edge:.{digits}g}" for edge in edges]
+    return texts

@@ -53,4 +53,4 @@ class Level:
         low, high = self._min, self._max
         if self._clock.now > self._since:
             low, high = min(low, self.value), max(high, self.value)
-        return {"mean": self.area() / span, "min": low, "max": high}
+        return {"mean": self.area() / span, "min": float(low), "max": float(high)}

@@ -92,7 +92,8 @@ class Report(Mapping[str, float]):
 
     def _heading(self) -> str:
         unit = f" {self.unit}" if self.unit else ""
-        span = f"{moment(min(self.warmup, self.time))} to {self.time:.6g}{unit}"
+        end = number(self.time) if self.time >= 1e5 else f"{self.time:.6g}"
+        span = f"{moment(min(self.warmup, self.time))} to {end}{unit}"
         replication = f", replication {self.replication}" if self.replication else ""
         return f"Time {span}, seed {self.seed}{replication}"
 
@@ -103,7 +104,7 @@ class Report(Mapping[str, float]):
         names = [name for name in self._names(kind) if kind != "state" or f"{name}.mean" in self]
         always, optional = _COLUMNS[kind]
         figure = self._figures.get
-        shown = always + [c for c in optional if any(figure(f"{n}.{c}") for n in names)]
+        shown = always + [c for c in optional if any(abs(figure(f"{n}.{c}", 0)) > 0 for n in names)]
         rows = [[n, *(number(figure(f"{n}.{c}", math.nan)) for c in shown)] for n in names]
         return columns([[kind, *shown], *rows]) if rows else ""
 

@@ -52,7 +52,8 @@ class Tally:
                 return float(value)
         except TypeError:
             pass
-        raise InputError(f"tally {self.name!r} takes finite numbers, not {value!r}.")
+        hint = ' Call it to get a value: write "service()", not "service".' * callable(value)
+        raise InputError(f"tally {self.name!r} takes finite numbers, not {value!r}.{hint}")
 
     def _observe(self, value: float) -> None:
         if value < self._min:

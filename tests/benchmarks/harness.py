@@ -30,7 +30,7 @@ def measure(function, *args, interpreted=False):
 
 
 def race(*contenders, rounds=ROUNDS):
-    """The fastest of several rounds for each contender. They take turns, so drift hits all alike."""
+    """Each contender's fastest of several rounds. They take turns, so drift hits all alike."""
     laps = [[contender() for contender in contenders] for _ in range(rounds)]
     return [min(results) for results in zip(*laps, strict=True)]
 
