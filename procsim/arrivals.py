@@ -97,7 +97,7 @@ class Arrivals(Source):
             self._times = timing.listed(at, timebase, scheduler.now)
         else:
             self._times = timing.poisson(rate, streams, name, timebase, scheduler.now)
-        self._stream = self._gap if type(self._gap) is Stream else None
+        self._stream = self._gap if type(self._gap) is Stream and self._gap_trace is None else None
         if first is None:
             self._plan()
         elif (
@@ -110,17 +110,22 @@ class Arrivals(Source):
         scheduler = self._scheduler
         if self._number >= self._limit:
             return
-        if self._gap is None:
+        if self._stream is not None:
+            gap = self._stream.draw()
+        elif self._gap is None:
             time, row = next(self._times, (inf, ()))
             self._next_args = self._args + row
+            if time < self._closing:
+                scheduler.schedule(self, time)
+            return
         elif self._gap_trace is not None and self._gap_trace.exhausted:
             return
         else:
-            gap = self._gap() if self._stream is None else self._stream.draw()
-            if (type(gap) is not float and type(gap) is not int) or not gap >= 0.0:
-                gap = scheduler.timebase.duration(gap, f"the gap between arrivals of {self.name}")
-            span = gap
-            time = scheduler.now + span
+            gap = self._gap()
+        span = gap if type(gap) is float or type(gap) is int else -1.0
+        if not span >= 0.0:
+            span = scheduler.timebase.duration(gap, f"the gap between arrivals of {self.name}")
+        time = scheduler.now + span
         if time < self._closing:
             scheduler.schedule(self, time)
 

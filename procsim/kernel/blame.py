@@ -99,6 +99,18 @@ def shorten(error: BaseException) -> TracebackType | None:
 
 def line_of(process: Any) -> str | None:
     """The modeller's line at which a process waits, as `bank.py:9`."""
+    frame = _frame_of(process)
+    return None if frame is None else place(frame.f_code, frame.f_lineno)
+
+
+def point_at(error: BaseException, process: Any) -> None:
+    """Make an error that the scheduler raises read as if a waiting process had."""
+    if (frame := _frame_of(process)) is not None:
+        error.__traceback__ = TracebackType(None, frame, frame.f_lasti, frame.f_lineno)
+    attribute(error, process.name, process._scheduler.now)
+
+
+def _frame_of(process: Any) -> FrameType | None:
     frame = None
     if (worker := getattr(process, "_worker", None)) is not None:
         frame = modellers_frame(worker.gr_frame)
@@ -107,4 +119,4 @@ def line_of(process: Any) -> str | None:
         if generator.gi_frame is not None and not is_ours(generator.gi_frame):
             frame = generator.gi_frame
         generator = generator.gi_yieldfrom
-    return None if frame is None else place(frame.f_code, frame.f_lineno)
+    return frame

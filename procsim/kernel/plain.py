@@ -109,10 +109,11 @@ class PlainProcess(Process):
     def _block(self, request: Request) -> Any:
         """Perform a request from this process's greenlet, and return its value."""
         value = self._submit(request) if self._disturbed else request.submit(self)
-        if value is not WAITING:
-            self._scheduler.count_steps(1)
-            return value
-        self._worker.parent.switch()
+        if value is WAITING:
+            self._worker.parent.switch()
+            value = self._value
+        else:
+            self._count(1)
         if self._disturbed and self._error is not None:
             raise self._take_error()
-        return self._value
+        return value

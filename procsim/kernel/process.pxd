@@ -35,9 +35,12 @@ cdef class Process(Runnable):
     @cython.locals(older=Process)
     cpdef _prepare(self, Scheduler scheduler, body, label, long long number)
 
-    @cython.locals(request=Request, met=int, submitting=bint)
+    @cython.locals(request=Request, steps=int)
     cpdef _proceed(self)
     cdef _submit(self, Request request)
+    cdef _wait_on(self, Request request)
+    cdef _refuse(self, error)
+    cdef _count(self, int steps)
     cdef bint _may_proceed(self) except -1
     cdef _take_error(self)
     cpdef _wake(self, value)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # How often a cancelled process is told so, before it is taken to be swallowing the news.
 _MOST_REMINDERS = 1000
-_BULK = 16
+_BULK = 16  # steps are counted this many at a time
 
 
 class Cancelled(BaseException):
@@ -168,52 +168,56 @@ class Process(Runnable):
         scheduler = self._scheduler
         scheduler.current = self
         value = self._value
-        met = 0  # requests met at once, which are counted as steps in bulk
-        while True:
-            submitting = False
-            try:
-                while True:
-                    if self._disturbed and self._error is not None:
-                        yielded = self._body.throw(self._take_error())
-                    else:
-                        yielded = native.send(self._body, value)
-                    if not isinstance(yielded, Request):
-                        break
-                    submitting = True
+        steps = 0
+        try:
+            while True:
+                if self._disturbed and self._error is not None:
+                    yielded = self._body.throw(self._take_error())
+                else:
+                    yielded = native.send(self._body, value)
+                if isinstance(yielded, Request):
                     request = yielded
                     value = self._submit(request) if self._disturbed else request.submit(self)
                     if value is WAITING:
                         scheduler.current = None
                         return
-                    met += 1
-                    if met == _BULK:
-                        met = 0
-                        scheduler.count_steps(_BULK)
-                    submitting = False
-                if yielded is StopIteration:  # see `native.send`
+                    steps += 1
+                    if steps > _BULK:
+                        self._count(steps)
+                        steps = 0
+                elif yielded is StopIteration:  # see `native.send`
                     value = None
                     break
-                self._error, self._disturbed = misuse.not_a_request(yielded), True
-            except StopIteration as stop:
-                if not submitting:
-                    value = stop.value
-                    break
-                self._error, self._disturbed = stop, True
-            except BaseException as error:
-                if not submitting:
-                    self._end_in(error)
-                    return
-                self._error, self._disturbed = error, True  # to be raised at the modeller's yield
+                else:
+                    self._refuse(misuse.not_a_request(yielded))
+        except StopIteration as stop:
+            value = stop.value
+        except BaseException as error:
+            self._end_in(error)
+            return
         self._end(value)
 
     def _submit(self, request: Request) -> Any:
-        """`request.submit` when disturbed. With an error due it may free and put, but not wait."""
-        request.bind(self)
-        self._disturbed = bool(self._cancelling or self._pending or self._stalls)
-        value = request.attempt()
-        if value is not WAITING:
-            self._scheduler.settle()
-            return value
+        """Meet a request and return its value, or begin to wait and return WAITING.
+
+        What goes wrong is raised in the modeller's code, at the line that made the request.
+        """
+        scheduler = self._scheduler
+        try:
+            request.bind(self)
+            if self._disturbed:
+                self._disturbed = bool(self._cancelling or self._pending or self._stalls)
+            value = request.attempt()
+            if value is WAITING:
+                self._wait_on(request)
+            if scheduler.unsettled:
+                scheduler.settle()
+        except BaseException as error:
+            return self._refuse(error)
+        return value
+
+    def _wait_on(self, request: Request) -> None:
+        """With an error due to be raised in it, a process may still free and put, but not wait."""
         if self._cancelling >= _MOST_REMINDERS:
             self._scheduler.abort(misuse.swallowed_cancel(), self)
             self._end(None)
@@ -223,8 +227,20 @@ class Process(Runnable):
         elif self._pending:
             raise self._deliver(self._pending.pop(0), request)
         else:
-            request.block()
-        return WAITING
+            request.since = self._scheduler.now
+            request.wait()
+            self._request = request
+            self._value = WAITING
+
+    def _refuse(self, error: BaseException) -> Any:
+        self._error, self._disturbed = error, True
+
+    def _count(self, steps: int) -> None:
+        """Count requests that were met at once."""
+        scheduler = self._scheduler
+        scheduler.steps_left -= steps
+        if scheduler.steps_left < 0:
+            self._refuse(scheduler.no_progress())
 
     def _may_proceed(self) -> bool:
         self._parked = self._suspended
@@ -247,7 +263,7 @@ class Process(Runnable):
 
     def _fail(self, error: BaseException) -> None:
         """End the wait: the process is enabled, to have `error` raised in it."""
-        self._error, self._disturbed = error, True
+        self._refuse(error)
         self._wake(None)
 
     def _disturb(self, error: Interrupted | Preempted, at_once: bool) -> None:
@@ -331,7 +347,7 @@ class Process(Runnable):
             scheduler.note(self, "end", None, None)
         if self._source is not None:
             self._source.depart(self)
-        if self._joiners:
+        if self._joiners is not None:
             Request.succeed_all(self._joiners, result)
 
     def __repr__(self) -> str:

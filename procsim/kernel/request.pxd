@@ -19,7 +19,6 @@ cdef class Request(Notice):
     cpdef issue(self, timeout)
     cpdef submit(self, Process process)
     cpdef bind(self, Process process)
-    cpdef block(self)
     cpdef attempt(self)
     cpdef enlist(self)
     cpdef delist(self)

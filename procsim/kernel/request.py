@@ -52,28 +52,11 @@ class Request(Notice):
         self.process = process
 
     def submit(self, process: Process) -> Any:
-        """Meet the request and return its value, or make the process wait and return WAITING.
+        """Go through `Process._submit`. An override is a short cut for the usual case.
 
-        An override is a short cut for the usual case, and is not taken by a disturbed process.
+        A short cut raises nothing, and is not taken by a process that something has disturbed.
         """
-        self.bind(process)
-        value = self.attempt()
-        if value is WAITING:
-            self.block()
-        elif process._scheduler.unsettled:
-            process._scheduler.settle()
-        return value
-
-    def block(self) -> None:
-        """Make the process wait on this request."""
-        process = self.process
-        scheduler = process._scheduler
-        self.since = scheduler.now
-        self.wait()
-        process._request = self
-        process._value = WAITING
-        if scheduler.unsettled:
-            scheduler.settle()
+        return process._submit(self)
 
     def attempt(self) -> Any:
         """Meet the request now and return its value, or return WAITING and change nothing.

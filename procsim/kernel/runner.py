@@ -69,8 +69,8 @@ class Run:
             self.stopped = scheduler.stopping
             if not self.stopped and self.horizon < math.inf:
                 scheduler.advance(self.horizon)
-                if scheduler.conditions is not None:
-                    scheduler.conditions.pause()
+            if scheduler.conditions is not None:
+                scheduler.conditions.pause()
         if self._interrupted:
             raise KeyboardInterrupt
 

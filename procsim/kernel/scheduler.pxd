@@ -32,7 +32,6 @@ cdef class Scheduler(EventList):
     cpdef run(self, double horizon, bint bounded, bint single)
     cdef bint _may_take(self, Notice notice, double horizon, bint bounded) except -1
     cpdef advance(self, double time)
-    cpdef count_steps(self, int steps)
     cpdef review(self)
     cpdef settle(self)
 

@@ -118,7 +118,7 @@ class Scheduler(EventList):
             if ready:
                 runnable = next_ready()
                 runnable._proceed()
-                self.steps_left -= 1  # `count_steps`, in line
+                self.steps_left -= 1
                 if self.steps_left < 0:
                     raise self.no_progress(runnable)
             elif near:
@@ -200,13 +200,7 @@ class Scheduler(EventList):
             return True
         return pending > 0 and self._background_run < _PATIENCE and self.relief_expected()
 
-    def count_steps(self, steps: int) -> None:
-        """Count steps that took no time."""
-        self.steps_left -= steps
-        if self.steps_left < 0:
-            raise self.no_progress(None)
-
-    def no_progress(self, suspect: Any) -> ModelError:
+    def no_progress(self, suspect: Any = None) -> ModelError:
         """The error for a model that loops while the clock stands still."""
         self.steps_left = self.step_limit
         error = ModelError(
@@ -215,7 +209,7 @@ class Scheduler(EventList):
             "raise Simulation(step_limit=...)."
         )
         if hasattr(suspect, "alive"):
-            blame.attribute(error, suspect.name, self.now, blame.line_of(suspect))
+            blame.point_at(error, suspect)
         return error
 
     def live(self) -> list[Process]:

@@ -50,7 +50,7 @@ class Activity(Request):
     def submit(self, process: Process) -> Any:
         scheduler = process._scheduler
         if not self.fresh or type(self.duration) is not float or scheduler.trace is not None:
-            return Request.submit(self, process)
+            return process._submit(self)
         self.fresh = 0
         self.process = process
         left = self.left = self.duration

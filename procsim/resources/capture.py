@@ -138,7 +138,7 @@ class Free(Request):
                 resource._spare = self
                 resource._free_latest(grant)
                 return None
-        return Request.submit(self, process)
+        return process._submit(self)
 
     def attempt(self) -> Any:
         scheduler = self.process._scheduler

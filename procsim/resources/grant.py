@@ -75,7 +75,7 @@ class Grant(Waiter):
             or resource._attentive
             or resource._scheduler is not process._scheduler
         ):
-            return Request.submit(self, process)
+            return process._submit(self)
         self.fresh = 0
         self.process = process
         if resource._in_use < resource._usable and (not resource._queue.size or self._fits()):

@@ -208,7 +208,7 @@ def _refuse_if_too_large(grant: Grant) -> None:
             f"{grant.units} units of {resource.name} were asked for, and it has only {most}. "
             "Ask for fewer, or raise its capacity."
         )
-        blame.attribute(error, process.name, resource._scheduler.now, blame.line_of(process))
+        blame.point_at(error, process)
         raise error
 
 
