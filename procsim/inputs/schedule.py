@@ -48,6 +48,7 @@ class Schedule:
         except TypeError:
             raise InputError("a Schedule's times must all be of one kind.") from None
         first, last = pairs[0][0], pairs[-1][0]
+        period = plain(period, "a Schedule's period")
         if isinstance(first, time):
             if period not in (None, timedelta(days=1)):
                 raise InputError("times of day repeat daily. Leave period out.")
@@ -102,6 +103,10 @@ class Schedule:
     def _on(self, calendar: Calendar) -> Schedule:
         """This schedule in the numbers of a simulation's clock."""
         period = None if self.period is None else calendar.number(self.period, "the period")
+        first, last = self.steps[0][0], self.steps[-1][0]
+        span = calendar.number(last - first, "the Schedule") if isinstance(first, date) else 0.0
+        if period is not None and span >= period:
+            raise InputError(f"the time {last} does not lie within one period of {self.period}.")
         steps: dict[float, float] = {}
         for when, value in self.steps:
             if isinstance(when, time):

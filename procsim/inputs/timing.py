@@ -15,7 +15,7 @@ from procsim.inputs.continuous import Exponential
 from procsim.inputs.registry import Streams
 from procsim.inputs.schedule import Calendar, Schedule
 from procsim.inputs.streams import Stream
-from procsim.inputs.values import is_number, is_series
+from procsim.inputs.values import is_number, is_series, plain
 
 Times: TypeAlias = Iterator[tuple[float, tuple[Any, ...]]]
 
@@ -28,6 +28,7 @@ class Clock(Calendar, Protocol):
 
 def listed(at: Any, clock: Clock, now: float) -> Times:
     """The times in `at`. A list is checked at once, and an iterator as it is read."""
+    at = plain(at, "at=")
     if is_number(at) or isinstance(at, date | timedelta):
         at = [at]
     if not is_series(at):

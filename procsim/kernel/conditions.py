@@ -178,6 +178,7 @@ class Conditions:
         self.unguarded: dict[PredicateLine, None] = {}
         self.touched: dict[Guard, None] = {}
         self._held_over: set[PredicateLine] = set()
+        self._paused_at = 0.0
 
     @staticmethod
     def of(scheduler: Scheduler) -> Conditions:
@@ -193,8 +194,10 @@ class Conditions:
             return
         watchers: dict[Watcher, None] = dict.fromkeys(self.unguarded)
         if self._held_over:
-            watchers = {watcher: None for watcher in watchers if watcher not in self._held_over}
-            if not again:
+            scheduler = self.scheduler
+            if again or (scheduler.now == self._paused_at and not scheduler.steps):
+                watchers = {line: None for line in watchers if line not in self._held_over}
+            else:  # something has happened since the pause
                 self._held_over.clear()
         for guard in self.touched:
             watchers.update(guard._watchers)
@@ -208,6 +211,7 @@ class Conditions:
 
     def pause(self) -> None:
         """Keep a pause from waking a predicate that only the moving of the clock made true."""
+        self._paused_at = self.scheduler.now
         self._held_over = {line for line in list(self.unguarded) if line.candidates()}
 
     def check(self) -> None:

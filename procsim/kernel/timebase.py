@@ -46,8 +46,17 @@ class TimeBase:
             return when
         return round(when / self.resolution) * self._numerator / self._denominator
 
+    def snap_up(self, when: float) -> float:
+        """The first time on the grid that is not earlier, but for rounding."""
+        nearest = self.snap(when)
+        if self.resolution is None or nearest >= when - 4 * math.ulp(when):
+            return nearest
+        return self.snap(nearest + self.resolution)
+
     def duration(self, value: Any, what: str) -> float:
         """A length of time in the clock's unit."""
+        if isinstance(value, np.timedelta64):
+            value = _as_timedelta(value, what)
         duration = as_duration(value, what)
         return self._count(duration, what) if isinstance(duration, timedelta) else duration
 
@@ -56,7 +65,7 @@ class TimeBase:
         if type(value) is float and value == value:
             return value
         if isinstance(value, np.timedelta64):
-            value = value.astype("timedelta64[us]").item()
+            value = _as_timedelta(value, what)
         if isinstance(value, timedelta):
             return self._count(value, what)
         when = _as_datetime(value)
@@ -88,7 +97,12 @@ class TimeBase:
                 f"{what} is a time of day, but time 0 has none. "
                 'Write Simulation(unit="minutes", start=datetime(...)).'
             )
-        ahead = datetime.combine(self.start, clock, self.start.tzinfo) - self.start
+        start = self.start
+        if clock.tzinfo is not None:
+            if start.tzinfo is None:
+                raise InputError(f"{what} has a time zone, so the start must have one too.")
+            start = start.astimezone(clock.tzinfo)
+        ahead = datetime.combine(start, clock, None) - start.replace(tzinfo=None)
         return self._count(ahead % timedelta(days=1), what)
 
     def date(self, when: float) -> datetime:
@@ -108,6 +122,13 @@ class TimeBase:
                 'Write Simulation(unit="minutes").'
             )
         return span / timedelta(**{self.unit: 1})
+
+
+def _as_timedelta(value: Any, what: str) -> timedelta:
+    span = value.astype("timedelta64[us]").item()
+    if not isinstance(span, timedelta) or np.datetime_data(value.dtype)[0] in ("Y", "M", "generic"):
+        raise InputError(f"{what} is {value!r}, of no fixed length. Give days or a finer unit.")
+    return span
 
 
 def _as_datetime(value: Any) -> datetime | None:

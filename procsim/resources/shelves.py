@@ -34,28 +34,50 @@ class _Stack(deque[Any]):
 
 
 class _Shuffled(list[Any]):
-    """Kept in uniformly random order, with the next item last."""
+    """Kept in uniformly random order, with the next item last.
+
+    Items that a `match` passed over would be next more often than their share, so after a deletion
+    the shelf is shuffled again before it is used.
+    """
 
     def __init__(self, uniform: Callable[[], float]) -> None:
         super().__init__()
         self._uniform = uniform
+        self._settled = 0  # how many, from the far end, no search has passed over
+        self._picked_over = False
+
+    def _mix_in(self, index: int) -> None:
+        place = min(int(self._uniform() * (index + 1)), index)
+        self[place], self[index] = self[index], self[place]
+
+    def _shuffle(self) -> None:
+        if self._picked_over:
+            self._picked_over = False
+            for index in range(self._settled, len(self)):
+                self._mix_in(index)
 
     def append(self, item: Any) -> None:
+        self._shuffle()
         super().append(item)
-        place = min(int(self._uniform() * len(self)), len(self) - 1)
-        self[place], self[-1] = self[-1], self[place]
+        self._mix_in(len(self) - 1)
 
     def appendleft(self, item: Any) -> None:
+        self._shuffle()
         super().append(item)
 
     def popleft(self) -> Any:
+        self._shuffle()
         return self.pop()
 
     def __iter__(self) -> Iterator[Any]:
+        self._shuffle()
         return reversed(self)
 
     def __delitem__(self, place: Any) -> None:
-        super().__delitem__(-1 - place)
+        index = len(self) - 1 - place
+        super().__delitem__(index)
+        self._settled = min(self._settled, index) if self._picked_over else index
+        self._picked_over = True
 
 
 class _Sorted:

@@ -15,9 +15,10 @@ from procsim.kernel.constants import ACTIVITY
 from procsim.kernel.scheduler import Notice, Scheduler
 from procsim.kernel.values import as_finite, as_number
 from procsim.resources.buffer import NOTHING, Buffer, Transfer
-from procsim.stats.ramp import Ramp
+from procsim.resources.thresholds import warn_of_flow
+from procsim.stats.ramp import Ramp, tidy
 
-# Ten puts of 0.1 must meet a get of 1, though as floats they sum to a little less.
+# A thousand puts of a third must meet a get of their sum, though as floats they may fall short.
 _ROUNDING = 1e-12
 
 
@@ -58,11 +59,7 @@ class Tank(Buffer):
         """What it holds now. It can be set."""
         level = self._measure()
         if self._scheduler.testing and self._is_moving(level):
-            self._scheduler.warn(
-                f"a predicate reads the level of {self.name} while it flows. Predicates are tested "
-                "only at events, so the moment of crossing is missed. Wait until a threshold such "
-                f'as "{self.name}.below(x)" instead.'
-            )
+            warn_of_flow(self)
         return level
 
     @level.setter
@@ -111,7 +108,10 @@ class Tank(Buffer):
         return self._ramp.rate
 
     def _set(self, level: float, rate: float) -> None:
-        self._scheduler.cancel(self._crossing)
+        scheduler, crossing = self._scheduler, self._crossing
+        if crossing.index >= 0 and crossing.key <= scheduler.now:
+            crossing.sweep()
+        scheduler.cancel(crossing)
         self._ramp.set(min(max(level, 0.0), self._capacity), rate)
         self._plan()
 
@@ -124,13 +124,16 @@ class Tank(Buffer):
         level = self._measure()
         ahead = [x for x in self._awaited_levels(direction) if (x - level) * direction > 0]
         target = min(ahead, key=lambda x: x * direction, default=None)
-        if crossing.index >= 0 and crossing.level == target:
+        if crossing.index >= 0 and crossing.target == target:
             return
         scheduler.cancel(crossing)
         if target is not None and 0 <= target <= self._capacity and target < math.inf:
-            crossing.level = target
-            time = ramp.since + (target - ramp.value) / ramp.rate
-            scheduler.schedule(crossing, max(time, scheduler.now), ACTIVITY)
+            crossing.target = crossing.level = target
+            exact = max(ramp.reaches(target), scheduler.now)
+            time = scheduler.timebase.snap_up(exact)
+            if time > exact:  # the flow goes on until the grid's next point
+                crossing.level = (max if direction > 0 else min)(ramp.at(time), target)
+            scheduler.schedule(crossing, time, ACTIVITY)
 
     def _awaited_levels(self, direction: int) -> list[float]:
         levels = self._thresholds.limits(direction)
@@ -168,12 +171,24 @@ class Tank(Buffer):
         return self._measure() >= amount * (1 - _ROUNDING)
 
     def _carry_out(self, transfer: Transfer) -> Any:
-        change = transfer.load if transfer.putting else -transfer.load
-        self._set(self._measure() + change, self._ramp.rate)
+        self._add(transfer.load if transfer.putting else -transfer.load)
         return None if transfer.putting else transfer.load
 
     def _put_back(self, transfer: Transfer, value: Any) -> None:
-        self._set(self._measure() + value, self._ramp.rate)
+        self._add(value)
+
+    def _add(self, change: float) -> None:
+        level = self._measure()
+        self._set(tidy(level + change, level + abs(change)), self._ramp.rate)
+
+    def _faults(self) -> list[str]:
+        crossing = self._crossing
+        if crossing.index >= 0:
+            slack = 2 * _ROUNDING * (self._capacity if self._putters.size else crossing.target)
+            near = abs(self._measure() - crossing.target) <= slack
+            if near or crossing.key <= self._scheduler.now:
+                return []  # the notice that wakes the waiter is due, or is but for rounding
+        return super()._faults()
 
     def _statistics(self) -> dict[str, float]:
         return self._ramp.figures()
@@ -184,15 +199,24 @@ class Tank(Buffer):
 
 
 class _Crossing(Notice):
-    """The notice of the moment at which a tank's flow brings it to `level`."""
+    """The notice of the moment at which a tank's flow brings it to `target`.
+
+    `level` is what the tank holds then, which lies past the target if times keep to a grid.
+    """
 
     def __init__(self, tank: Tank) -> None:
         self.prepare()
-        self.level = 0.0
+        self.target = self.level = 0.0
         self._tank = tank
+
+    def sweep(self) -> None:
+        """Let those who wait for a level that the grid stepped over have it."""
+        if self.level != self.target:
+            self._tank._thresholds.pass_over(*sorted([self.target, self.level]))
 
     def occur(self) -> None:
         tank = self._tank
+        self.sweep()
         tank._set(self.level, tank.rate)
         tank._moved()
         tank._scheduler.settle()

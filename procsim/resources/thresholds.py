@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import attrs
+import numpy as np
 
 from procsim.errors import InputError
 from procsim.kernel.conditions import Condition, Line
@@ -29,6 +30,15 @@ _TESTS = {
 _DIRECTIONS = {"below": -1, "at_most": -1, "equals": 0, "at_least": 1, "above": 1}
 
 
+def warn_of_flow(gauge: Gauge) -> None:
+    """Warn that a predicate depends on a value that moves between events."""
+    gauge._scheduler.warn(
+        f"a predicate reads the level of {gauge.name} while it flows. Predicates are tested only "
+        "at events, so the moment of crossing is missed. Wait until the threshold itself: "
+        f'"wait_until({gauge.name}.below(x))".'
+    )
+
+
 @attrs.frozen(repr=False)
 class Threshold:
     """A condition such as `tank.below(2400)`, for `wait_until`. It is true while it holds."""
@@ -41,7 +51,8 @@ class Threshold:
     def on(cls, gauge: Gauge, test: str, limit: Any) -> Threshold:
         """A threshold, if `limit` can be compared with the gauge's value."""
         if gauge._is_numeric():
-            limit = limit if isinstance(limit, bool) else as_number(limit, f"the limit of {test}")
+            truth = isinstance(limit, bool | np.bool_)
+            limit = bool(limit) if truth else as_number(limit, f"the limit of {test}")
         elif test != "equals":
             raise InputError(f"{gauge.name} holds labels, which have no order. Use equals.")
         return cls(gauge, test, limit)
@@ -51,9 +62,16 @@ class Threshold:
         value = self.gauge._measure()
         if value == self.limit and self.gauge._trend() * _DIRECTIONS[self.test] > 0:
             return True
+        passed = self.gauge._thresholds.passed
+        if passed and self.test == "equals" and self.limit in passed:
+            return True
         return bool(_TESTS[self.test](value, self.limit))
 
     def __bool__(self) -> bool:
+        gauge = self.gauge
+        trend = gauge._trend()
+        if trend and gauge._scheduler.testing and (self.limit - gauge._measure()) * trend > 0:
+            warn_of_flow(gauge)
         return self.holds()
 
     def _awaited(self, timeout: Duration | None) -> Request:
@@ -118,6 +136,7 @@ class Thresholds:
     def __init__(self, gauge: Gauge) -> None:
         self._gauge = gauge
         self.heaps = {1: Heap(), -1: Heap()}
+        self.passed: dict[float, None] = {}  # limits of `equals` crossed between grid points
         self._lines: dict[str, dict[Any, _ThresholdLine]] = {test: {} for test in _TESTS}
 
     def line_for(self, threshold: Threshold) -> Line:
@@ -133,9 +152,15 @@ class Thresholds:
     def drop(self, line: _ThresholdLine) -> None:
         """Forget a line that has emptied."""
         del self._lines[line.threshold.test][line.threshold.limit]
+        if line.threshold.test == "equals":
+            self.passed.pop(line.threshold.limit, None)
         if not any(self._lines.values()):
             del self._gauge._watchers[self]
         self._gauge._watchers_changed()
+
+    def pass_over(self, low: float, high: float) -> None:
+        """Take every awaited value in a range as met, until its waiters have gone."""
+        self.passed.update({limit: None for limit in self._lines["equals"] if low <= limit <= high})
 
     def candidates(self) -> Iterable[Line]:
         found = []
@@ -143,8 +168,8 @@ class Thresholds:
             while heap.entries and (line := heap.entries[0]).holds():
                 line.disarm()
                 found.append(line)
-        if (line := self._lines["equals"].get(self._gauge._measure())) is not None:
-            found.append(line)
+        equals = self._lines["equals"]
+        found += [equals[x] for x in {self._gauge._measure(): None, **self.passed} if x in equals]
         if found:
             self._gauge._watchers_changed()
         return [line for line in found if not line.enabled]

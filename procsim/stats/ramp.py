@@ -2,9 +2,24 @@
 
 from __future__ import annotations
 
-from math import inf, nan
+from math import floor, inf, log10, nan, ulp
 
 from procsim.stats.clock import Clock
+
+_DIGITS = 11
+_ULPS = 8
+
+
+def tidy(value: float, scale: float) -> float:
+    """The short decimal that `value` misses only by rounding, if there is one, or else `value`.
+
+    `scale` is the size of the numbers it was computed from. So 0.1 + 0.2 is 0.3, and meets a
+    threshold of 0.3, while a third stays as it is.
+    """
+    if not 0 < scale < inf:
+        return value
+    short = round(value, _DIGITS - floor(log10(scale))) + 0.0  # never -0.0
+    return short if abs(short - value) <= _ULPS * ulp(scale) else value
 
 
 class Ramp:
@@ -27,7 +42,15 @@ class Ramp:
 
     def at(self, time: float) -> float:
         """The value at a time no earlier than `since`."""
-        return min(max(self.value + self.rate * (time - self.since), 0.0), self._ceiling)
+        if not self.rate or time == self.since:
+            return self.value
+        value = self.value + self.rate * (time - self.since)
+        return min(max(tidy(value, self.value + abs(self.rate) * time), 0.0), self._ceiling)
+
+    def reaches(self, value: float) -> float:
+        """The time at which it comes to a value that lies ahead."""
+        scale = max(value, self.value) / abs(self.rate)
+        return self.since + tidy((value - self.value) / self.rate, scale)
 
     def set(self, value: float, rate: float) -> None:
         """Go on from `value` at `rate`."""
