@@ -31,6 +31,7 @@ from procsim.resources.signal import Signal
 from procsim.resources.state import State
 from procsim.resources.store import Store
 from procsim.resources.tank import Tank
+from procsim.resources.thresholds import Threshold
 from procsim.stats.report import Report
 from procsim.stats.tally import Tally
 from procsim.stats.text import moment
@@ -248,9 +249,9 @@ class Simulation:
 
     def run(
         self,
-        until: Time | Callable[[], object] | Process | None = None,
+        until: Time | Callable[[], object] | Process | Threshold | None = None,
         *,
-        pace: float | None = None,
+        pace: Duration | None = None,
         progress: bool = False,
     ) -> Report:
         """Run to a time, until a predicate holds or a process ends, or until nothing is left.
@@ -316,7 +317,7 @@ class Simulation:
         """The time of the next event, or infinity if nothing is left to do."""
         scheduler = self._scheduler
         if not self._running and scheduler.conditions is not None:
-            scheduler.conditions.review(again=True)
+            scheduler.conditions.look()
         if not scheduler.has_work():
             return inf
         return scheduler.now if scheduler.ready else float(scheduler.near[-1].key)

@@ -27,7 +27,7 @@ MAY_IMPORT = {
     "_loading": set(),
     "stats": set(),
     "inputs": set(),
-    "kernel": {"stats"},
+    "kernel": {"stats", "_loading"},
     "resources": CORE,
     **dict.fromkeys(HELD, CORE | HELD),
     **dict.fromkeys(BUILT_ON_TOP, CORE | HELD | BUILT_ON_TOP | {"procsim"}),

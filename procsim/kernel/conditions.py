@@ -58,16 +58,17 @@ class Condition(Request):
         raise NotImplementedError
 
     def enlist(self) -> None:
-        self.process._scheduler.note(self.process, "wait_until", None, self.describe())
+        scheduler = self.process._scheduler
+        if scheduler.trace is not None:
+            scheduler.note(self.process, "wait_until", None, self.describe())
+        self.order = scheduler.serial = scheduler.serial + 1
         if not self.process._suspended:
             self._join()
 
     def _join(self) -> Line:
-        scheduler = self.process._scheduler
-        Conditions.of(scheduler)
+        Conditions.of(self.process._scheduler)
         line = self.line = self.find_line()
-        scheduler.serial += 1
-        line.waiters[self] = scheduler.serial
+        line.waiters[self] = self.order
         return line
 
     def delist(self) -> None:
@@ -83,6 +84,8 @@ class Condition(Request):
             self.delist()
         elif self.line is None:
             line = self._join()
+            for later in [waiter for waiter in line.waiters if waiter.order > self.order]:
+                line.waiters.move_to_end(later)  # it has its old place back
             if not line.enabled:
                 Conditions.of(self.process._scheduler).enable([line])
 
@@ -178,6 +181,7 @@ class Conditions:
         self.unguarded: dict[PredicateLine, None] = {}
         self.touched: dict[Guard, None] = {}
         self._held_over: set[PredicateLine] = set()
+        self._looking = False
 
     @staticmethod
     def of(scheduler: Scheduler) -> Conditions:
@@ -187,14 +191,23 @@ class Conditions:
             scheduler.after_step.insert(0, scheduler.conditions.review)
         return scheduler.conditions
 
-    def review(self, again: bool = False) -> None:
-        """Enable the waiters whose conditions have come true. A look is followed `again`."""
+    def look(self) -> None:
+        """Review between runs, in case the modeller has changed something meanwhile."""
+        self._looking = True
+        try:
+            self.review()
+        finally:
+            self._looking = False
+
+    def review(self) -> None:
+        """Enable the waiters whose conditions have come true."""
         if not self.unguarded and not self.touched:
             return
         watchers: dict[Watcher, None] = dict.fromkeys(self.unguarded)
         if self._held_over:
-            watchers = {watcher: None for watcher in watchers if watcher not in self._held_over}
-            if not again:
+            if self._looking:
+                watchers = {line: None for line in watchers if line not in self._held_over}
+            else:  # something has happened since the pause
                 self._held_over.clear()
         for guard in self.touched:
             watchers.update(guard._watchers)
@@ -220,7 +233,7 @@ class Conditions:
                     f"its predicate came true, but on= missed it: {names} did not change. "
                     "List all that the predicate reads in on=, or leave on= out."
                 )
-                blame.attribute(error, process.name, self.scheduler.now, blame.line_of(process))
+                blame.point_at(error, process)
                 raise error
 
 

@@ -18,6 +18,9 @@ TIMEOUT: Final = 3
 # What a request answers when it cannot be met at once.
 WAITING: Final = object()
 
+# The `_id` of a process that is left out of the trace.
+UNTRACED: Final = -1
+
 
 class _Running(threading.local):
     scheduler: Scheduler | None = None

@@ -21,7 +21,12 @@ if TYPE_CHECKING:
 
 
 class Guard(Settler):
-    """A named part of a simulation that processes can wait on and predicates can watch."""
+    """A named part of a simulation that processes can wait on and predicates can watch.
+
+    Guards have slots, so that a misspelt `teller.capcity = 2` is an error and not a wrong result.
+    """
+
+    __slots__ = ("__weakref__", "_born", "_scheduler", "_watchers", "name")
 
     def __init__(self, scheduler: Scheduler, name: str) -> None:
         self.name = name

@@ -14,12 +14,12 @@ import numpy as np
 
 from procsim.errors import InputError, ModelError
 from procsim.kernel import blame, misuse
-from procsim.kernel.constants import RUNNING
+from procsim.kernel.constants import RUNNING, UNTRACED
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.process import Process
+from procsim.kernel.request import Steps
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.until import as_predicate
-from procsim.kernel.values import as_finite
 
 _NAP = 0.05  # seconds: the longest that a paced run is deaf to `stop` and Ctrl-C
 _BAR_STEPS = 200
@@ -33,6 +33,7 @@ class Run:
         self.horizon = math.inf
         self.goal: Callable[[], object] | None = None
         self.stopped = False
+        self._threshold: Any = None
         self._interrupted = False
         if isinstance(until, Process):
             if until._scheduler is not scheduler:
@@ -45,7 +46,7 @@ class Run:
                 f'until= was given {until}, the result of a test. Write "until=lambda: x > 3".'
             )
         elif hasattr(until, "holds"):
-            self.goal = until.holds
+            self._threshold, self.goal = until, until.holds
         elif until is not None:
             self.horizon = scheduler.timebase.future(until, "until", scheduler.now)
 
@@ -59,9 +60,14 @@ class Run:
                 scheduler.after_step.append(self._test_goal)
                 stack.callback(scheduler.after_step.remove, self._test_goal)
             show = stack.enter_context(self._bar()) if progress else None
-            scheduler.review()  # the modeller may have changed things since the last run
+            if self._threshold is not None:
+                stack.callback(self._watch(self._threshold).cancel)
+            if scheduler.conditions is not None:
+                scheduler.conditions.look()
+            if self.goal is not None:
+                self._test_goal()
             if pace is not None:
-                self._go_paced(as_finite(pace, "pace"), show)
+                self._go_paced(scheduler.timebase.duration(pace, "pace"), show)
             elif show is not None:
                 self._go_in_stages(show)
             else:
@@ -76,8 +82,25 @@ class Run:
 
     def _test_goal(self) -> None:
         assert self.goal is not None
-        if self.goal():
-            self.scheduler.stopping = True
+        self.scheduler.testing = True
+        try:
+            if self.goal():
+                self.scheduler.stopping = True
+        finally:
+            self.scheduler.testing = False
+
+    def _watch(self, threshold: Any) -> Process:
+        """An unseen process that waits for a threshold, so that a tank schedules the crossing."""
+
+        def wait() -> Steps:
+            yield threshold._awaited(None)
+
+        watcher = Process()
+        watcher._prepare(self.scheduler, wait(), "until", 0)
+        watcher._id = UNTRACED
+        watcher._proceed()
+        self.goal = lambda: not watcher.alive
+        return watcher
 
     def _next_time(self) -> float | None:
         """When the next event of this run is due, if there is one."""
@@ -98,7 +121,7 @@ class Run:
             show()
 
     def _go_paced(self, pace: float, show: Callable[[], None] | None) -> None:
-        if pace <= 0:
+        if not 0 < pace < math.inf:
             raise InputError(f"pace is simulated time per second, and must be above 0, not {pace}.")
         scheduler = self.scheduler
         origin = time.monotonic() - scheduler.now / pace

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError, SimulationWarning
 from procsim.kernel import blame
-from procsim.kernel.constants import CAPACITY, RUNNING
+from procsim.kernel.constants import CAPACITY, RUNNING, UNTRACED
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import EventList
 
@@ -43,6 +43,8 @@ class Runnable:
 
 class Settler:
     """Something with waiters, seen from the scheduler. `Guard` explains."""
+
+    __slots__ = ("_unsettled",)
 
     _unsettled: bool
 
@@ -253,6 +255,8 @@ class Scheduler(EventList):
         if self.trace is not None and not self.closed:
             name = number = None
             if process is not None:
+                if process._id == UNTRACED:
+                    return
                 if not process._id:
                     process._id = self._ids = self._ids + 1
                 name, number = process.name, process._id

@@ -64,10 +64,18 @@ def as_capacity(value: Any, what: str, least: int = 0) -> float:
     )
 
 
+def as_timedelta(value: Any, what: str) -> timedelta:
+    """One of numpy's durations as Python's."""
+    span = value.astype("timedelta64[us]").item()
+    if not isinstance(span, timedelta) or np.datetime_data(value.dtype)[0] in ("Y", "M", "generic"):
+        raise InputError(f"{what} is {value!r}, of no fixed length. Give days or a finer unit.")
+    return span
+
+
 def as_duration(value: Any, what: str) -> Duration:
     """A length of time that is not negative: a float, or a timedelta yet to be given a unit."""
     if isinstance(value, np.timedelta64):
-        value = value.astype("timedelta64[us]").item()
+        value = as_timedelta(value, what)
     duration = value if isinstance(value, timedelta) else as_number(value, what)
     if (duration.total_seconds() if isinstance(duration, timedelta) else duration) < 0:
         raise InputError(

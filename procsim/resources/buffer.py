@@ -76,6 +76,8 @@ def get(
 class Buffer(Gauge):
     """A store or a tank. Subclasses say whether a transfer is `_possible`, and `_carry_out` one."""
 
+    __slots__ = ("_getters", "_putters")
+
     def __init__(self, scheduler: Scheduler, name: str) -> None:
         Gauge.__init__(self, scheduler, name)
         self._getters = WaitQueue(scheduler)

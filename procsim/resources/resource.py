@@ -42,6 +42,31 @@ class Resource(Guard):
     (2, 0, ['customer-3'])
     """
 
+    __slots__ = (
+        "_attentive",
+        "_balked",
+        "_busy",
+        "_capacity",
+        "_delayed",
+        "_idle_since",
+        "_in_use",
+        "_intricate",
+        "_largest",
+        "_lifo",
+        "_limit",
+        "_newest",
+        "_overtake",
+        "_overtime",
+        "_preempted",
+        "_queue",
+        "_reneged",
+        "_series",
+        "_shuffled",
+        "_spare",
+        "_usable",
+        "wait",
+    )
+
     def __init__(
         self,
         scheduler: Scheduler,

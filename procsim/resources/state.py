@@ -98,6 +98,11 @@ class State(Gauge):
             raise self._mistaken_for_value()
         return self is other
 
+    def __lt__(self, other: object) -> NoReturn:
+        raise self._mistaken_for_value()
+
+    __le__ = __gt__ = __ge__ = __lt__
+
     def __hash__(self) -> int:
         return id(self)
 

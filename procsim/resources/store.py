@@ -32,6 +32,8 @@ class Store(Buffer):
     ['cut', 'weld', 'paint']
     """
 
+    __slots__ = ("_capacity", "_level", "_shelf")
+
     def __init__(
         self,
         scheduler: Scheduler,

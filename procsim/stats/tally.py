@@ -28,6 +28,19 @@ class Tally:
     (3, 30.0, 20.0)
     """
 
+    __slots__ = (
+        "_clock",
+        "_first",
+        "_kept",
+        "_max",
+        "_min",
+        "_offsets",
+        "_squares",
+        "count",
+        "name",
+        "total",
+    )
+
     def __init__(self, name: str, clock: Clock, keep: bool = False) -> None:
         self.name = name
         self.count = 0

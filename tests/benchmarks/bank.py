@@ -1,7 +1,7 @@
 """The bank at load 0.9: three tellers, one line.
 
-procsim draws its random numbers and keeps all its statistics as it runs. SimPy is handed the same
-numbers ready drawn, and keeps only the sum of the waits.
+procsim draws its random numbers as it runs. SimPy is handed the same numbers ready drawn. It runs
+twice: keeping the statistics that procsim keeps, and bare, with only the sum of the waits.
 """
 
 from functools import partial
@@ -27,22 +27,27 @@ def with_procsim(count):
     return lambda: sim.run()["teller.wait.mean"]
 
 
-def with_simpy(count):
+class Counted:
+    """The time average and the maximum of a count, for SimPy."""
+
+    def __init__(self):
+        self.count = self.most = 0
+        self.area = self.since = 0.0
+
+    def change(self, now, step):
+        self.area += self.count * (now - self.since)
+        self.since = now
+        self.count += step
+        if self.count > self.most:
+            self.most = self.count
+
+
+def simpy_bank(count, make_visit):
     import simpy
 
     gap, service = draws("customer.gap", GAP, count), draws("service", SERVICE, count)
     env = simpy.Environment()
-    teller = simpy.Resource(env, TELLERS)
-    total = 0.0
-
-    def visit():
-        nonlocal total
-        arrived = env.now
-        request = teller.request()
-        yield request
-        total += env.now - arrived
-        yield env.timeout(service())
-        teller.release(request)
+    visit, mean_wait = make_visit(env, simpy.Resource(env, TELLERS), service)
 
     def door():
         for _ in range(count):
@@ -50,22 +55,68 @@ def with_simpy(count):
             env.process(visit())
 
     env.process(door())
-    return lambda: env.run() or total / count
+    return lambda: env.run() or mean_wait()
 
 
-def speed(count=200_000):
-    peer, compiled, interpreted = race(
+def with_simpy(count):
+    def make_visit(env, teller, service):
+        waits, stays = [], []
+        present, queued, busy = Counted(), Counted(), Counted()
+
+        def visit():
+            arrived = env.now
+            present.change(arrived, 1)
+            queued.change(arrived, 1)
+            with teller.request() as request:
+                yield request
+                began = env.now
+                waits.append(began - arrived)
+                queued.change(began, -1)
+                busy.change(began, 1)
+                yield env.timeout(service())
+            left = env.now
+            stays.append(left - arrived)
+            busy.change(left, -1)
+            present.change(left, -1)
+
+        return visit, lambda: sum(waits) / count
+
+    return simpy_bank(count, make_visit)
+
+
+def with_bare_simpy(count):
+    def make_visit(env, teller, service):
+        total = 0.0
+
+        def visit():
+            nonlocal total
+            arrived = env.now
+            request = teller.request()
+            yield request
+            total += env.now - arrived
+            yield env.timeout(service())
+            teller.release(request)
+
+        return visit, lambda: total / count
+
+    return simpy_bank(count, make_visit)
+
+
+def speed(count=100_000):
+    peer, bare, compiled, interpreted = race(
         partial(measure, with_simpy, count),
+        partial(measure, with_bare_simpy, count),
         partial(measure, with_procsim, count),
         partial(measure, with_procsim, count, interpreted=True),
     )
-    agree(peer, compiled, interpreted)
+    agree(peer, bare, compiled, interpreted)
     yield line("bank: SimPy, microseconds a customer", f"{peer.seconds / count * 1e6:.2f}")
     for how, ours, target in (("compiled", compiled, 8), ("interpreted", interpreted, 1.5)):
         ratio = peer.seconds / ours.seconds
         yield line(
             f"bank, {how}: times SimPy", f"{ratio:.2f}", f"at least {target}", ratio >= target
         )
+        yield line(f"bank, {how}: times bare SimPy", f"{bare.seconds / ours.seconds:.2f}")
 
 
 def memory():

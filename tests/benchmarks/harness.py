@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-ROUNDS = 5
+ROUNDS = 7
 
 
 class Measure(NamedTuple):
@@ -25,6 +25,7 @@ def measure(function, *args, interpreted=False):
     """Time `function(*args)()` in a new process. The first call sets up, and is not timed."""
     command = [sys.executable, __file__, function.__module__, function.__name__, json.dumps(args)]
     environment = {**os.environ, "PROCSIM_INTERPRETED": str(int(interpreted))}
+    environment["OPENBLAS_NUM_THREADS"] = "1"  # numpy's idle threads spin for a while at first
     done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=True)
     return Measure(*json.loads(done.stdout.splitlines()[-1]))
 
