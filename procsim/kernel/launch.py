@@ -86,8 +86,8 @@ class Start(Request):
 
     def __init__(self, process: Process, time: float) -> None:
         self.process = process
-        process._request = self
-        process._scheduler.schedule(self, time)
+        self.process._request = self
+        self.process._scheduler.schedule(self, time)
 
     def occur(self) -> None:
         process = self.process

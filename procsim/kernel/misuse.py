@@ -65,7 +65,7 @@ def root_cause(error: BaseException, fault: BaseException | None) -> BaseExcepti
         return error
     lines = {(entry.tb_frame, entry.tb_lineno) for entry in blame.entries(error)}
     dropped = fault.__traceback__
-    unwound = dropped is not None and (dropped.tb_frame, dropped.tb_lineno) in lines
+    unwound = dropped is None or (dropped.tb_frame, dropped.tb_lineno) in lines
     return error if unwound else fault
 
 

@@ -25,7 +25,7 @@ cdef class Scheduler(EventList):
     cdef public bint stopping, testing, closed
     cdef bint _settling
     cdef long long _background_run, _ids
-    cdef double _events_left
+    cdef double _events_left, _looped_at
     cdef set _warned
 
     @cython.locals(notice=Notice, runnable=Runnable, time=double, near=list, far=list)

@@ -63,6 +63,7 @@ class Scheduler(EventList):
         "_background_run",
         "_events_left",
         "_ids",
+        "_looped_at",
         "_settling",
         "_warned",
         "after_step",
@@ -104,7 +105,7 @@ class Scheduler(EventList):
         self.steps_left = self.step_limit = int(min(step_limit, 2**62))
         self.stopping = self.testing = self.closed = self._settling = False
         self._background_run = self._ids = 0
-        self._events_left = inf
+        self._events_left = self._looped_at = inf
         self._warned: set[str] = set()
 
     def run(self, horizon: float, bounded: bool, single: bool) -> None:
@@ -122,7 +123,7 @@ class Scheduler(EventList):
                 runnable._proceed()
                 self.steps_left -= 1
                 if self.steps_left < 0:
-                    raise self.no_progress(runnable)
+                    self._break_loop(runnable)
             elif near:
                 notice = near.pop()
                 time = notice.key
@@ -139,7 +140,7 @@ class Scheduler(EventList):
                     notice.occur()
                     self.steps_left -= 1
                     if self.steps_left < 0:
-                        raise self.no_progress(getattr(notice, "process", None))
+                        self._break_loop(getattr(notice, "process", None))
             else:
                 return
             if self.after_step:
@@ -202,17 +203,21 @@ class Scheduler(EventList):
             return True
         return pending > 0 and self._background_run < _PATIENCE and self.relief_expected()
 
-    def no_progress(self, suspect: Any = None) -> ModelError:
+    def no_progress(self) -> ModelError:
         """The error for a model that loops while the clock stands still."""
         self.steps_left = self.step_limit
-        error = ModelError(
+        return ModelError(
             f"{self.step_limit:,} steps were taken with no time passing. A loop probably lacks "
             "a wait_for, or waits until something that is already true. If the model means it, "
             "raise Simulation(step_limit=...)."
         )
-        if hasattr(suspect, "alive"):
-            blame.point_at(error, suspect)
-        return error
+
+    def _break_loop(self, suspect: Any) -> None:
+        """Raise `no_progress` in the process that has just run, unless one has swallowed it."""
+        if getattr(suspect, "_awaits", None) is None or self._looped_at == self.now:
+            raise self.no_progress()
+        self._looped_at = self.now
+        suspect._fail(self.no_progress())
 
     def live(self) -> list[Process]:
         """The processes that have not ended, oldest first."""

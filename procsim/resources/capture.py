@@ -89,7 +89,7 @@ def free(resource: Resource | Grant, units: int | None = None) -> Request:
     """
     if type(resource) is Resource and units is None:
         return _free_all(resource)
-    if not isinstance(resource, Resource | Grant) or getattr(resource, "fresh", 0):
+    if type(resource) is not Resource and (not isinstance(resource, Grant) or resource.fresh):
         raise not_a_resource("free", resource)
     request = Free()
     request.target = resource
@@ -126,14 +126,14 @@ def not_a_resource(verb: str, given: object) -> InputError:
 class Free(Request):
     """A request to give units back, which is always met at once."""
 
-    target: Resource | Grant
+    target: Any  # a resource or a grant
     units: int | None
 
     def submit(self, process: Process) -> Any:
         grant = process._latest
         if grant is not None and self.units is None and self.fresh:
             resource = grant.resource
-            if self.target is resource and grant._earlier is None:
+            if resource is self.target and grant._earlier is None:
                 self.fresh = 0
                 resource._spare = self
                 resource._free_latest(grant)

@@ -87,7 +87,7 @@ def _will_coincide(grants: list[Grant]) -> bool:
 
 
 def _will_wake(resources: Sequence[Resource]) -> bool:
-    """Whether a predicate would hold under some shifts to come, with all or all but one repaired."""
+    """Whether a predicate would hold under some shifts to come, with at most one failure."""
     conditions = resources[0]._scheduler.conditions if resources else None
     if conditions is None or not conditions.predicates:
         return False

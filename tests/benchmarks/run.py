@@ -5,10 +5,11 @@ import sys
 from importlib.metadata import version
 
 import bank
+import scaling
 
 import procsim as ps
 
-BENCHMARKS = {"bank": bank.speed, "memory": bank.memory}
+BENCHMARKS = {"bank": bank.speed, "memory": bank.memory, "scaling": scaling.growth}
 
 
 def main(names):
