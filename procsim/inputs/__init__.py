@@ -13,6 +13,7 @@ from procsim.inputs.continuous import (
 from procsim.inputs.discrete import Bernoulli, Discrete, Geometric, Integers, Poisson
 from procsim.inputs.distributions import Distribution
 from procsim.inputs.empirical import Empirical
+from procsim.inputs.fitting import Fit, Fits, fit
 from procsim.inputs.normal import Normal
 from procsim.inputs.schedule import Schedule
 from procsim.inputs.sources import LCG, Lehmer
@@ -28,6 +29,8 @@ __all__ = [
     "Empirical",
     "Erlang",
     "Exponential",
+    "Fit",
+    "Fits",
     "Gamma",
     "Geometric",
     "Integers",
@@ -40,5 +43,6 @@ __all__ = [
     "Triangular",
     "Uniform",
     "Weibull",
+    "fit",
     "make_stream",
 ]

@@ -5,13 +5,15 @@ from __future__ import annotations
 import itertools
 import math
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, time, timedelta
 from typing import Any, Protocol
 
 import attrs
 
 from procsim.errors import InputError
+from procsim.inputs.rate_profile import rate_profile
+from procsim.inputs.sample import unit_length
 from procsim.inputs.values import plain, real
 
 
@@ -36,6 +38,7 @@ class Schedule:
 
     steps: tuple[tuple[Any, float], ...]
     period: Any
+    _per: timedelta | None = None  # the unit of time of rates that were estimated in a named one
 
     def __init__(self, steps: Mapping[Any, float], period: float | timedelta | None = None) -> None:
         if not hasattr(steps, "items") or not len(steps):
@@ -62,6 +65,32 @@ class Schedule:
             if isinstance(span, timedelta) == isinstance(period, timedelta) and span >= period:
                 raise InputError(f"the time {last} does not lie within one period of {period}.")
         self.__attrs_init__(tuple(pairs), period)
+
+    @classmethod
+    def from_arrivals(
+        cls,
+        times: Iterable[Any],
+        period: float | timedelta,
+        step: float | timedelta,
+        *,
+        start: Any = None,
+        end: Any = None,
+        unit: str | None = None,
+        skip_empty: bool = False,
+    ) -> Schedule:
+        """The arrival rate in each `step` of a repeating `period`, from logged arrival times.
+
+        The log runs from `start` to `end`, by default over whole periods. `skip_empty` leaves out
+        periods with no arrival. Datetimes and timedeltas need `unit`: the rates are for each such
+        unit, and a simulation with another converts them.
+
+        >>> ps.Schedule.from_arrivals([1, 5, 6, 7, 13, 15], period=8, step=4)
+        Schedule({0.0: 0.125, 4.0: 0.625}, period=8.0)
+        """
+        schedule = cls(*rate_profile(times, period, step, start, end, unit, skip_empty))
+        if unit is not None and isinstance(schedule.period, timedelta):
+            object.__setattr__(schedule, "_per", unit_length(unit))
+        return schedule
 
     @property
     def peak(self) -> float:
@@ -108,6 +137,7 @@ class Schedule:
         if period is not None and span >= period:
             raise InputError(f"the time {last} does not lie within one period of {self.period}.")
         steps: dict[float, float] = {}
+        per = 1 if self._per is None else calendar.number(self._per, "the unit of the rates")
         for when, value in self.steps:
             if isinstance(when, time):
                 number = calendar.time_of_day(when, "a time in the Schedule")
@@ -115,7 +145,7 @@ class Schedule:
                 number = calendar.number(when, "a time in the Schedule")
             if isinstance(when, date):
                 number = max(number, 0.0) if period is None else number % period
-            steps[number] = value
+            steps[number] = value / per
         return Schedule(steps, period)
 
     def __repr__(self) -> str:

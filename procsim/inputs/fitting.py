@@ -1,0 +1,212 @@
+"""From observations to a distribution: which of the usual ones describes these service times?"""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, overload
+
+import attrs
+import numpy as np
+
+from procsim.errors import InputError, SimulationWarning
+from procsim.inputs.distributions import Distribution, Floats
+from procsim.inputs.families import count_families, likeliest, log_likelihood, measure_families
+from procsim.inputs.goodness import distance, goodness
+from procsim.inputs.sample import Sample, grid_of, read_values, serial_correlation
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FEWEST, _FEW = 5, 20
+_REJECTED = 0.01
+_CORRELATED, _SLIGHT_CORRELATION = 0.005, 0.05
+
+
+@attrs.frozen
+class Fit:
+    """The likeliest member of one family, and how well it describes the data.
+
+    A lower `aic` is better. `statistic` is Anderson and Darling's, and a small `p_value` says that
+    the data did not come from this family. `distance` is the largest gap between the two cdfs.
+
+    >>> ps.fit([0, 1, 0, 0, 2, 1, 3, 1, 0, 2, 1, 1, 4, 2, 0, 1, 2, 3, 1, 0])[0].distribution
+    Poisson(mean=1.25)
+    """
+
+    distribution: Distribution
+    aic: float
+    statistic: float
+    p_value: float
+    distance: float
+    log_likelihood: float
+    parameters: int
+
+    @property
+    def name(self) -> str:
+        """The family's name, such as `"Gamma"`."""
+        return type(self.distribution).__name__
+
+    @property
+    def rejected(self) -> bool:
+        """Whether the test of fit fails at the 1% level."""
+        return self.p_value < _REJECTED
+
+
+@attrs.frozen(repr=False)
+class Fits(Sequence[Fit]):
+    """The candidates, lowest AIC first. It prints as a table.
+
+    `data` are the observations in their order, in `unit` if one was given. `discrete` says whether
+    they were taken as counts, and `step` is the grid that they lie on, or 0.
+
+    >>> fits = ps.fit([0, 1, 0, 0, 2, 1, 3, 1, 0, 2, 1, 1, 4, 2, 0, 1, 2, 3, 1, 0])
+    >>> [candidate.name for candidate in fits], fits.discrete
+    (['Poisson', 'Integers'], True)
+    """
+
+    _fits: tuple[Fit, ...]
+    data: tuple[float, ...]
+    discrete: bool
+    step: float
+    unit: str | None
+
+    @property
+    def best(self) -> Distribution:
+        """The distribution with the lowest AIC."""
+        return self._fits[0].distribution
+
+    @overload
+    def __getitem__(self, index: int) -> Fit: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Fit]: ...
+    def __getitem__(self, index: int | slice) -> Fit | Sequence[Fit]:
+        return self._fits[index]
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A data frame with one row for each candidate, indexed by the family's name."""
+        import pandas as pd
+
+        index = pd.Index([candidate.name for candidate in self], name="family")
+        return pd.DataFrame([attrs.asdict(one, recurse=False) for one in self], index=index)
+
+    def __repr__(self) -> str:
+        heading = f"{len(self.data)} {'counts' if self.discrete else 'values'}"
+        heading += f" in {self.unit}" if self.unit else ""
+        heading += f", rounded to {self.step:.6g}" if self.step and not self.discrete else ""
+        rows = [["distribution", "aic", "statistic", "p_value", "distance"]]
+        for one in self:
+            figures = (one.statistic, one.p_value, one.distance)
+            cells = ["-" if math.isnan(figure) else f"{figure:.3f}" for figure in figures]
+            rows.append([_short(one.distribution), f"{one.aic:.1f}", *cells])
+        first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
+        lines = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], rest)]) for row in rows]
+        return "\n".join([heading, "", *lines])
+
+
+def fit(values: Iterable[Any], *, unit: str | None = None, discrete: bool | None = None) -> Fits:
+    """Fit the usual distributions by maximum likelihood, and rank them by AIC.
+
+    Give `values` in the order observed. Timedeltas need `unit`. Whole numbers are taken as counts
+    if a distribution of counts fits them, and otherwise as rounded measurements; `discrete` settles
+    it. A warning says if the values are few or autocorrelated, or the best fails its test.
+
+    >>> service = ps.Simulation(seed=1).stream("service", ps.Lognormal(mean=5, std=4))
+    >>> best = ps.fit([service() for _ in range(2000)]).best
+    >>> type(best).__name__, round(best.mean)
+    ('Lognormal', 5)
+    """
+    data, timed = read_values(values, unit)
+    if len(data) < _FEWEST:
+        raise InputError(
+            f"fit needs at least {_FEWEST} values, and got {len(data)}. With so few, use an "
+            "expert's Triangular(low, mode, high)."
+        )
+    if data.max() - data.min() <= 1e-12 * np.abs(data).max():
+        raise InputError(
+            f"every value is {data[0]:.12g}, so there is nothing to fit. The number itself serves "
+            "wherever a distribution does."
+        )
+    broken = np.flatnonzero(data != np.rint(data))
+    if discrete and len(broken):
+        raise InputError(
+            f"discrete=True takes whole numbers, but values[{broken[0]}] is {data[broken[0]]}."
+        )
+    step = grid_of(data)
+    if discrete is None and not timed and not len(broken):
+        fits = _counts_or_measures(data, step)
+    else:
+        fits = _ranked(data, 1.0 if discrete else step, bool(discrete))
+    if not fits:
+        raise InputError("no distribution can be fitted to these values. Use Empirical(values).")
+    counted = isinstance(fits[0].distribution.ppf(0.5), int)
+    for doubt in _doubts(data, fits):
+        warnings.warn(doubt, SimulationWarning, stacklevel=2)
+    return Fits(tuple(fits), tuple(data.tolist()), counted, 1.0 if counted else step, unit)
+
+
+def _counts_or_measures(data: Floats, step: float) -> list[Fit]:
+    counts = _ranked(data, 1.0, discrete=True)
+    if counts and not counts[0].rejected:
+        return counts
+    measures = _ranked(data, step, discrete=False)
+    # On a grid of 1 both likelihoods are probabilities of the same cells, so they can be compared.
+    if counts and (not measures or (step == 1 and counts[0].aic <= measures[0].aic)):
+        return counts
+    return measures
+
+
+def _ranked(data: Floats, step: float, discrete: bool) -> list[Fit]:
+    sample, fits = Sample.of(data, step), []
+    with np.errstate(all="ignore"):  # the search strays to where the likelihood is 0
+        for family in (count_families if discrete else measure_families)(sample):
+            try:
+                at = likeliest(family, sample)
+                found = family.make(*at.tolist())
+                likelihood = log_likelihood(found, sample, discrete)
+                if not math.isfinite(likelihood):
+                    continue
+                statistic, p_value = goodness(family, at, sample)
+            except (InputError, OverflowError):
+                continue  # its parameters would be beyond what the distribution accepts
+            aic, gap = 2 * len(at) - 2 * likelihood, distance(found, sample)
+            fits.append(Fit(found, aic, statistic, p_value, gap, likelihood, len(at)))
+    return sorted(fits, key=lambda one: one.aic)
+
+
+def _doubts(data: Floats, fits: list[Fit]) -> Iterator[str]:
+    if len(data) < _FEW:
+        yield f"{len(data)} values are too few to tell distributions apart. Trust the ranking little."
+    else:
+        lag, correlation, p_value = serial_correlation(data)
+        if p_value < _CORRELATED and abs(correlation) > _SLIGHT_CORRELATION:
+            yield (
+                f"the values are autocorrelated ({correlation:.2f} at lag {lag}), but draws from a "
+                "distribution are independent, so a model would misjudge its queues. Unless they "
+                "were merely sorted, replay them as a trace, or if they follow the time of day, "
+                "fit each part apart or use Schedule.from_arrivals."
+            )
+    if (best := fits[0]).rejected:
+        passing = [one for one in fits if one.p_value >= 0.05]
+        verdict = "the first in the ranking does not fit" if passing else "nothing fits well"
+        other = f"{_short(passing[0].distribution)} or " if passing else ""
+        yield (
+            f"{verdict}: {_short(best.distribution)} has p = {best.p_value:.3f}, and its cdf is up "
+            f"to {best.distance:.3f} from the data's. Consider {other}Empirical(values)."
+        )
+
+
+def _short(distribution: Any) -> str:
+    """Its repr, with only as many digits as its spread calls for."""
+    ratio = abs(distribution.mean) / distribution.std if distribution.std else 1
+    digits = 4 + int(math.log10(max(ratio, 1)))
+    shown = [
+        f"{field.alias}={value if isinstance(value, int) else format(value, f'.{digits}g')}"
+        for field in attrs.fields(type(distribution))
+        if (value := getattr(distribution, field.name)) is not None
+    ]
+    return f"{type(distribution).__name__}({', '.join(shown)})"
