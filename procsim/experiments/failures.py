@@ -1,0 +1,125 @@
+"""Saying which replication failed, and carrying its exception home from a worker."""
+
+from __future__ import annotations
+
+import pickle
+import re
+import reprlib
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import attrs
+
+from procsim.errors import SimulationError
+from procsim.experiments.plan import Params, Plan, name_of
+from procsim.kernel import blame
+
+
+class WorkerTraceback(Exception):
+    """Where, in a worker, the exception that follows was raised."""
+
+
+def explain(error: BaseException, plan: Plan, params: Params, number: int) -> None:
+    """Note on an error which replication raised it, and the line that runs that one alone."""
+    error.add_note(f"in {which(plan, params, number)}. To run it alone:")
+    error.add_note(f"    {rerun(plan, params, number)}")
+
+
+def which(plan: Plan, params: Params, number: int) -> str:
+    """A replication as `replication 3 of seed 1, with tellers=2`."""
+    given = f", with {', '.join(_arguments(params))}" if params else ""
+    return f"replication {number} of seed {plan.seed}{given}"
+
+
+def rerun(plan: Plan, params: Params, number: int) -> str:
+    """One line of Python that is this replication."""
+    options = _arguments({"seed": plan.seed, **plan.identity(number), **plan.options})
+    until = "" if plan.until is None else _arguments({"until": plan.until})[0]
+    furnish = f"{name_of(plan.model)}({', '.join(['sim', *_arguments(params)])})"
+    return f"sim = ps.Simulation({', '.join(options)}); {furnish}; sim.run({until})"
+
+
+def _arguments(values: Params) -> list[str]:
+    return [f"{name}={_literal(value) or name}" for name, value in values.items()]
+
+
+def _literal(value: Any) -> str | None:
+    """A value as one would type it, if that is short."""
+    if callable(value) and str(getattr(value, "__name__", "")).isidentifier():
+        return name_of(value)
+    if type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0:
+        value = value.item()
+    text = repr(value)
+    if isinstance(value, float) and text.lstrip("-").isalpha():
+        return f"float({text!r})"
+    if len(text) > 200 or "\n" in text or re.search("<.*>", text):
+        return text if isinstance(value, str) and len(text) <= 200 else None
+    return f"ps.{text}" if type(value).__module__.startswith("procsim.inputs") else text
+
+
+@attrs.frozen
+class Parcel:
+    """An exception as bytes and text, which reach the caller whatever the exception held."""
+
+    whole: bytes | None
+    kind: bytes | None
+    args: list[tuple[bytes | None, str]]
+    state: dict[str, tuple[bytes | None, str]]
+    summary: str
+    trace: str
+
+    @classmethod
+    def of(cls, error: BaseException, dumps: Callable[[Any], bytes]) -> Parcel:
+        def packed(value: Any) -> bytes | None:
+            try:
+                return dumps(value)
+            except Exception:
+                return None
+
+        def part(value: Any) -> tuple[bytes | None, str]:
+            # A process or a resource would drag its whole simulation along.
+            live = hasattr(value, "_scheduler")
+            return None if live else packed(value), repr(value) if live else reprlib.repr(value)
+
+        error.__traceback__ = blame.shorten(error)
+        return cls(
+            None if isinstance(error, SimulationError) else packed(error),
+            packed(type(error)),
+            [part(value) for value in error.args],
+            {name: part(value) for name, value in vars(error).items()},
+            _summary(error),
+            "".join(traceback.format_exception(error)).rstrip(),
+        )
+
+    def open(self) -> BaseException:
+        """The exception again. What could not travel is replaced by its description."""
+        error = self._rebuilt()
+        error.__cause__ = WorkerTraceback(f"\n{self.trace}")
+        return error
+
+    def _rebuilt(self) -> BaseException:
+        # Pickle calls the class with `args`, which fails or garbles if __init__ takes others.
+        whole = _unpacked(self.whole, None)
+        if isinstance(whole, BaseException) and _summary(whole) == self.summary:
+            return whole
+        kind = _unpacked(self.kind, None)
+        with suppress(Exception):
+            error: BaseException = kind.__new__(kind)
+            error.args = tuple(_unpacked(*each) for each in self.args)
+            vars(error).update({name: _unpacked(*each) for name, each in self.state.items()})
+            str(error)
+            return error
+        return SimulationError(self.summary)
+
+
+def _summary(error: BaseException) -> str:
+    return "".join(traceback.format_exception_only(error)).rstrip()
+
+
+def _unpacked(data: bytes | None, otherwise: Any) -> Any:
+    try:
+        return otherwise if data is None else pickle.loads(data)
+    except Exception:
+        return otherwise

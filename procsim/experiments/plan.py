@@ -1,0 +1,249 @@
+"""What all the replications of a study share, and the running of one of them."""
+
+from __future__ import annotations
+
+import copy
+import functools
+import inspect
+import reprlib
+import sys
+import threading
+import warnings
+from array import array
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
+
+import attrs
+
+from procsim.errors import InputError, SimulationWarning, UnknownName
+from procsim.inputs.distributions import Distribution
+from procsim.simulation import Simulation
+
+Params = Mapping[str, Any]
+Job = tuple[Params, int]
+
+_PLAIN = {type(None), bool, int, float, str, bytes, date, datetime, timedelta}
+_SET_BY_THE_STUDY = ("seed", "replication", "antithetic")
+OPTIONS = {
+    name: parameter.default
+    for name, parameter in inspect.signature(Simulation).parameters.items()
+    if name not in _SET_BY_THE_STUDY
+}
+
+
+class Outcome(NamedTuple):
+    """What is left of a finished replication."""
+
+    figures: dict[str, float]
+    warned: tuple[str, ...]
+
+
+@attrs.frozen
+class Plan:
+    """A model and how to run it. With parameters and a number, it fixes a replication."""
+
+    model: Callable[..., object]
+    until: Any
+    seed: int
+    antithetic: bool
+    options: Params
+
+    def identity(self, number: int) -> dict[str, Any]:
+        """The arguments of `Simulation` that tell this replication from the others."""
+        if self.antithetic:
+            return {"replication": number // 2, "antithetic": bool(number % 2)}
+        return {"replication": number}
+
+    def run(self, params: Params, number: int) -> Outcome:
+        """Run one replication, on its own copy of all that it could alter."""
+        params, options = _copies(params, self.options)
+        with _hearing() as heard, Simulation(self.seed, **self.identity(number), **options) as sim:
+            self.model(sim, **params)
+            figures = sim.run(self.until).to_dict()
+        return Outcome(figures, tuple(heard))
+
+
+class Figures(Mapping[str, float]):
+    """A report's figures at eight bytes each. Replications share the table of names."""
+
+    __slots__ = ("_layout", "_values")
+
+    def __init__(self, figures: Mapping[str, float]) -> None:
+        values = tuple(figures.values())
+        kinds = tuple(map(type, values))
+        self._layout = _layout(tuple(figures), kinds)
+        exact = all(k is float or (k is int and abs(v) < 2**53) for v in values for k in [type(v)])
+        self._values = array("d", values) if exact else values
+
+    def __getitem__(self, name: str) -> float:
+        try:
+            place, is_int = self._layout[name]
+        except KeyError:
+            raise UnknownName.among("statistic", name, self._layout) from None
+        return int(self._values[place]) if is_int else self._values[place]
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self[name] if name in self._layout else default
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._layout
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._layout)
+
+    def __len__(self) -> int:
+        return len(self._layout)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+@functools.lru_cache(maxsize=256)
+def _layout(names: tuple[str, ...], kinds: tuple[type, ...]) -> dict[str, tuple[int, bool]]:
+    return {sys.intern(name): (place, kinds[place] is int) for place, name in enumerate(names)}
+
+
+def name_of(model: Any) -> str:
+    """What the modeller calls a model, or "model" if it has no name that could be typed."""
+    name = str(getattr(model, "__name__", ""))
+    return name if name.isidentifier() else "model"
+
+
+def check_model(model: Any) -> None:
+    """Refuse what cannot furnish a simulation."""
+    advice = 'A model is a function that furnishes a simulation: "def bank(sim): ...".'
+    if not callable(model):
+        raise InputError(
+            f"the model cannot be {reprlib.repr(model)}. {advice} Pass it without calling it."
+        )
+    lazy = inspect.isgeneratorfunction, inspect.iscoroutinefunction, inspect.isasyncgenfunction
+    if any(test(model) for test in lazy):
+        raise InputError(
+            f"{name_of(model)} yields or is async, so calling it sets up nothing. {advice} "
+            "It starts its processes with sim.start or sim.arrivals."
+        )
+
+
+def check_options(options: Params, until: Any) -> None:
+    """Refuse options, and a time to stop, that no simulation would take."""
+    for name in options:
+        if name not in OPTIONS:
+            raise UnknownName(
+                f"{UnknownName.among('option', name, OPTIONS)} "
+                "The model's own parameters go in params={...}."
+            )
+    Simulation(0, **options).close()
+    if not callable(until):
+        with Simulation(0, **{**options, "inputs": None}) as empty:
+            empty.run(until)
+    for name, value in (options.get("inputs") or {}).items():
+        _check_copy(f"the input {name!r}", value)
+
+
+def check_params(model: Callable[..., object], params: Any) -> None:
+    """Refuse parameters that the model does not take, lacks, or could not have afresh."""
+    if not isinstance(params, Mapping) or not all(isinstance(name, str) for name in params):
+        raise InputError(
+            f'params takes names and values, as in {{"tellers": 4}}, not {reprlib.repr(params)}.'
+        )
+    for name, value in params.items():
+        _check_copy(f"the parameter {name!r}", value)
+    try:
+        signature = inspect.signature(model, follow_wrapped=False)
+    except (TypeError, ValueError):  # compiled functions may not tell
+        return
+    taken = list(signature.parameters.values())
+    if not taken:
+        raise InputError(
+            f"{name_of(model)} takes no arguments, but a model is given the simulation to "
+            f'furnish. Write "def {name_of(model)}(sim): ...".'
+        )
+    if not any(each.kind is each.VAR_KEYWORD for each in taken):
+        known = [each.name for each in taken[1:] if each.kind is not each.VAR_POSITIONAL]
+        for name in params:
+            if name not in known:
+                raise UnknownName.among(f"parameter of {name_of(model)}", name, known)
+    try:
+        signature.bind(None, **params)
+    except TypeError as error:
+        raise InputError(
+            f"{name_of(model)} cannot be called: {error}. It is given the simulation, and then "
+            "params={name: value}."
+        ) from None
+
+
+def _check_copy(what: str, value: Any) -> None:
+    try:
+        _copy(value, {})
+    except Exception as error:
+        raise InputError(
+            f"{what} cannot be copied ({error}), and each replication needs its own. "
+            "Give a list, or make it inside the model."
+        ) from None
+
+
+def _copies(params: Params, options: Params) -> tuple[Params, Params]:
+    memo: dict[int, Any] = {}  # one for all, so that what was shared stays shared
+    if inputs := options.get("inputs"):
+        options = {**options, "inputs": {name: _copy(inputs[name], memo) for name in inputs}}
+    return {name: _copy(value, memo) for name, value in params.items()}, options
+
+
+def _copy(value: Any, memo: dict[int, Any]) -> Any:
+    if type(value) in _PLAIN or isinstance(value, Distribution):
+        return value
+    if type(value) in (list, tuple) and set(map(type, value)) <= _PLAIN:
+        return memo.setdefault(id(value), value[:])  # a long trace, without a call for each value
+    return copy.deepcopy(value, memo)
+
+
+class _Listener:
+    """Diverts each thread's SimulationWarnings to a list of its own.
+
+    Python's warning filters belong to the whole process, and a cluster's worker runs replications
+    in several threads. So the first to come sets them, and the last to leave puts them back.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._thread = threading.local()
+        self._present = 0
+        self._undo = ExitStack()
+
+    @contextmanager
+    def installed(self) -> Iterator[None]:
+        with self._lock:
+            if not self._present:
+                self._undo.enter_context(warnings.catch_warnings())
+                warnings.simplefilter("always", SimulationWarning)
+                warnings.showwarning = functools.partial(self._show, warnings.showwarning)
+            self._present += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._present -= 1
+                if not self._present:
+                    self._undo.close()
+
+    @contextmanager
+    def hearing(self) -> Iterator[list[str]]:
+        outer = getattr(self._thread, "heard", None)
+        self._thread.heard = heard = list[str]()
+        try:
+            yield heard
+        finally:
+            self._thread.heard = outer
+
+    def _show(self, show: Any, message: Any, category: type, *rest: Any, **more: Any) -> None:
+        heard = getattr(self._thread, "heard", None)
+        if heard is None or not issubclass(category, SimulationWarning):
+            show(message, category, *rest, **more)
+        elif str(message) not in heard:
+            heard.append(str(message))
+
+
+_listener = _Listener()
+listening, _hearing = _listener.installed, _listener.hearing
