@@ -29,6 +29,12 @@ from procsim.errors import (
     TimedOut,
     UnknownName,
 )
+from procsim.experiments.comparison import Comparison, compare
+from procsim.experiments.estimate import Estimate
+from procsim.experiments.replication import replicate
+from procsim.experiments.results import Results
+from procsim.experiments.selection import Selection, select_best
+from procsim.experiments.sweeps import Sweep, sweep
 from procsim.inputs import (
     LCG,
     Bernoulli,
@@ -38,6 +44,8 @@ from procsim.inputs import (
     Empirical,
     Erlang,
     Exponential,
+    Fit,
+    Fits,
     Gamma,
     Geometric,
     Integers,
@@ -50,6 +58,7 @@ from procsim.inputs import (
     Triangular,
     Uniform,
     Weibull,
+    fit,
 )
 from procsim.kernel.first_of import first_of
 from procsim.kernel.launch import Event
@@ -83,13 +92,17 @@ __all__ = [
     "Bernoulli",
     "Beta",
     "Blocked",
+    "Comparison",
     "Deadlock",
     "Discrete",
     "Distribution",
     "Empirical",
     "Erlang",
+    "Estimate",
     "Event",
     "Exponential",
+    "Fit",
+    "Fits",
     "Gamma",
     "Geometric",
     "Grant",
@@ -108,7 +121,9 @@ __all__ = [
     "Report",
     "Request",
     "Resource",
+    "Results",
     "Schedule",
+    "Selection",
     "Signal",
     "Simulation",
     "SimulationError",
@@ -117,6 +132,7 @@ __all__ = [
     "Steps",
     "Store",
     "Stream",
+    "Sweep",
     "Tally",
     "Tank",
     "Threshold",
@@ -131,10 +147,15 @@ __all__ = [
     "capture",
     "capture_all",
     "capture_any",
+    "compare",
     "first_of",
+    "fit",
     "free",
     "get",
     "put",
+    "replicate",
+    "select_best",
+    "sweep",
     "wait_for",
     "wait_until",
 ]

@@ -1,13 +1,35 @@
 """Ready models, to run with `procsim run NAME` and to copy from.
 
-Each is a module here that holds a function of the same name.
+Each is a module here that holds a function of the same name, and the `QUESTION` that it answers.
 """
 
 import importlib
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import attrs
 
 import procsim as ps
+
+
+@attrs.frozen
+class Question:
+    """What a ready model is run to find out: the scenarios to try, and the statistics to show."""
+
+    text: str
+    scenarios: Mapping[str, Sequence[Any]] | Sequence[Mapping[str, Any]]
+    statistics: Sequence[str]
+    replications: int
+    until: float | None = None
+    warmup: float = 0
+
+    def answer(self, sweep: ps.Sweep) -> str:
+        """The question and a table. For two scenarios, also what the second changes."""
+        parts = [self.text, sweep.table(*self.statistics)]
+        if len(sweep) == 2:
+            parts.append(ps.compare(*sweep).summary(self.statistics[0]))
+        return "\n\n".join(parts)
 
 
 def names() -> list[str]:
@@ -29,3 +51,9 @@ def find(name: str) -> Callable[..., object]:
         raise ps.UnknownName.among("ready model", name, names())
     model: Callable[..., object] = getattr(importlib.import_module(f"{__name__}.{name}"), name)
     return model
+
+
+def question(name: str) -> Question:
+    """The question that a ready model answers."""
+    asked: Question = importlib.import_module(find(name).__module__).QUESTION
+    return asked

@@ -6,6 +6,7 @@ minutes of a teller on average. Those still inside at closing time are served.
 
 import procsim as ps
 from procsim import capture, free, wait_for
+from procsim.models import Question
 
 
 def customer(teller: ps.Resource, service: ps.Stream) -> ps.Steps:
@@ -24,3 +25,11 @@ def bank(
     teller = sim.resource("teller", capacity=tellers)
     service = sim.stream("service", ps.Exponential(mean=mean_service))
     sim.arrivals(customer, teller, service, every=ps.Exponential(mean=mean_gap), until=closing)
+
+
+QUESTION = Question(
+    "What does one more teller do to the queue?",
+    {"tellers": [3, 4]},
+    ["teller.wait.mean", "teller.p_wait", "teller.queue.mean", "teller.utilization"],
+    replications=200,
+)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from procsim.errors import UnknownName
+from procsim.stats.export import Exportable
 from procsim.stats.text import columns, moment, number
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def _one_nan(figures: Mapping[str, float]) -> dict[str, float]:
 
 
 @attrs.frozen(eq=False, repr=False)
-class Report(Mapping[str, float]):
+class Report(Mapping[str, float], Exportable):
     """An immutable mapping from names such as `"teller.wait.mean"` to numbers.
 
     It prints as a table in which a row's name and a column's heading make up the key.
@@ -84,6 +85,12 @@ class Report(Mapping[str, float]):
 
         index = pd.Index(list(self), name="statistic")
         return pd.DataFrame({"value": list(self.values())}, index=index, dtype=float)
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [{"statistic": name, "value": value} for name, value in self.items()]
+
+    def _document(self) -> dict[str, Any]:
+        return {"seed": self.seed, "time": self.time, "statistics": self._figures}
 
     def __repr__(self) -> str:
         tables = [self._table(kind) for kind in _COLUMNS]

@@ -30,3 +30,9 @@ def columns(rows: Sequence[Sequence[str]], left: Container[int] = (0,)) -> str:
         ).rstrip()
         for row in rows
     )
+
+
+def brief(value: object) -> str:
+    """A parameter's value, as it would be written but cut short."""
+    text = getattr(value, "__name__", None) or repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."

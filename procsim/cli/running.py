@@ -1,0 +1,114 @@
+"""The `run` command: one run, replications, or a sweep."""
+
+from __future__ import annotations
+
+import argparse
+import inspect
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, redirect_stdout
+from typing import Any
+
+import procsim as ps
+from procsim import models
+from procsim.cli.data import read_inputs
+from procsim.cli.finding import Model, find_model, process_as_model
+from procsim.cli.settings import by_name, read_settings
+from procsim.cli.telling import UsageError
+
+SWEEP_REPLICATIONS = 30
+
+
+def run(options: argparse.Namespace) -> None:
+    """Run a model, and print what comes of it."""
+    if options.json and options.csv == "-":
+        raise UsageError("only one of --json and --csv can be printed. Give --csv a file.")
+    with _stdout_to_stderr() if options.json or options.csv == "-" else nullcontext():
+        outcome, text, trace = _carry_out(options)
+    if options.json:
+        print(_as_json(outcome, trace))
+    elif options.csv == "-":
+        print(outcome.to_csv(), end="")
+    else:
+        print(text)
+    if options.csv not in (None, "-"):
+        outcome.to_csv(options.csv)
+
+
+def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
+    """The outcome to export, the text to print, and the trace if one was asked for."""
+    model = find_model(options.model)
+    values = read_settings(model, options.settings)
+    fixed = {name: choices[0] for name, choices in values.items() if len(choices) == 1}
+    grid: Any = {name: choices for name, choices in values.items() if len(choices) > 1}
+    count, question = options.replications, None
+    terms = {"inputs": read_inputs(options), "unit": options.unit}
+    if options.model.isidentifier():
+        ready = models.question(options.model)
+        options.until = ready.until if options.until is None else options.until
+        options.warmup = ready.warmup if options.warmup is None else options.warmup
+        if not (values or count or options.trace or options.inputs):
+            question, grid, count = ready, ready.scenarios, ready.replications
+    terms["warmup"] = options.warmup or 0
+    if not grid and count in (None, 1) and not options.checkpoint:
+        report, trace = _run_once(by_name(model), fixed, terms, options)
+        return report, str(report), trace
+    if options.trace:
+        raise UsageError("--trace shows one run, so it goes with neither replications nor a sweep.")
+    if options.workers != 1 and not model.__module__.startswith("procsim."):
+        sys.modules.pop(model.__module__, None)  # workers are then sent it, and need not import it
+    terms |= {name: getattr(options, name) for name in ("until", "seed", "workers", "checkpoint")}
+    if not grid:
+        results = ps.replicate(by_name(model), count or 1, params=fixed, **terms)
+        return results, str(results), None
+    sweep = ps.sweep(by_name(model), grid, count or SWEEP_REPLICATIONS, params=fixed, **terms)
+    if question is not None:
+        return sweep, question.answer(sweep), None
+    return sweep, str(ps.compare(*sweep) if len(sweep) == 2 else sweep), None
+
+
+def _run_once(
+    model: Model, params: dict[str, object], terms: dict[str, Any], options: argparse.Namespace
+) -> tuple[ps.Report, ps.Trace | None]:
+    with ps.Simulation(options.seed, record=options.trace, **terms) as sim:
+        if inspect.isgenerator(model(sim, **params)):
+            raise process_as_model(getattr(model, "__name__", "the model"))
+        try:
+            report = sim.run(options.until)
+        except KeyboardInterrupt as stop:
+            stop.__notes__ = [f"at t={sim.now:g}."]
+            raise
+        except Exception as error:
+            if options.seed is None:
+                error.add_note(f"Repeat this run with --seed {sim.seed}.")
+            raise
+        finally:
+            # Shown even if the run fails.
+            trace = sim.trace if options.trace else None
+            if trace is not None and not options.json:
+                print(trace, end="\n\n")
+    return report, trace
+
+
+@contextmanager
+def _stdout_to_stderr() -> Iterator[None]:
+    """Divert all output, including that of C libraries and child processes."""
+    stdout, descriptor = sys.stdout, os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        stdout.flush()
+        os.dup2(descriptor, 1)
+        os.close(descriptor)
+
+
+def _as_json(outcome: Any, trace: ps.Trace | None) -> str:
+    document = json.loads(outcome.to_json())
+    if trace is not None:
+        fields = "time", "process", "action", "subject", "text"
+        document["trace"] = [{name: getattr(record, name) for name in fields} for record in trace]
+    return json.dumps(document, indent=2)

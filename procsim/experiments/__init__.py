@@ -1,0 +1,1 @@
+"""From one run to an answer: replications, sweeps, comparisons and steady state."""

@@ -1,0 +1,128 @@
+"""The difference between two scenarios, replication by replication."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from procsim.errors import InputError, UnknownName
+from procsim.experiments.estimate import Estimate, as_confidence
+from procsim.experiments.results import Results
+from procsim.experiments.tables import describe, headline
+from procsim.stats.export import Exportable
+from procsim.stats.text import columns
+
+
+def compare(a: Results, b: Results, *, confidence: float | None = None) -> Comparison:
+    """What changes in going from `a` to `b`: an estimate of `b - a` for every statistic they share.
+
+    Replications are paired. With one seed the pairs share their random numbers, and the interval
+    is usually far narrower for it. With different seeds it is still valid.
+
+    >>> from procsim.models.bank import bank
+    >>> three, four = ps.sweep(bank, {"tellers": [3, 4]}, 20, seed=1)
+    >>> ps.compare(three, four)["teller.wait.mean"]
+    -1.97 ± 0.59
+    """
+    for given in (a, b):
+        if not isinstance(given, Results):
+            kind = type(given).__name__
+            raise InputError(
+                f"compare takes what replicate returns, or a sweep's parts: not a {kind}."
+            )
+    if (a.n, a.antithetic) != (b.n, b.antithetic):
+        raise InputError(
+            f"replications are compared in pairs, so both need the same number and kind: "
+            f"{a._heading().partition(',')[0]} against {b._heading().partition(',')[0]}."
+        )
+    if not any(name in b for name in a):
+        raise InputError("the two have no statistic in common.")
+    return Comparison(a, b, as_confidence(a.confidence if confidence is None else confidence))
+
+
+@attrs.frozen(eq=False, repr=False)
+class Comparison(Mapping[str, Estimate], Exportable):
+    """A mapping from the report's names to an `Estimate` of `b - a`."""
+
+    a: Results
+    b: Results
+    confidence: float
+
+    def __getitem__(self, name: str) -> Estimate:
+        if name not in self:
+            raise UnknownName.among("statistic of both", name, self)
+        pairs = zip(self.a[name].values, self.b[name].values, strict=True)
+        return Estimate([after - before for before, after in pairs], self.confidence)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.a and name in self.b
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in self.a if name in self.b)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        """What to call the two scenarios: the parameters in which they differ."""
+        a, b = (
+            describe({k: v for k, v in x.items() if k not in y or repr(y[k]) != repr(v)})
+            for x, y in ((self.a.params, self.b.params), (self.b.params, self.a.params))
+        )
+        return a or "a", b or "b"
+
+    def verdict(self, name: str) -> str:
+        """Whether `b` is "lower" or "higher" than `a`, the "same" in every pair, or "unclear"."""
+        change = self[name]
+        if change.n and not any(value for value in change.values if value == value):
+            return "same"
+        return "lower" if change.high < 0 else "higher" if change.low > 0 else "unclear"
+
+    def summary(self, name: str) -> str:
+        """The change in one statistic, as a sentence."""
+        (before, after), change, verdict = self.labels, self[name], self.verdict(name)
+        size = repr(change).removeprefix("-")
+        effect = {
+            "lower": f"cuts {name} by {size}",
+            "higher": f"raises {name} by {size}",
+            "same": f"leaves {name} the same",
+            "unclear": f"has no clear effect on {name}: {change}",
+        }
+        return f"Going from {before} to {after} {effect[verdict]}."
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [
+            {"statistic": name, "a": self.a[name].mean, "b": self.b[name].mean, **change.to_dict()}
+            for name, change in self.items()
+        ]
+
+    def _document(self) -> dict[str, Any]:
+        return {
+            "a": self.a._document(),
+            "b": self.b._document(),
+            "confidence": self.confidence,
+            "differences": {name: change.to_dict() for name, change in self.items()},
+        }
+
+    def __repr__(self) -> str:
+        shown = {*headline(self.a), *headline(self.b)}
+        names = [name for name in self if name in shown]
+        rows = [
+            [name, *(repr(x[name]) for x in (self.a, self.b, self)), self.verdict(name)]
+            for name in names
+        ]
+        numbers = "common" if self.a.seed == self.b.seed else "independent"
+        heading = (
+            f"{self.a.n} replications each, on {numbers} random numbers, "
+            f"{100 * self.confidence:g}% confidence intervals"
+        )
+        table = columns([["statistic", *self.labels, "change", ""], *rows], left={0, 4})
+        gaps = [
+            f"{n}: {self[n].missing} pairs with a NaN are left out."
+            for n in names
+            if self[n].missing
+        ]
+        return "\n\n".join(filter(None, [heading, table, "\n".join(gaps)]))

@@ -1,0 +1,140 @@
+"""Running a model many times: a set number, or until the answer is precise enough."""
+
+from __future__ import annotations
+
+import math
+import os
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from procsim.errors import InputError, SimulationWarning
+from procsim.experiments.estimate import Estimate, as_confidence
+from procsim.experiments.results import Results
+from procsim.experiments.study import Study
+from procsim.experiments.tables import headline
+from procsim.kernel import blame
+from procsim.kernel.values import as_count, as_finite
+
+Model = Callable[..., object]
+
+# Fewer than this say too little of the spread: the rule would stop on a lucky run of near values.
+_FIRST_STAGE = 20
+_DEFAULT_CAP = 10_000
+
+
+def replicate(
+    model: Model,
+    n: int | None = None,
+    *,
+    until: Any = None,
+    params: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    precision: Mapping[str, float] | None = None,
+    workers: int = 1,
+    checkpoint: str | os.PathLike[str] | None = None,
+    confidence: float = 0.95,
+    antithetic: bool = False,
+    progress: bool | None = None,
+    **options: Any,
+) -> Results:
+    """Run `model(sim, **params)` `n` times, and estimate every statistic.
+
+    Replication `i` is exactly `Simulation(seed, replication=i, **options)`, run to `until`.
+    With `precision={name: 0.05}` it goes on until that half-width is 5% of the mean, and `n` is
+    the most that it may run (10,000 by default). `antithetic` runs mirrored pairs.
+
+    >>> from procsim.models.bank import bank
+    >>> ps.replicate(bank, 20, seed=1)["teller.utilization"]
+    0.790 ± 0.026
+    """
+    params = as_params(params)
+    confidence = as_confidence(confidence)
+    targets = _as_targets(precision)
+    if n is None and not targets:
+        raise InputError('say how many: "replicate(model, 100)", or give precision={name: 0.05}.')
+    most = as_replications(_DEFAULT_CAP if n is None else n, antithetic)
+    with Study(
+        model,
+        until=until,
+        seed=seed,
+        workers=workers,
+        checkpoint=checkpoint,
+        antithetic=antithetic,
+        progress=progress,
+        options=options,
+        fixed=params,
+    ) as study:
+        runs: list[Mapping[str, float]] = []
+        count = min(most, _FIRST_STAGE * (1 + antithetic)) if targets else most
+        while True:
+            runs += study.run([(params, i) for i in range(len(runs), count)])
+            results = Results(runs, count, study.seed, params, confidence, antithetic)
+            growth = max((_shortfall(results[name], t) for name, t in targets.items()), default=0)
+            if growth <= 1 or count == most:
+                break
+            # The stages depend on the figures alone, so the workers cannot change where it stops.
+            count = math.ceil(count * min(max(growth, 1.05), 2))
+            count = min(most, count + (count % 2 if antithetic else 0))
+    if growth > 1:
+        results = Results(runs, count, study.seed, params, confidence, antithetic, reached=False)
+        missed = [name for name, target in targets.items() if _shortfall(results[name], target) > 1]
+        figures = "; ".join(f"{name} is {results[name]}" for name in missed)
+        warn(f"the precision was not reached in {count} replications: {figures}. Raise n.")
+    tell_of_gaps([results])
+    return results
+
+
+def _shortfall(estimate: Estimate, target: float) -> float:
+    """About how many times as many replications it would take to meet a relative half-width."""
+    if estimate.half_width == 0 and estimate.mean:
+        return 0
+    ratio = estimate.half_width / abs(target * estimate.mean) if estimate.mean else math.inf
+    return ratio * ratio if ratio == ratio else math.inf
+
+
+def _as_targets(precision: Any) -> dict[str, float]:
+    if precision is None:
+        return {}
+    if not isinstance(precision, Mapping) or not precision:
+        raise InputError(
+            f'precision names what is to be precise, as in {{"teller.wait.mean": 0.05}}, '
+            f"not {precision!r}."
+        )
+    targets = {name: as_finite(value, "a precision") for name, value in precision.items()}
+    if not all(0 < target < 1 for target in targets.values()):
+        raise InputError(f"a precision is a share of the mean, such as 0.05 for 5%: {precision}.")
+    return targets
+
+
+def as_params(params: Any) -> dict[str, Any]:
+    """A model's parameters, by name."""
+    if params is not None and not isinstance(params, Mapping):
+        raise InputError(f'params takes names and values, as in {{"tellers": 4}}, not {params!r}.')
+    return dict(params or {})
+
+
+def as_replications(n: Any, antithetic: bool) -> int:
+    """A number of replications."""
+    count = as_count(n, "the number of replications", 1)
+    if antithetic and count % 2:
+        raise InputError(f"antithetic replications come in pairs, so {count} will not do.")
+    return count
+
+
+def tell_of_gaps(scenarios: Sequence[Results]) -> None:
+    """Warn of estimates that rest on only some of the replications."""
+    gaps = {
+        name: f"{name} in {estimate.missing} of {len(estimate.values)}"
+        for results in scenarios
+        for name in headline(results)
+        if (estimate := results[name]).missing and estimate.n
+    }
+    if gaps:
+        shown = ", ".join(list(gaps.values())[:3]) + (", and more" if len(gaps) > 3 else "")
+        warn(f"some replications gave NaN, and are left out of the estimate: {shown}.")
+
+
+def warn(message: str) -> None:
+    """Warn at the modeller's line."""
+    warnings.warn(message, SimulationWarning, stacklevel=blame.stack_level())

@@ -1,0 +1,197 @@
+"""Choosing the best of several scenarios, with a guarantee.
+
+This is the fully sequential procedure of Kim and Nelson (ACM Transactions on Modeling and Computer
+Simulation 11, 2001). Each scenario gets a first stage of replications, from which the variance of
+every pairwise difference is estimated. The survivors then get one more each, round after round, and
+a scenario is dropped as soon as it trails another by more than an allowance that shrinks to nothing.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from procsim.errors import InputError, UnknownName
+from procsim.experiments.estimate import as_confidence
+from procsim.experiments.replication import Model, as_params, warn
+from procsim.experiments.results import Results
+from procsim.experiments.study import Study
+from procsim.experiments.sweeps import Scenarios, as_scenarios
+from procsim.experiments.tables import describe, tagged
+from procsim.kernel.values import as_count, as_finite
+from procsim.stats.export import Exportable
+from procsim.stats.text import columns, number
+
+
+def select_best(
+    model: Model,
+    values: Scenarios,
+    *,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    indifference: float,
+    confidence: float = 0.95,
+    first_stage: int = 20,
+    limit: int = 10_000,
+    until: Any = None,
+    params: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    workers: int = 1,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Selection:
+    """Find the scenario with the least (`minimize`) or greatest (`maximize`) mean of a statistic.
+
+    If the best leads all others by `indifference` or more, it is chosen with probability at least
+    `confidence`, provided that the statistic is about normally distributed. No scenario gets more
+    than `limit` replications. The other arguments are those of `sweep`.
+
+    >>> from procsim.models.bank import bank
+    >>> grid = {"tellers": [3, 4, 5]}
+    >>> ps.select_best(bank, grid, minimize="teller.wait.mean", indifference=0.2, seed=1).best
+    {'tellers': 5}
+    """
+    name = minimize or maximize
+    if name is None or (minimize and maximize):
+        raise InputError("name the statistic in one of minimize= and maximize=.")
+    if (delta := as_finite(indifference, "indifference")) <= 0:
+        raise InputError("indifference is the least difference that matters, and must be above 0.")
+    if "antithetic" in options:
+        raise InputError("select_best takes replications one at a time, so not antithetic pairs.")
+    params, confidence = as_params(params), as_confidence(confidence)
+    scenarios = as_scenarios(values, params)
+    if len(scenarios) < 2:
+        raise InputError("select_best needs at least two scenarios to choose from.")
+    first_stage = as_count(first_stage, "first_stage", 2)
+    limit = as_count(limit, "limit", first_stage)
+    with Study(
+        model,
+        until=until,
+        seed=seed,
+        workers=workers,
+        checkpoint=checkpoint,
+        progress=progress,
+        options=options,
+        fixed=params,
+    ) as study:
+        race = _Race(study, [params | each for each in scenarios], name, -1 if minimize else 1)
+        winner, settled = race.run(delta, confidence, first_stage, limit)
+    results = tuple(
+        Results(runs[:count], count, study.seed, setting, confidence)
+        for runs, count, setting in zip(race.runs, race.counts, race.settings, strict=True)
+    )
+    if not settled:
+        warn(
+            f"no scenario had won after {limit} replications, so the leader comes with no "
+            "guarantee. Raise limit or indifference."
+        )
+    return Selection(
+        tuple(scenarios), results, winner, name, bool(minimize), delta, confidence, settled
+    )
+
+
+class _Race:
+    """The procedure, for the greatest mean of `sign` times a statistic."""
+
+    def __init__(self, study: Study, settings: list[dict[str, Any]], name: str, sign: int) -> None:
+        self.settings = settings
+        self.runs: list[list[Mapping[str, float]]] = [[] for _ in settings]
+        self.counts = [0] * len(settings)
+        self._study, self._name, self._sign = study, name, sign
+
+    def run(self, delta: float, confidence: float, first: int, limit: int) -> tuple[int, bool]:
+        """The index of the winner, and whether it won before the limit."""
+        alive = list(range(len(self.settings)))
+        self._extend(alive, first)
+        scores = np.array([[self._score(k, i) for i in range(first)] for k in alive])
+        eta = ((2 * (1 - confidence) / (len(alive) - 1)) ** (-2 / (first - 1)) - 1) / 2
+        variances = np.array([(row - scores).var(axis=1, ddof=1) for row in scores])
+        # In terms of sums, a pair's allowance starts here and falls by delta / 2 each round.
+        opening = eta * (first - 1) * variances / delta
+        sums, count = scores.sum(axis=1), first
+        while True:
+            for k in alive:
+                self.counts[k] = count
+            allowance = np.maximum(opening[np.ix_(alive, alive)] - count * delta / 2, 0)
+            keep = (sums[alive][:, None] >= sums[alive] - allowance).all(axis=1)
+            closed = not allowance[np.ix_(keep, keep)].any()  # only exact ties are left
+            alive = [k for k, kept in zip(alive, keep, strict=True) if kept]
+            if closed or count == limit:
+                return max(alive, key=lambda k: sums[k]), closed
+            if count == len(self.runs[alive[0]]):
+                # Fetched ahead to keep workers busy, but judged one by one all the same.
+                self._extend(alive, min(limit, count + max(1, count // 10)))
+            sums[alive] += [self._score(k, count) for k in alive]
+            count += 1
+
+    def _extend(self, alive: list[int], count: int) -> None:
+        jobs = [(k, i) for k in alive for i in range(len(self.runs[k]), count)]
+        figures = self._study.run([(self.settings[k], i) for k, i in jobs])
+        for (k, _), run in zip(jobs, figures, strict=True):
+            self.runs[k].append(run)
+
+    def _score(self, scenario: int, replication: int) -> float:
+        run = self.runs[scenario][replication]
+        if self._name not in run:
+            raise UnknownName.among("statistic", self._name, run)
+        if not np.isfinite(value := run[self._name]):
+            raise InputError(
+                f"{self._name} is {value} in replication {replication} of "
+                f"{describe(self.settings[scenario])}, so the scenarios cannot be ranked by it. "
+                "Rank by an output that always has a value."
+            )
+        return self._sign * value
+
+
+@attrs.frozen(repr=False)
+class Selection(Exportable):
+    """The `best` of the `scenarios`, and the `results` that each had when it was dropped or won.
+
+    `guaranteed` is False if the limit on replications ended the procedure.
+    """
+
+    scenarios: tuple[dict[str, Any], ...]
+    results: tuple[Results, ...]
+    index: int
+    statistic: str
+    minimize: bool
+    indifference: float
+    confidence: float
+    guaranteed: bool
+
+    @property
+    def best(self) -> dict[str, Any]:
+        """The parameters of the chosen scenario."""
+        return self.scenarios[self.index]
+
+    def _rows(self) -> list[dict[str, Any]]:
+        rows = []
+        for k, results in enumerate(self.results):
+            row = {"mean": results[self.statistic].mean, "n": results.n, "best": k == self.index}
+            rows += tagged(self.scenarios[k], [{"statistic": self.statistic, **row}])
+        return rows
+
+    def _document(self) -> dict[str, Any]:
+        terms = ("best", "statistic", "minimize", "indifference", "confidence", "guaranteed")
+        document = {name: getattr(self, name) for name in terms}
+        return {"seed": self.results[0].seed, **document, "scenarios": self._rows()}
+
+    def __repr__(self) -> str:
+        rows = [
+            [describe(scenario), number(results[self.statistic].mean), str(results.n)]
+            for scenario, results in zip(self.scenarios, self.results, strict=True)
+        ]
+        promise = (
+            f"If one scenario leads by {self.indifference:g} or more, the chance that this is it "
+            f"is at least {100 * self.confidence:g}%."
+            if self.guaranteed
+            else "The limit on replications was reached, so there is no guarantee."
+        )
+        extreme = "least" if self.minimize else "greatest"
+        heading = f"{describe(self.best)} has the {extreme} {self.statistic} (seed {self.results[0].seed})."
+        return f"{heading}\n{promise}\n\n{columns([['scenario', 'mean', 'replications'], *rows])}"
