@@ -17,6 +17,7 @@ from procsim.errors import ModelError, SimulationWarning
 from procsim.inputs.registry import Streams
 from procsim.inputs.schedule import Schedule
 from procsim.inputs.streams import Stream
+from procsim.inputs.timing import with_column
 from procsim.kernel import blame, bodies
 from procsim.kernel.launch import Event, Launcher, due
 from procsim.kernel.process import Process
@@ -225,6 +226,7 @@ class Simulation:
         *args: Any,
         every: Any = None,
         at: Any = None,
+        column: str | int | None = None,
         rate: float | Schedule | None = None,
         first: Time | None = None,
         until: Time | None = None,
@@ -237,12 +239,17 @@ class Simulation:
         They come after gaps (`every`: a number, distribution, callable or sequence, the first at
         `first` if given), or `at` listed times, or as a Poisson stream with a `rate`, `batch` at a
         time. None come at or after `until`, and no more than `count` in all.
+
+        `at` may be a `Table`, each row of which is passed as the process's last argument. The
+        times are in `column`, which can be left out where it is evident.
         """
         label = bodies.label_of(process) if name is None else name
 
         def make() -> Arrivals:
             source = Arrivals(self._scheduler, label, process, args)
-            source._open(self._streams, every, at, rate, first, until, count, batch)
+            source._open(
+                self._streams, every, with_column(at, column), rate, first, until, count, batch
+            )
             return source
 
         return self._catalog.add("arrivals", label, make)

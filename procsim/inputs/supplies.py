@@ -21,6 +21,7 @@ from procsim.inputs.discrete import Discrete
 from procsim.inputs.distributions import Distribution, Floats
 from procsim.inputs.sources import GivenUniforms, OwnUniforms
 from procsim.inputs.streams import Stream
+from procsim.inputs.tables.replay import trace_of
 from procsim.inputs.values import is_number, is_series, plain, plain_list, real, whole
 
 # A short run wastes few values, and a long one spreads numpy's cost per call over many.
@@ -56,7 +57,7 @@ def make_stream(
     label = f"stream {name!r}"
     if isinstance(what, np.ndarray) and what.ndim == 0:
         what = what[()]
-    what = plain(what, label)
+    what = plain(trace_of(what, label), label)
 
     if is_number(what) or isinstance(what, timedelta):
         if not isinstance(what, int | timedelta):

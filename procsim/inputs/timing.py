@@ -5,16 +5,23 @@ Each is an iterator of `(time, extra arguments for the process)`.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
+from datetime import time as time_of_day
 from typing import Any, Protocol, TypeAlias
+
+import attrs
 
 from procsim.errors import InputError
 from procsim.inputs.continuous import Exponential
 from procsim.inputs.registry import Streams
 from procsim.inputs.schedule import Calendar, Schedule
 from procsim.inputs.streams import Stream
+from procsim.inputs.tables import Table
+from procsim.inputs.tables.column import Column, column_behind
+from procsim.inputs.tables.replay import arrival_column, as_table
 from procsim.inputs.values import is_number, is_series, plain
 
 Times: TypeAlias = Iterator[tuple[float, tuple[Any, ...]]]
@@ -26,8 +33,30 @@ class Clock(Calendar, Protocol):
     def future(self, value: Any, what: str, now: float) -> float: ...
 
 
+@attrs.frozen
+class Log:
+    """A table with a row for each arrival, and the column of times if the modeller named it."""
+
+    table: Table
+    column: str | int | None
+
+
+def with_column(at: Any, column: str | int | None) -> Any:
+    """`at`, joined with `column` if it is a table."""
+    if (table := as_table(at)) is not None:
+        return Log(table, column)
+    if column is not None:
+        raise InputError("column= chooses the times of a table given as at=. Leave it out.")
+    return at
+
+
 def listed(at: Any, clock: Clock, now: float) -> Times:
-    """The times in `at`. A list is checked at once, and an iterator as it is read."""
+    """The times in `at`. A list or a table is checked at once, and an iterator as it is read."""
+    if isinstance(at, Log):
+        recorded = _recorded(arrival_column(at.table, at.column), clock, now)
+        return zip(recorded, zip(at.table), strict=True)
+    if (column := column_behind(at)) is not None:
+        return zip(_recorded(column, clock, now), itertools.repeat(()))
     at = plain(at, "at=")
     if is_number(at) or isinstance(at, date | timedelta):
         at = [at]
@@ -37,6 +66,41 @@ def listed(at: Any, clock: Clock, now: float) -> Times:
         )
     times = _in_order(at, clock, now)
     return times if isinstance(at, Iterator) else iter(list(times))
+
+
+def _recorded(column: Column, clock: Clock, now: float) -> list[float]:
+    values = column.filled()
+    times: list[float] = []
+    for index, value in enumerate(values):
+        what = column.place.cell(index)
+        if isinstance(value, time_of_day):
+            time = clock.time_of_day(value, what)
+        else:
+            time = clock.number(value, what)
+        time = clock.future(time, what, -math.inf if times else now)
+        if times and time < times[-1]:
+            raise _out_of_order(column, index)
+        times.append(time)
+    return times
+
+
+def _out_of_order(column: Column, index: int) -> InputError:
+    before, value = column.values[index - 1 : index + 1]
+    advice = "Sort the rows, or if these are gaps give the column as every=."
+    if isinstance(value, time_of_day):
+        if value > before:
+            return InputError(
+                f"{column.place.cell(index - 1)} is {before}, before the simulation's start. "
+                "Give Simulation(start=...) a time no later than the first arrival."
+            )
+        advice = (
+            "Sort the rows. If they run past midnight, start the simulation just before the first "
+            "arrival, or add a column of dates."
+        )
+    return InputError(
+        f"{column.place.cell(index)} is {value}, earlier than {before} in row "
+        f"{column.place.rows[index - 1]}. {advice}"
+    )
 
 
 def _in_order(values: Iterable[Any], clock: Clock, now: float) -> Times:

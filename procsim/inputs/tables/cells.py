@@ -1,0 +1,209 @@
+"""Turning cells into values, a whole column at a time.
+
+03/04/2026 alone could be March or April, but not under 25/03/2026. A column's own cells are asked
+first, then the other columns, and if none of them settles it the modeller is.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime, time, timedelta
+from typing import Any
+
+from procsim.errors import InputError
+from procsim.inputs.tables import spelling
+from procsim.inputs.tables.column import Column, Place, Stray, key_of, kind_of
+from procsim.inputs.tables.spelling import MISSING, NEITHER, Readings
+
+TYPES = ("text", "time", "duration", "h:mm", "m:ss")
+
+_ONLY_NUMERALS = re.compile(r"[-+0-9eE.,]*").fullmatch
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}").fullmatch
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d[-+:.\dZ]*)?").fullmatch
+_NAMES_A_DURATION = re.compile(
+    r"duration|elapsed|length|service|gap|inter.?arrival|wait|delay|handl|talk|processing|repair"
+).search
+_NAMES_A_MOMENT = re.compile(r"start|beg[aiu]n|finish|\bend|\bat\b|stamp").search
+
+
+class Draft:
+    """A column whose cells have been read, some of them in two ways.
+
+    `evidence` holds 0 if a cell can only be read the first way, and 1 if only the second.
+    """
+
+    def __init__(self, place: Place, cells: Sequence[Any], declared: str | None) -> None:
+        self.place = place
+        self.declared = declared
+        self.kind = "text"
+        self.evidence: set[int] = set()
+        self._cells = cells
+        self._readings: dict[Any, Readings] = {}
+        self._values: list[Any] | None = None
+
+    def read(self, decimal: int | None) -> None:
+        if self.declared == "text" or (not self.declared and self._read_at_once(decimal)):
+            return
+        present = [cell for cell in dict.fromkeys(self._cells) if not _is_missing(cell)]
+        # Most cells of a long column of remarks differ, and a sample shows what they are.
+        sample = present[:: len(present) // 500 + 1]
+        if len(present) > 500 and all(_readings(cell) == NEITHER for cell in sample):
+            return
+        readings = {cell: _readings(cell) for cell in present}
+        kinds = {cell: _kind(pair) for cell, pair in readings.items()}
+        counts = Counter(map(kinds.get, self._cells))
+        del counts[None]
+        texts = counts.pop("text", 0)
+        if self.declared:
+            self.kind = "times of day" if self.declared == "time" else "durations"
+        elif counts and counts.total() >= texts:
+            self.kind = counts.most_common(1)[0][0]
+            if self.kind == "times of day" and self._holds_durations(counts):
+                self.kind = "durations"
+        for cell, pair in readings.items():
+            if kinds[cell] == "times of day" and self.kind == "durations":
+                pair = _as_duration(cell)
+            elif kinds[cell] != self.kind:
+                pair = NEITHER
+            if (pair[0] is None) != (pair[1] is None):
+                self.evidence.add(int(pair[0] is None))
+            self._readings[cell] = pair
+
+    def _holds_durations(self, counts: Counter[str | None]) -> bool:
+        name = key_of(str(self.place.label))
+        return "durations" in counts or bool(_NAMES_A_DURATION(name) and not _NAMES_A_MOMENT(name))
+
+    def _read_at_once(self, decimal: int | None) -> bool:
+        """Plain numbers and ISO dates, which long logs are made of, are read ten times faster."""
+        cells = self._cells
+        if set(map(type, cells)) == {float}:
+            self.kind, self._values = "numbers", _alike(list(cells))
+            return True
+        with suppress(TypeError, ValueError):
+            joined = "".join(cells)
+            if joined and _ONLY_NUMERALS(joined):
+                way = int("," in joined)
+                mark = ".,"[way]
+                if mark in joined:
+                    settled = any(mark in cell and not _GROUPED(cell) for cell in cells)
+                    if decimal == 1 - way or not settled or (way and "." in joined):
+                        return False
+                if joined.isdigit() or set(".,eE").isdisjoint(joined):
+                    self._values = [int(cell) if cell else None for cell in cells]
+                else:
+                    self._values = _alike(
+                        [float(cell.replace(",", ".")) if cell else None for cell in cells]
+                    )
+                self.kind, self.evidence = "numbers", {way} if mark in joined else set()
+            elif joined and all(map(_ISO_DATE, filter(None, cells))):
+                self._values = [datetime.fromisoformat(cell) if cell else None for cell in cells]
+                self.kind = "dates"
+        return self._values is not None
+
+    def finish(self, given: int | None, likely: int | None) -> Column:
+        """The column, read the `given` way, or as its cells show, or else the `likely` way."""
+        if self._values is not None:
+            return Column(self.place, self._values)
+        if self.kind == "text":
+            return Column(self.place, [_as_text(cell) for cell in self._cells])
+        way = given
+        if way is None and len(self.evidence) < 2:
+            way = next(iter(self.evidence), likely)
+        chosen = {
+            cell: self._only_reading(cell, pair) if way is None else pair[way]
+            for cell, pair in self._readings.items()
+        }
+        values = list(map(chosen.get, self._cells))
+        if self.kind == "numbers":
+            values = _alike(values)
+        first = None
+        if None in chosen.values():
+            for index, cell in enumerate(self._cells):
+                if values[index] is None and cell in chosen:
+                    values[index] = Stray(cell, self.kind, self.place.cell(index), self.place.label)
+                    first = first or values[index]
+        return Column(self.place, values, first)
+
+    def _only_reading(self, cell: Any, pair: Readings) -> Any:
+        one, other = pair
+        if one is None or other is None or one == other:
+            return other if one is None else one
+        label = self.place.label
+        if self.kind == "numbers":
+            choice = f'decimal="." if it is {one}, or decimal="," if it is {other}'
+        elif self.kind == "dates":
+            choice = (
+                f"dayfirst=True if it is {one.day} {one:%B}, "
+                f"or dayfirst=False if it is {other.day} {other:%B}"
+            )
+        else:
+            choice = (
+                f"types={{{label!r}: 'h:mm'}} if it is hours and minutes, "
+                f"or types={{{label!r}: 'm:ss'}} if it is minutes and seconds"
+            )
+        where = self.place.cell(self._cells.index(cell))
+        raise InputError(f"{where} is {cell!r}, which can be read in two ways. Write {choice}.")
+
+
+def to_columns(
+    drafts: list[Draft], decimal: str | None, dayfirst: bool | None, point_likely: bool
+) -> list[Column]:
+    """The finished columns. With `point_likely`, 1.234 is a decimal unless the file denies it."""
+    given = {
+        "numbers": None if decimal is None else ".,".index(decimal),
+        "dates": None if dayfirst is None else int(not dayfirst),
+    }
+    for draft in drafts:
+        draft.read(given["numbers"])
+    columns = []
+    for draft in drafts:
+        seen = {way for other in drafts if other.kind == draft.kind for way in other.evidence}
+        likely = next(iter(seen)) if len(seen) == 1 else None
+        if draft.kind == "numbers" and not seen and point_likely and not _has_comma(draft):
+            likely = 0
+        way = {"h:mm": 0, "m:ss": 1}.get(draft.declared or "", given.get(draft.kind))
+        columns.append(draft.finish(way, likely))
+    return columns
+
+
+def kind_of_cell(cell: Any) -> str:
+    """What one cell looks like by itself, or "nothing"."""
+    return "nothing" if _is_missing(cell) else _kind(_readings(cell))
+
+
+def _has_comma(draft: Draft) -> bool:
+    return any("," in str(cell) for cell, pair in draft._readings.items() if pair != NEITHER)
+
+
+def _is_missing(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.lower() in MISSING
+
+
+def _readings(cell: Any) -> Readings:
+    return spelling.read(cell) if isinstance(cell, str) else (cell, cell)
+
+
+def _kind(pair: Readings) -> str:
+    value = pair[pair[0] is None]
+    return "text" if value is None else kind_of(value)
+
+
+def _as_duration(cell: str | time) -> Readings:
+    if isinstance(cell, str):
+        return spelling.duration(cell)
+    span: timedelta = datetime.combine(datetime.min, cell) - datetime.min
+    return span, span
+
+
+def _as_text(cell: Any) -> str | None:
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell) or None
+
+
+def _alike(numbers: list[Any]) -> list[Any]:
+    """All as ints if all are whole, and otherwise all as floats."""
+    if all(type(x) is not float or (x.is_integer() and abs(x) < 2**53) for x in numbers):
+        return [None if x is None else int(x) for x in numbers]
+    return [None if x is None else float(x) for x in numbers]

@@ -1,0 +1,137 @@
+"""From lines of text to rows of cells.
+
+In `1,5;2,5` the commas outnumber the semicolon, so counting marks does not find the delimiter. Each
+is tried instead, and the one that leaves the most of a line as numbers and times is taken.
+"""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from statistics import median
+
+from procsim.errors import InputError
+from procsim.inputs.tables.cells import kind_of_cell
+
+_WHOLE_LINE = "\x1f"  # a delimiter that no line has
+_SPACES = {
+    "wide spaces": re.compile(r'"[^"]*"|\S+(?: \S+)*'),
+    "spaces, but not within a time": re.compile(
+        r'"[^"]*"|(?:\d+[-/.]\w+[-/.]\d+ )?\d+:\d\S*(?: [AaPp][Mm]\b)?|\S+'
+    ),
+    " ": re.compile(r'"[^"]*"|\S+'),
+}
+_CANDIDATES = (_WHOLE_LINE, "\t", ";", "|", ",", *_SPACES)
+_HAS_MARK = re.compile(r"[\t;|,]").search
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE).match
+_SAMPLE_LINES = 200
+
+
+def split(
+    text: str, source: str, delimiter: str | None, decimal: str | None
+) -> tuple[list[list[str]], str]:
+    """Every row, blank ones too, and the delimiter, which is " " for any white space."""
+    if declared := _SEP_LINE(text):
+        text, delimiter = text[declared.end() :], delimiter or declared[1]
+    delimiter = delimiter or _detect(text, source, decimal)
+    if delimiter in _SPACES:
+        return _split_at_spaces(text, delimiter), " "
+    try:
+        return _split_at_mark(text, source, delimiter), delimiter
+    except InputError:
+        unpadded = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
+        return _split_at_mark(unpadded, source, delimiter), delimiter
+
+
+def _split_at_spaces(text: str, way: str) -> list[list[str]]:
+    lines, find = text.split("\n"), _SPACES[way].findall
+    if '"' in text:
+        rows = [[cell.strip('"') for cell in find(line)] for line in lines]
+    else:
+        rows = list(map(str.split if way == " " else find, lines))
+    if "#" in text:  # kept with its first word, since a comment may name the columns
+        rows = [[" ".join(row[:2]), *row[2:]] if row[:1] == ["#"] else row for row in rows]
+    return rows
+
+
+def _split_at_mark(text: str, source: str, mark: str, strict: bool = True) -> list[list[str]]:
+    rows: list[list[str]] = []
+    try:
+        rows.extend(
+            csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True, strict=strict)
+        )
+    except csv.Error as error:
+        raise InputError(
+            f"{source}, row {len(rows) + 1} cannot be split into cells ({error}). "
+            "Look for a quotation mark that is not closed, or give delimiter=."
+        ) from None
+    return rows
+
+
+def _detect(text: str, source: str, decimal: str | None) -> str:
+    head = text[:100_000].split("\n")
+    lines = [line for line in head if line.strip(' \t,;|"') and not line.startswith("# ")]
+    lines = lines[:_SAMPLE_LINES]
+    if not lines:
+        return ","
+    scores = {way: _score(lines, source, way) for way in _CANDIDATES}
+    if scores["\t"][1] >= max(scores[way][1] for way in _SPACES) or _evenly_tabbed(lines):
+        scores = {way: score for way, score in scores.items() if way not in _SPACES}
+    best = max(scores, key=scores.__getitem__)
+    if best == _WHOLE_LINE and scores[","][1] and _commas_divide(lines, source, decimal):
+        return ","
+    return best
+
+
+def _evenly_tabbed(lines: list[str]) -> bool:
+    """Whether every line has as many tabs as the first, as it does when they are delimiters."""
+    counts = {line.count("\t") for line in lines[len(lines) // 2 :]}
+    return len(counts) == 1 and counts != {0} and counts == {lines[0].count("\t")}
+
+
+def _score(lines: list[str], source: str, way: str) -> tuple[float, int]:
+    """How much of a usual line is values when it is split this way, and how many lines agree."""
+    text = "\n".join(lines)
+    rows = (
+        _split_at_spaces(text, way) if way in _SPACES else _split_at_mark(text, source, way, False)
+    )
+    body = rows[len(rows) // 2 :]
+    width = Counter(map(len, body)).most_common(1)[0][0]
+    if way == _WHOLE_LINE:
+        agreeing = sum(not _HAS_MARK(line) for line in lines)
+    elif width > 1:
+        agreeing = sum(len(row) == width for row in rows)
+    else:
+        return -1, 0
+    return median(sum(_worth(cell.strip(), way) for cell in row) for row in body), agreeing
+
+
+def _worth(cell: str, way: str) -> int:
+    spaced = way in _SPACES or way == _WHOLE_LINE
+    kind = kind_of_cell(cell)
+    if kind == "text":
+        return -100 if way in _SPACES and _HAS_MARK(cell) else 0
+    if kind == "nothing" or (spaced and kind == "numbers" and " " in cell):
+        return 0
+    return len(cell.replace(" ", ""))
+
+
+def _commas_divide(lines: list[str], source: str, decimal: str | None) -> bool:
+    """Whether lines such as 1,5 are two cells. They would also pass for one number."""
+    start = next((i for i, line in enumerate(lines) if kind_of_cell(line.strip()) != "text"), None)
+    if start is None or decimal == ".":
+        return True
+    if decimal == ",":
+        return False
+    if start:
+        return "," in lines[start - 1]
+    if any(kind_of_cell(line.strip()) == "text" for line in lines):
+        return True
+    if len({line.count(",") for line in lines}) > 1:
+        return False
+    raise InputError(
+        f"{source} has no header, and its first row, {lines[0]!r}, could be one number or several. "
+        'Write delimiter="," if commas divide the columns, or decimal="," if they are decimal.'
+    )

@@ -1,0 +1,167 @@
+"""Finding the table among a file's rows: below the titles, under the header, above the total."""
+
+from __future__ import annotations
+
+import itertools
+import re
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from operator import itemgetter
+from typing import Any
+
+from procsim.errors import InputError, SimulationWarning
+from procsim.inputs.tables.cells import kind_of_cell
+from procsim.inputs.tables.column import Place
+
+_SAMPLE_ROWS = 200
+_UNIT = re.compile(r"|[(\[].*[)\]]|ms|s|secs?|mins?|h|hrs?|[-=+: ]+").fullmatch
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE).fullmatch
+
+
+def find_columns(
+    rows: list[list[Any]], source: str, header: bool | int | None, spaced: bool
+) -> list[tuple[Place, Sequence[Any]]]:
+    """Each column's place and cells. In a `spaced` file, no cell can be left empty."""
+    numbers = [n for n, row in enumerate(rows, 1) if row and not _is_blank(row)]
+    if not numbers:
+        raise InputError(f"{source} is empty.")
+    head = {n: _trimmed(rows[n - 1]) for n in numbers[:_SAMPLE_ROWS]}
+    if header is None or isinstance(header, bool):
+        named, start = _find_header(head, header)
+    elif header in numbers:
+        named, start = header, header + 1
+    else:
+        raise InputError(f"header={header!r}, but {source} has no such row. Rows count from 1.")
+    names = [] if named is None else _uncommented(_trimmed(rows[named - 1]))
+    repeat = None if named is None or not any(map(_has_value, head.values())) else rows[named - 1]
+    numbers = [
+        n for n in numbers if n >= start and (row := rows[n - 1]) != repeat and not _is_comment(row)
+    ]
+    if len(numbers) > 1 and _is_total(_trimmed(rows[numbers[-1] - 1]), rows[numbers[-2] - 1]):
+        warnings.warn(
+            f"{source}, row {numbers.pop()} sums up the others, and is left out.",
+            SimulationWarning,
+            stacklevel=3,
+        )
+    body = [rows[n - 1] for n in numbers]
+    width = _square(body, numbers, len(names), source, spaced)
+    found: list[tuple[Place, Sequence[Any]]] = []
+    for position, name in itertools.zip_longest(range(width), names, fillvalue=""):
+        cells = _stripped(list(map(itemgetter(position), body)))
+        if name != "" or any(cell != "" for cell in cells) or (found and not names):
+            found.append((Place(source, _label(name) or len(found), numbers), cells))
+    while not names and found and not any(cell != "" for cell in found[-1][1]):
+        found.pop()
+    return found
+
+
+def _label(name: Any) -> str:
+    whole = isinstance(name, float) and name.is_integer()
+    return " ".join(str(int(name) if whole else name).split())
+
+
+def _stripped(cells: list[Any]) -> list[Any]:
+    try:
+        return list(map(str.strip, cells))
+    except TypeError:
+        return [cell.strip() if isinstance(cell, str) else cell for cell in cells]
+
+
+def _trimmed(row: list[Any]) -> list[Any]:
+    cells = _stripped(row)
+    while cells and cells[-1] == "":
+        cells.pop()
+    return cells
+
+
+def _is_blank(row: list[Any]) -> bool:
+    return type(row[0]) is str and not row[0].strip() and not _trimmed(row)
+
+
+def _is_comment(row: list[Any]) -> bool:
+    return type(row[0]) is str and row[0][:2] in ("#", "# ")
+
+
+def _uncommented(row: list[Any]) -> list[Any]:
+    return [row[0][2:], *row[1:]] if str(row[0]).startswith("# ") else row
+
+
+def _has_value(row: list[Any]) -> bool:
+    return any(kind_of_cell(cell) not in ("text", "nothing") for cell in row)
+
+
+def _is_total(row: list[Any], above: list[Any]) -> bool:
+    return bool(_TOTAL(str(next(filter(None, row), "")))) and _has_value(above)
+
+
+def _find_header(head: dict[int, list[Any]], wanted: bool | None) -> tuple[int | None, int]:
+    """The header's row if there is one, and the row from which the data run."""
+    kinds = {n: list(map(kind_of_cell, row)) for n, row in head.items()}
+    data = [n for n in head if not _is_comment(head[n])] or list(head)
+    body = [kinds[n] for n in data[len(data) // 2 :]]
+    usual = Counter(map(_filled, body)).most_common(1)[0][0]
+    valued = _valued_columns(body)
+    if not valued:
+        if wanted is False:
+            return None, 0
+        first = next(n for n in data if _filled(kinds[n]) >= usual)
+        return first, first + 1
+
+    def cells_that_fit(n: int) -> list[bool]:
+        cells = [kind for i, kind in enumerate(kinds[n]) if i in valued and kind != "nothing"]
+        return [kind != "text" for kind in cells]
+
+    start = next((n for n in data if (fit := cells_that_fit(n)) and all(fit)), data[-1])
+    above = [n for n in head if n < start]
+    worded = [n for n in above if cells_that_fit(n) and not any(cells_that_fit(n))]
+    names = [n for n in worded if _filled(kinds[n]) > 1 or usual == 1 or head[n][0] == ""]
+    names = [n for n in names if not _is_comment(head[n]) or _filled(kinds[n]) == usual]
+    units = [n for n in names[1:] if all(_UNIT(str(cell)) for cell in head[n])]
+    if wanted is not False and names:
+        # The fullest row names the columns, and of equals the one nearest to the data.
+        best = max(set(names) - set(units), key=lambda n: (min(_filled(kinds[n]), usual), n))
+        return best, best + (2 if best + 1 in units else 1)
+    # With no header, a first row that has a stray cell is still data.
+    first = next((n for n in above if any(cells_that_fit(n)) and len(kinds[n]) >= usual), start)
+    return (first, first + 1) if wanted else (None, first)
+
+
+def _filled(kinds: list[str]) -> int:
+    return len(kinds) - kinds.count("nothing")
+
+
+def _valued_columns(body: list[list[str]]) -> set[int]:
+    """The positions of the columns that hold numbers or times rather than text."""
+    valued = set()
+    for position, kinds in enumerate(itertools.zip_longest(*body, fillvalue="nothing")):
+        filled = _filled(list(kinds))
+        if filled and 2 * kinds.count("text") <= filled:
+            valued.add(position)
+    return valued
+
+
+def _square(
+    body: list[list[Any]], numbers: list[int], named: int, source: str, spaced: bool
+) -> int:
+    """Pad the short rows and give the width, or refuse a row whose cells may have shifted."""
+    widths = Counter(map(len, body))
+    usual = widths.most_common(1)[0][0] if body else 0
+    width = named or usual
+    if set(widths) <= {width}:
+        return width
+    for number, row in zip(numbers, body, strict=True):
+        if len(row) < width and not spaced:
+            row.extend([""] * (width - len(row)))
+        elif len(row) != width and (spaced or len(_trimmed(row)) > width):
+            advice = (
+                "With spaces between cells, write NA for an empty one and quote any with a space"
+                if spaced
+                else "Put quotes round a cell that holds the delimiter, and name every column"
+            )
+            raise InputError(
+                f"{source}, row {number} has {len(row)} cell{'s' * (len(row) != 1)}, but "
+                f"{'the header has' if named else 'most rows have'} {width}. {advice}. "
+                "If the file is misread, give delimiter= or header=."
+            )
+    return width
