@@ -210,5 +210,6 @@ def likeliest(family: Family, sample: Sample) -> Floats:
 
     simplex = np.vstack([np.zeros(len(start)), 0.1 * np.eye(len(start))])
     options: Any = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-4, "maxfev": 600}
-    found: Floats = minimize(cost, simplex[0], method="Nelder-Mead", options=options).x
-    return start + widths * found
+    move = minimize(cost, simplex[0], method="Nelder-Mead", options=options).x
+    found: Floats = start + widths * move
+    return found

@@ -180,7 +180,7 @@ def _ranked(data: Floats, step: float, discrete: bool) -> list[Fit]:
 
 def _doubts(data: Floats, fits: list[Fit]) -> Iterator[str]:
     if len(data) < _FEW:
-        yield f"{len(data)} values are too few to tell distributions apart. Trust the ranking little."
+        yield f"{len(data)} values are too few to tell distributions apart: the ranking is weak."
     else:
         lag, correlation, p_value = serial_correlation(data)
         if p_value < _CORRELATED and abs(correlation) > _SLIGHT_CORRELATION:

@@ -110,7 +110,7 @@ def rate_profile(
         if (empty := periods - len(busy)) and periods * math.exp(-len(given) / periods) < 0.01:
             _warn(
                 f"{empty} of the {periods} periods had no arrival, which lowers every rate. If no "
-                "one was counting then, write skip_empty=True. If they belong, give start= and end=."
+                "one was counting then, write skip_empty=True. Otherwise give start= and end=."
             )
     if unseen := int((watched < 1e-6).sum()):
         _warn(f"{unseen} of the {size} steps lie outside the observation, and get a rate of 0.")

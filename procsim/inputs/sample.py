@@ -36,7 +36,7 @@ def read_values(values: Any, unit: str | None) -> tuple[Floats, bool]:
     """The observations as floats, and whether they were timedeltas."""
     if not is_series(values):
         raise InputError(
-            f'fit takes a sequence of numbers, such as table["service"], not {reprlib.repr(values)}.'
+            f'fit takes a sequence of numbers, like table["service"], not {reprlib.repr(values)}.'
         )
     length = None if unit is None else unit_length(unit)
     numbers, timed = [], 0

@@ -150,7 +150,8 @@ class Schedule:
 
     def __repr__(self) -> str:
         period = "" if self.period is None else f", period={self.period!r}"
-        return f"Schedule({dict(self.steps)!r}{period})"
+        text = f"Schedule({dict(self.steps)!r}{period})"
+        return text if self._per is None else f"<{text} of rates per {self._per}>"
 
 
 def _time(when: Any) -> Any:
