@@ -34,6 +34,7 @@ from procsim.experiments.estimate import Estimate
 from procsim.experiments.replication import replicate
 from procsim.experiments.results import Results
 from procsim.experiments.selection import Selection, select_best
+from procsim.experiments.steady import SteadyState, steady_state
 from procsim.experiments.sweeps import Sweep, sweep
 from procsim.inputs import (
     LCG,
@@ -60,6 +61,7 @@ from procsim.inputs import (
     Weibull,
     fit,
 )
+from procsim.inputs.tables import Table, read_table
 from procsim.kernel.first_of import first_of
 from procsim.kernel.launch import Event
 from procsim.kernel.process import Process
@@ -129,10 +131,12 @@ __all__ = [
     "SimulationError",
     "SimulationWarning",
     "State",
+    "SteadyState",
     "Steps",
     "Store",
     "Stream",
     "Sweep",
+    "Table",
     "Tally",
     "Tank",
     "Threshold",
@@ -153,8 +157,10 @@ __all__ = [
     "free",
     "get",
     "put",
+    "read_table",
     "replicate",
     "select_best",
+    "steady_state",
     "sweep",
     "wait_for",
     "wait_until",

@@ -1,5 +1,6 @@
 """The `procsim` command, as a user meets it."""
 
+import csv
 import json
 import os
 import re
@@ -110,14 +111,18 @@ def test_the_bank_prints_the_same_report_as_in_python(procsim):
 
 
 @pytest.mark.parametrize("name", models.names())
-def test_every_ready_model_runs_by_its_name_alone(procsim, name):
-    assert procsim(f"run {name} --seed 1 --json").statistics
+def test_every_ready_model_answers_its_question_by_its_name_alone(procsim, name):
+    status, out, err = procsim(f"run {name} --seed 1")
+    assert (status, err) == (0, "")
+    assert out.startswith(models.question(name).text)
+    assert "±" in out
 
 
 def test_a_fresh_seed_is_shown_and_repeats_the_run(procsim):
-    first = procsim("run bank --json").out
-    assert procsim("run bank --json").out != first
-    assert procsim(f"run bank --json --seed {json.loads(first)['seed']}").out == first
+    command = "run bank --json --replications 1"
+    first = procsim(command).out
+    assert procsim(command).out != first
+    assert procsim(f"{command} --seed {json.loads(first)['seed']}").out == first
 
 
 def test_until_ends_the_run(procsim):
@@ -254,7 +259,7 @@ def test_a_value_is_read_as_the_parameter_wants(procsim, declaration, text, valu
     ("declaration", "text", "wanted"),
     [
         ("=1", "three", "x must be a number, not 'three'"),
-        ("=1", "2,5", "a number"),
+        ("=1", "2;5", "a number"),
         ("=1", "nan", "a number"),
         ("=1", "true", "a number"),
         ("=True", "flase", "true or false"),
@@ -399,7 +404,8 @@ def test_a_simulation_error_names_the_place_and_the_seed(procsim):
 @pytest.mark.parametrize("wait", ["yield ps.wait_for(2)", "ps.blocking.wait_for(2)"])
 def test_the_modellers_own_exception_shows_only_their_frames(procsim, wait):
     source = f"""
-    import json
+    import csv
+import json
     def parse():
         try:
             json.loads("")
@@ -481,3 +487,69 @@ def test_a_closed_pipe_is_quiet(line):
     with spawn(line) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == ("", 141)
+
+
+def test_replications_are_those_of_the_library(procsim):
+    figures = procsim(
+        "run bank --seed 3 --replications 4 --warmup 60 --until 200 --json"
+    ).statistics
+    expected = ps.replicate(bank, 4, seed=3, warmup=60, until=200)["teller.wait.mean"]
+    assert figures["teller.wait.mean"] == expected.to_dict()
+
+
+def test_several_values_are_a_sweep(procsim):
+    out = procsim("run shop.py --set tills=1,2 --set minutes=3,5 --replications 2 --csv").out
+    waits = [row[:4] for row in csv.reader(out.splitlines()) if row[2] == "till.wait.max"]
+    # The third customer comes at 6, and is served at 8, 12, 6 and 7.
+    assert [(a, b, float(wait)) for a, b, _, wait in waits] == [
+        ("1", "3", 2),
+        ("1", "5", 6),
+        ("2", "3", 0),
+        ("2", "5", 1),
+    ]
+
+
+def test_workers_run_a_model_from_a_file_whatever_its_name(procsim):
+    write("queue.py", SHOP)
+    command = "run queue.py:shop --seed 1 --replications 4 --json"
+    assert procsim(f"{command} --workers 2").statistics == procsim(command).statistics
+
+
+def test_csv_goes_to_a_file_beside_the_table(procsim):
+    assert "wait.mean" in procsim("run shop.py --csv out.csv").out
+    assert dict(csv.reader(Path("out.csv").read_text().splitlines()))["till.wait.mean"] == "1.0"
+
+
+@pytest.mark.parametrize("column", ["Gap", " gap", "2"])
+def test_a_stream_is_replaced_by_a_column(procsim, column):
+    Path("log.csv").write_text("who;Gap\nAnn;1,5\nBob;0,5\nCy;0,25\n")
+    figures = procsim(f"run shop.py --json --input 'customer.gap=log.csv:{column}'").statistics
+    assert figures["till.wait.max"] == 1.5 + 3 + 3 - 2.25
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("run shop.py --input customer.gap=log.csv", "Name one"),
+        ("run shop.py --input customer.gap=log.csv:3", "no column 3"),
+        ("run shop.py --input customer.gap=nowhere.csv:a", "nowhere.csv"),
+        ("run shop.py --input gap=log.csv:a", "customer.gap"),
+        ("run shop.py --input log.csv", "STREAM=FILE"),
+        ("run shop.py --replications 0", "from 1 up"),
+        ("run shop.py --replications 2 --trace", "one run"),
+        ("run shop.py --json --csv", "only one"),
+        ("fit log.csv:c", "'c'"),
+    ],
+)
+def test_slips_with_data_and_experiments_get_one_line(procsim, arguments, words):
+    Path("log.csv").write_text("a,b\n1,2\n3,4\n")
+    assert words in procsim(arguments).complaint
+
+
+def test_fit_ranks_distributions_for_a_column(procsim):
+    service = ps.Simulation(seed=1).stream("service", ps.Lognormal(mean=5, std=4))
+    values = [service() for _ in range(500)]
+    Path("log.csv").write_text(
+        "job,service\n" + "".join(f"{i},{v}\n" for i, v in enumerate(values))
+    )
+    assert procsim("fit log.csv:service").out == f"{ps.fit(values)}\n"

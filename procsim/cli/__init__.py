@@ -110,7 +110,7 @@ def _parser() -> argparse.ArgumentParser:
         "--replications",
         metavar="N",
         type=_count,
-        help=f"run N times, for confidence intervals (a sweep's default: {running.SWEEP_REPLICATIONS})",
+        help=f"run N times, for intervals (a sweep's default: {running.SWEEP_REPLICATIONS})",
     )
     run.add_argument(
         "--workers", metavar="N", type=int, default=1, help="run in N processes; -1 is every core"

@@ -23,7 +23,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def read_column(source: str, options: argparse.Namespace) -> list[Any]:
-    """The values that `FILE` or `FILE:COLUMN` stands for. A column is a name, or a number from 1."""
+    """The values of `FILE` or `FILE:COLUMN`. A column is a name, or a number from 1."""
     file, column = source, ""
     if not os.path.isfile(source):
         cuts = [(source[:i], source[i + 1 :]) for i, mark in enumerate(source) if mark == ":"]

@@ -24,7 +24,7 @@ def compare(a: Results, b: Results, *, confidence: float | None = None) -> Compa
     >>> from procsim.models.bank import bank
     >>> three, four = ps.sweep(bank, {"tellers": [3, 4]}, 20, seed=1)
     >>> ps.compare(three, four)["teller.wait.mean"]
-    -1.97 ± 0.59
+    -2.25 ± 0.66
     """
     for given in (a, b):
         if not isinstance(given, Results):

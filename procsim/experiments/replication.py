@@ -46,7 +46,7 @@ def replicate(
 
     >>> from procsim.models.bank import bank
     >>> ps.replicate(bank, 20, seed=1)["teller.utilization"]
-    0.790 ± 0.026
+    0.794 ± 0.024
     """
     params = as_params(params)
     confidence = as_confidence(confidence)

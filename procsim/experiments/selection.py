@@ -2,8 +2,8 @@
 
 This is the fully sequential procedure of Kim and Nelson (ACM Transactions on Modeling and Computer
 Simulation 11, 2001). Each scenario gets a first stage of replications, from which the variance of
-every pairwise difference is estimated. The survivors then get one more each, round after round, and
-a scenario is dropped as soon as it trails another by more than an allowance that shrinks to nothing.
+every pairwise difference is estimated. The survivors then get one more each, round after round. A
+scenario is dropped once it trails another by more than an allowance, which shrinks to nothing.
 """
 
 from __future__ import annotations
@@ -193,5 +193,6 @@ class Selection(Exportable):
             else "The limit on replications was reached, so there is no guarantee."
         )
         extreme = "least" if self.minimize else "greatest"
-        heading = f"{describe(self.best)} has the {extreme} {self.statistic} (seed {self.results[0].seed})."
+        seed = self.results[0].seed
+        heading = f"{describe(self.best)} has the {extreme} {self.statistic} (seed {seed})."
         return f"{heading}\n{promise}\n\n{columns([['scenario', 'mean', 'replications'], *rows])}"

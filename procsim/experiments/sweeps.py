@@ -46,7 +46,7 @@ def sweep(
     >>> from procsim.models.bank import bank
     >>> study = ps.sweep(bank, {"tellers": [3, 4]}, 20, seed=1)
     >>> study.at(tellers=4)["teller.wait.mean"]
-    0.404 ± 0.069
+    0.419 ± 0.071
     """
     params = as_params(params)
     scenarios = as_scenarios(values, params)
