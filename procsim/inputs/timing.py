@@ -26,6 +26,8 @@ from procsim.inputs.values import is_number, is_series, plain
 
 Times: TypeAlias = Iterator[tuple[float, tuple[Any, ...]]]
 
+_HALF_A_DAY = timedelta(hours=12)
+
 
 class Clock(Calendar, Protocol):
     """A calendar that also knows which times are still to come."""
@@ -69,12 +71,11 @@ def listed(at: Any, clock: Clock, now: float) -> Times:
 
 
 def _recorded(column: Column, clock: Clock, now: float) -> list[float]:
-    values = column.filled()
     times: list[float] = []
-    for index, value in enumerate(values):
+    for index, value in enumerate(column.filled()):
         what = column.place.cell(index)
         if isinstance(value, time_of_day):
-            time = clock.time_of_day(value, what)
+            time = _on_the_clock(column, index, clock)
         else:
             time = clock.number(value, what)
         time = clock.future(time, what, -math.inf if times else now)
@@ -84,19 +85,34 @@ def _recorded(column: Column, clock: Clock, now: float) -> list[float]:
     return times
 
 
+def _on_the_clock(column: Column, index: int, clock: Clock) -> float:
+    """A time of day is the next day's only if it is over half a day earlier than the last."""
+    value, what = column.values[index], column.place.cell(index)
+    time = clock.time_of_day(value, what)
+    if index:
+        before = column.values[index - 1]
+        if value < before and _since_midnight(before) - _since_midnight(value) <= _HALF_A_DAY:
+            raise _out_of_order(column, index)
+    elif time > clock.number(max(_since_midnight(value), _HALF_A_DAY), what):
+        raise InputError(
+            f"{what} is {value}, before the simulation's start. "
+            "Give Simulation(start=...) a time no later than the first arrival."
+        )
+    return time
+
+
+def _since_midnight(value: time_of_day) -> timedelta:
+    return timedelta(0, value.second, value.microsecond, minutes=value.minute, hours=value.hour)
+
+
 def _out_of_order(column: Column, index: int) -> InputError:
     before, value = column.values[index - 1 : index + 1]
-    advice = "Sort the rows, or if these are gaps give the column as every=."
-    if isinstance(value, time_of_day):
-        if value > before:
-            return InputError(
-                f"{column.place.cell(index - 1)} is {before}, before the simulation's start. "
-                "Give Simulation(start=...) a time no later than the first arrival."
-            )
-        advice = (
-            "Sort the rows. If they run past midnight, start the simulation just before the first "
-            "arrival, or add a column of dates."
-        )
+    advice = (
+        "Sort the rows. A log of times of day must end within a day of the simulation's start: "
+        "for a longer one, add a column of dates."
+        if isinstance(value, time_of_day)
+        else "Sort the rows, or if these are gaps give the column as every=."
+    )
     return InputError(
         f"{column.place.cell(index)} is {value}, earlier than {before} in row "
         f"{column.place.rows[index - 1]}. {advice}"

@@ -18,8 +18,10 @@ from procsim.inputs.tables import spelling
 from procsim.inputs.tables.column import Column, Place, Stray, key_of, kind_of
 from procsim.inputs.tables.spelling import MISSING, NEITHER, Readings
 
-TYPES = ("text", "time", "duration", "h:mm", "m:ss")
+TYPES = ("text", "time", "duration", "h:mm", "m:ss", "serial date")
 
+_DECLARED_KINDS = {"time": "times of day", "serial date": "dates"}
+_SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
 _ONLY_NUMERALS = re.compile(r"[-+0-9eE.,]*").fullmatch
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}").fullmatch
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d[-+:.\dZ]*)?").fullmatch
@@ -50,29 +52,33 @@ class Draft:
         present = [cell for cell in dict.fromkeys(self._cells) if not _is_missing(cell)]
         # Most cells of a long column of remarks differ, and a sample shows what they are.
         sample = present[:: len(present) // 500 + 1]
-        if len(present) > 500 and all(_readings(cell) == NEITHER for cell in sample):
+        if (
+            not self.declared
+            and sample != present
+            and all(_readings(cell) == NEITHER for cell in sample)
+        ):
             return
-        readings = {cell: _readings(cell) for cell in present}
+        reader = _serial_readings if self.declared == "serial date" else _readings
+        readings = {cell: reader(cell) for cell in present}
         kinds = {cell: _kind(pair) for cell, pair in readings.items()}
-        counts = Counter(map(kinds.get, self._cells))
-        del counts[None]
+        counts = Counter(filter(None, map(kinds.get, self._cells)))
         texts = counts.pop("text", 0)
         if self.declared:
-            self.kind = "times of day" if self.declared == "time" else "durations"
+            self.kind = _DECLARED_KINDS.get(self.declared, "durations")
         elif counts and counts.total() >= texts:
             self.kind = counts.most_common(1)[0][0]
             if self.kind == "times of day" and self._holds_durations(counts):
                 self.kind = "durations"
-        for cell, pair in readings.items():
-            if kinds[cell] == "times of day" and self.kind == "durations":
-                pair = _as_duration(cell)
-            elif kinds[cell] != self.kind:
-                pair = NEITHER
+        self._readings = readings
+        for (cell, pair), kind in zip(readings.items(), kinds.values(), strict=True):
+            if kind == "times of day" and self.kind == "durations":
+                pair = readings[cell] = _as_duration(cell)
+            elif kind != self.kind:
+                pair = readings[cell] = NEITHER
             if (pair[0] is None) != (pair[1] is None):
                 self.evidence.add(int(pair[0] is None))
-            self._readings[cell] = pair
 
-    def _holds_durations(self, counts: Counter[str | None]) -> bool:
+    def _holds_durations(self, counts: Counter[str]) -> bool:
         name = key_of(str(self.place.label))
         return "durations" in counts or bool(_NAMES_A_DURATION(name) and not _NAMES_A_MOMENT(name))
 
@@ -184,6 +190,18 @@ def _is_missing(cell: Any) -> bool:
 
 def _readings(cell: Any) -> Readings:
     return spelling.read(cell) if isinstance(cell, str) else (cell, cell)
+
+
+def _serial_readings(cell: Any) -> Readings:
+    """A spreadsheet's count of days, as a date."""
+    pair = _readings(cell)
+    if _kind(pair) != "numbers":
+        return pair
+    days = pair[pair[0] is None]
+    if not 60 < days < 1_000_000:  # spreadsheets count a 29 February 1900, which never was
+        return NEITHER
+    when = _SPREADSHEET_DAY_0 + timedelta(milliseconds=round(days * 86_400_000))
+    return when, when
 
 
 def _kind(pair: Readings) -> str:

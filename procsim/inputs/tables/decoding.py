@@ -35,11 +35,18 @@ def decode(data: bytes, source: str, encoding: str | None) -> str:
             raise InputError(
                 f"{source}, row {row} is not valid {encoding}. Give the file's own encoding=."
             ) from None
+        if _is_damaged_utf8(data):
+            raise InputError(
+                f"{source} is UTF-8, but row {row} has a byte that is not. "
+                "Type that row again, or give encoding=."
+            ) from None
         text = _legacy(data, source, row)
     text = text.rstrip("\x00\x1a")
-    if _CONTROL(text, 0, 10_000):
+    if control := _CONTROL(text, 0, 10_000):
+        row = text.count("\n", 0, control.start()) + 1
         raise InputError(
-            f"{source} is neither text nor a workbook. Save it as CSV or xlsx, or give encoding=."
+            f"{source} is neither text nor a workbook: row {row} has the control character "
+            f"{control[0]!r}. Save it as CSV or xlsx, or give encoding=."
         )
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
@@ -58,6 +65,13 @@ def _marked(data: bytes) -> str | None:
         (True, True, True, False): "utf-32-be",
     }
     return wide.get(padded)
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Whether most of what is beyond ASCII is good UTF-8, which a code page's bytes seldom are."""
+    text = data.decode("utf-8", "replace")
+    beyond = len(text) - len(text.encode("ascii", "ignore"))
+    return 2 * text.count("\ufffd") < beyond
 
 
 def _legacy(data: bytes, source: str, row: int) -> str:

@@ -132,6 +132,6 @@ def _commas_divide(lines: list[str], source: str, decimal: str | None) -> bool:
     if len({line.count(",") for line in lines}) > 1:
         return False
     raise InputError(
-        f"{source} has no header, and its first row, {lines[0]!r}, could be one number or several. "
+        f"{source} begins with {lines[0]!r}, which could be one number or several. "
         'Write delimiter="," if commas divide the columns, or decimal="," if they are decimal.'
     )

@@ -15,7 +15,10 @@ from procsim.inputs.tables.cells import kind_of_cell
 from procsim.inputs.tables.column import Place
 
 _SAMPLE_ROWS = 200
-_UNIT = re.compile(r"|[(\[].*[)\]]|ms|s|secs?|mins?|h|hrs?|[-=+: ]+").fullmatch
+_UNIT = re.compile(
+    r"|[(\[].*[)\]]|[-=+: ]+|[$€£%]|[mk]?[msg]|[hd]|(sec|second|min|minute|hr|hour|day)s?|EUR|USD"
+    r"|h?h:mm(:ss)?|mm:ss"
+).fullmatch
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE).fullmatch
 
 
@@ -91,6 +94,10 @@ def _has_value(row: list[Any]) -> bool:
     return any(kind_of_cell(cell) not in ("text", "nothing") for cell in row)
 
 
+def _is_units(row: list[Any] | None) -> bool:
+    return row is not None and all(_UNIT(str(cell)) for cell in row)
+
+
 def _is_total(row: list[Any], above: list[Any]) -> bool:
     return bool(_TOTAL(str(next(filter(None, row), "")))) and _has_value(above)
 
@@ -109,21 +116,34 @@ def _find_header(head: dict[int, list[Any]], wanted: bool | None) -> tuple[int |
         return first, first + 1
 
     def cells_that_fit(n: int) -> list[bool]:
-        cells = [kind for i, kind in enumerate(kinds[n]) if i in valued and kind != "nothing"]
-        return [kind != "text" for kind in cells]
+        return [
+            kind != "text" and (kind == "numbers") == valued[i]
+            for i, kind in enumerate(kinds[n])
+            if i in valued and kind != "nothing"
+        ]
 
-    start = next((n for n in data if (fit := cells_that_fit(n)) and all(fit)), data[-1])
+    def is_worded(n: int) -> bool:
+        return {kind for i, kind in enumerate(kinds[n]) if i in valued} - {"nothing"} == {"text"}
+
+    def merit(n: int) -> tuple[int, bool, int]:
+        """The fullest row names the columns. Of equals, one with no digits, then the nearest."""
+        digits = any(map(str.isdigit, "".join(map(str, head[n]))))
+        return min(_filled(kinds[n]), usual), not digits, n
+
+    fitting = [n for n in data if (fit := cells_that_fit(n)) and all(fit)] or data[-1:]
+    start = next((n for n in fitting if _filled(kinds[n]) >= usual), fitting[0])
     above = [n for n in head if n < start]
-    worded = [n for n in above if cells_that_fit(n) and not any(cells_that_fit(n))]
+    worded = [n for n in above if is_worded(n)]
     names = [n for n in worded if _filled(kinds[n]) > 1 or usual == 1 or head[n][0] == ""]
     names = [n for n in names if not _is_comment(head[n]) or _filled(kinds[n]) == usual]
-    units = [n for n in names[1:] if all(_UNIT(str(cell)) for cell in head[n])]
+    units = [n for n in names[1:] if _is_units(head[n])]
     if wanted is not False and names:
-        # The fullest row names the columns, and of equals the one nearest to the data.
-        best = max(set(names) - set(units), key=lambda n: (min(_filled(kinds[n]), usual), n))
-        return best, best + (2 if best + 1 in units else 1)
+        best = max(set(names) - set(units), key=merit)
+        has_units = best + 1 in units or (usual > 1 and _is_units(head.get(best + 1)))
+        return best, best + 1 + has_units
     # With no header, a first row that has a stray cell is still data.
-    first = next((n for n in above if any(cells_that_fit(n)) and len(kinds[n]) >= usual), start)
+    strays = (n for n in above if len(kinds[n]) >= usual and _has_value(head[n]))
+    first = min(fitting[0], next(strays, start))
     return (first, first + 1) if wanted else (None, first)
 
 
@@ -131,13 +151,13 @@ def _filled(kinds: list[str]) -> int:
     return len(kinds) - kinds.count("nothing")
 
 
-def _valued_columns(body: list[list[str]]) -> set[int]:
-    """The positions of the columns that hold numbers or times rather than text."""
-    valued = set()
+def _valued_columns(body: list[list[str]]) -> dict[int, bool]:
+    """The positions of the columns that hold numbers (True) or times (False), not text."""
+    valued = {}
     for position, kinds in enumerate(itertools.zip_longest(*body, fillvalue="nothing")):
         filled = _filled(list(kinds))
         if filled and 2 * kinds.count("text") <= filled:
-            valued.add(position)
+            valued[position] = 2 * kinds.count("numbers") >= filled
     return valued
 
 

@@ -35,7 +35,8 @@ def read_table(
     Every option is worked out from the file, and an error asks for one that cannot be. `header` is
     True, False or the header's row, counted from 1. `delimiter=" "` is any white space. `decimal`
     is "." or ",". `sheet` is a name or a position. `types` has columns read as "text", "time",
-    "duration", "h:mm" or "m:ss". A file past `max_bytes`, packed or unpacked, is refused.
+    "duration", "h:mm", "m:ss" or "serial date". A file past `max_bytes`, packed or unpacked, is
+    refused.
 
     >>> from pathlib import Path
     >>> _ = Path("log.csv").write_text("Arrival;Service\\n0;4,5\\n2;1,25\\n")

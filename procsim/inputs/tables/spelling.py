@@ -6,6 +6,7 @@ which may be None: with a decimal point or comma, day or month first, as h:mm or
 
 from __future__ import annotations
 
+import functools
 import re
 from datetime import datetime, time, timedelta
 from typing import Any, TypeAlias
@@ -24,8 +25,11 @@ def _number_pattern(point: str, group: str) -> re.Pattern[str]:
 
 _WITH_POINT = _number_pattern(r"\.", ",").fullmatch
 _WITH_COMMA = _number_pattern(",", r"\.").fullmatch
-_TYPOGRAPHY = str.maketrans("\u2212\u2019\xa0\u202f\u2009", "-'   ")
+_TYPOGRAPHY = str.maketrans("\u2212\u2019\xa0\u202f\u2009", "-'   ") | {
+    full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)
+}
 
+_ISO_CLOCK = re.compile(r"(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d)?", re.ASCII).fullmatch
 _CLOCK = re.compile(
     r"(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?|(?= ?[ap]))"
     r"(?: ?([ap])\.?m\.?)?(?: ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?))?",
@@ -62,14 +66,17 @@ def read(text: str) -> Readings:
     """The readings of a cell, whichever kind of value it spells."""
     if not text.isascii():
         text = text.translate(_TYPOGRAPHY)
-    for reader in (number, clock, moment, duration):
+    for reader in (moment, clock, duration) if ":" in text else (number, moment, clock, duration):
         if (readings := reader(text)) != NEITHER:
             return readings
     return NEITHER
 
 
 def number(text: str) -> Readings:
-    """With a decimal point, and with a decimal comma."""
+    """With a decimal point, and with a decimal comma. A currency sign is passed over."""
+    text = text.strip("$€£¥ ")
+    if text.lower() in ("inf", "-inf", "infinity"):
+        return float(text), float(text)
     return (
         _bare(text.replace(",", "")) if _WITH_POINT(text) else None,
         _bare(text.replace(".", "").replace(",", ".")) if _WITH_COMMA(text) else None,
@@ -83,6 +90,9 @@ def _bare(text: str) -> float:
 
 def clock(text: str) -> Readings:
     """A time of day, which reads only one way."""
+    if _ISO_CLOCK(text):
+        value = time.fromisoformat(text)
+        return value, value
     if not (match := _CLOCK(text)):
         return NEITHER
     hours, minutes, seconds, fraction, half, zone = match.groups("")
@@ -106,26 +116,32 @@ def moment(text: str) -> Readings:
     if not (match := _DATE(text)):
         return NEITHER
     first, second, third, rest = match.groups()
-    if (at := clock(rest)[0] if rest else time()) is None:
+    one, other = _days(first, second, third)
+    if not rest:
+        return one, other
+    if (at := clock(rest)[0]) is None:
         return NEITHER
+    return one and datetime.combine(one, at), other and datetime.combine(other, at)
+
+
+@functools.lru_cache(maxsize=1024)  # a log has many rows for each day
+def _days(first: str, second: str, third: str) -> Readings:
     if len(first) == 4 and first.isdigit():
-        value = _on(first, second, third, at)
-        return value, value
-    day_first, month_first = _on(third, second, first, at), _on(third, first, second, at)
+        return (_day(first, second, third),) * 2
+    day_first, month_first = _day(third, second, first), _day(third, first, second)
     if first.isalpha() or second.isalpha():
-        return day_first or month_first, day_first or month_first
+        return (day_first or month_first,) * 2
     return day_first, month_first
 
 
-def _on(year: str, month: str, day: str, at: time) -> datetime | None:
+def _day(year: str, month: str, day: str) -> datetime | None:
     if len(year) not in (2, 4):
         return None
     century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
     try:
-        date = datetime(century + int(year), _MONTHS.get(month.lower()) or int(month), int(day))
+        return datetime(century + int(year), _MONTHS.get(month.lower()) or int(month), int(day))
     except ValueError:
         return None
-    return datetime.combine(date, at)
 
 
 def duration(text: str) -> Readings:

@@ -10,6 +10,7 @@ from datetime import date, datetime, time
 from typing import Any
 
 from procsim.errors import InputError, UnknownName
+from procsim.inputs.tables.cells import kind_of_cell
 from procsim.inputs.tables.column import key_of
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -24,7 +25,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def sheet_rows(data: bytes, source: str, sheet: str | int | None, limit: int) -> list[list[Any]]:
-    """Every row of the sheet asked for, or else of the only one in sight that holds anything."""
+    """Every row of the sheet asked for, or else of the only one in sight that holds data."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -61,10 +62,17 @@ def _choose(book: Any, source: str, sheet: str | int | None) -> Any:
         if about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet
     ]
     used = [candidate for candidate in shown if candidate.height]
+    used = [candidate for candidate in used if _has_values(candidate)] or used
     if len(used) > 1:
         listed = ", ".join(repr(candidate.name) for candidate in used)
         raise InputError(f"{source} has the sheets {listed}. Choose, as in sheet={used[0].name!r}.")
     return used[0] if used else book.get_sheet_by_index(0)
+
+
+def _has_values(sheet: Any) -> bool:
+    """Whether it has numbers or times near the top, as a sheet of notes does not."""
+    top = sheet.to_python(nrows=50)
+    return any(kind_of_cell(cell) not in ("text", "nothing") for row in top for cell in row)
 
 
 def _check_size(data: bytes, source: str, limit: int) -> None:
