@@ -404,8 +404,7 @@ def test_a_simulation_error_names_the_place_and_the_seed(procsim):
 @pytest.mark.parametrize("wait", ["yield ps.wait_for(2)", "ps.blocking.wait_for(2)"])
 def test_the_modellers_own_exception_shows_only_their_frames(procsim, wait):
     source = f"""
-    import csv
-import json
+    import json
     def parse():
         try:
             json.loads("")
@@ -510,8 +509,8 @@ def test_several_values_are_a_sweep(procsim):
 
 
 def test_workers_run_a_model_from_a_file_whatever_its_name(procsim):
-    write("queue.py", SHOP)
-    command = "run queue.py:shop --seed 1 --replications 4 --json"
+    write("mine/queue.py", SHOP)
+    command = "run mine/queue.py:shop --seed 1 --replications 4 --json"
     assert procsim(f"{command} --workers 2").statistics == procsim(command).statistics
 
 

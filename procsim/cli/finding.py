@@ -99,7 +99,8 @@ def _load(path: Path) -> ModuleType:
     assert spec is not None
     module = sys.modules[name] = module_from_spec(spec)  # dataclasses and pickle look it up there
     module.__file__ = str(path)
-    sys.path.insert(0, str(path.parent))
+    hides = any(file.stem in sys.stdlib_module_names for file in path.parent.glob("*.py"))
+    sys.path.insert(len(sys.path) if hides else 0, str(path.parent))
     exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     return module
 

@@ -51,7 +51,7 @@ def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
         options.warmup = ready.warmup if options.warmup is None else options.warmup
         if not (values or count or options.trace or options.inputs):
             question, grid, count = ready, ready.scenarios, ready.replications
-    terms["warmup"] = options.warmup or 0
+    terms = {name: value for name, value in (terms | {"warmup": options.warmup}).items() if value}
     if not grid and count in (None, 1) and not options.checkpoint:
         report, trace = _run_once(by_name(model), fixed, terms, options)
         return report, str(report), trace
