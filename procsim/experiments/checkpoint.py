@@ -8,6 +8,7 @@ from __future__ import annotations
 import json
 import operator
 import os
+import platform
 import reprlib
 import sqlite3
 import sys
@@ -53,7 +54,7 @@ class Terms:
         settings["inputs"] = dict(sorted((options.get("inputs") or {}).items())) or None
         usual = {"until": None, "antithetic": False, **OPTIONS}
         return cls(
-            f"{sys.implementation.name} {sys.version_info.major}.{sys.version_info.minor}",
+            f"{sys.implementation.name} {platform.python_version()}",
             {"bytecode": fingerprint(model), "source": fingerprint(model, source=True)},
             {
                 name: _entry(int(value) if _is_whole(value) else value)

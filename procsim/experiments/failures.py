@@ -51,6 +51,10 @@ def _literal(value: Any) -> str | None:
         return name_of(value)
     if type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0:
         value = value.item()
+    if type(value) is dict:
+        items = [(_literal(key), _literal(each)) for key, each in value.items()]
+        text = f"{{{', '.join(f'{key}: {each}' for key, each in items)}}}"
+        return text if all(map(all, items)) and len(text) <= 200 else None
     text = repr(value)
     if isinstance(value, float) and text.lstrip("-").isalpha():
         return f"float({text!r})"

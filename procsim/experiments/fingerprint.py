@@ -19,6 +19,7 @@ import os
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
+from enum import Enum
 from pathlib import PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -29,9 +30,9 @@ import numpy as np
 _ATOMS = {type(None), bool, int, float, complex, str, bytes, type(...)}
 # These come and go with the layout of lines, or with where a module was imported.
 _PADDING = {"NOP", "EXTENDED_ARG", "PUSH_NULL", "NOT_TAKEN"}
+_CYCLE = "cycle"  # stands for a value within its own description
 _JUMPS = {*dis.hasjrel, *dis.hasjabs}
 _STANDARD_LIBRARY = os.path.join(sysconfig.get_path("stdlib"), "")
-_BOOKKEEPING = {"_abc_impl", "_value2member_map_", "_hashable_values_", "_unhashable_values_"}
 
 
 def is_modellers(module: str | None) -> bool:
@@ -84,7 +85,7 @@ class _Reader:
         if type(value) in _ATOMS:
             return _hash(value)
         if id(value) not in self._seen:
-            self._seen[id(value)] = value, "cycle"
+            self._seen[id(value)] = value, _CYCLE
             self._seen[id(value)] = value, _hash(self._describe(value))
         return self._seen[id(value)][1]
 
@@ -110,6 +111,8 @@ class _Reader:
             return self._function(value)
         if isinstance(value, type):
             return self._class(value)
+        if isinstance(value, Enum):
+            return "member", self._each([kind, value.value])
         if isinstance(value, MethodType):
             return "method", self._each([value.__func__, value.__self__])
         if isinstance(value, property):
@@ -156,9 +159,17 @@ class _Reader:
         members = {
             name: member
             for name, member in sorted(vars(kind).items())
-            if name not in _BOOKKEEPING
+            if name != "_abc_impl"
             if not name.startswith("__") or (_is_written(member) and "annotate" not in name)
         }
+        if issubclass(kind, Enum):  # the rest of its contents differ between versions of Python
+            values = {name: each.value for name, each in kind.__members__.items()}
+            methods = {
+                name: member
+                for name, member in members.items()
+                if isinstance(member, property) or _is_written(member)
+            }
+            return "enum", self._each([kind.__name__, values, methods])
         # A dataclass may keep its defaults only in the __init__ that was made for it.
         made = vars(kind).get("__init__")
         defaults = [getattr(made, name, None) for name in ("__defaults__", "__kwdefaults__")]
@@ -183,7 +194,8 @@ class _Reader:
                 continue
         parts = dict(self._parts(refers, names, ()))
         for name, part in parts.items():
-            self.parts.setdefault(name, part)
+            if part != _CYCLE:
+                self.parts.setdefault(name, part)
         text = self._syntax(code) if self._source else None
         defaults = self._each([function.__defaults__, function.__kwdefaults__])
         return "function", text or self._bytecode(code), defaults, parts

@@ -136,7 +136,8 @@ def check_options(options: Params, until: Any) -> None:
             )
     Simulation(0, **options).close()
     if not callable(until):
-        with Simulation(0, **{**options, "inputs": None}) as empty:
+        others = {name: value for name, value in options.items() if name != "inputs"}
+        with Simulation(0, **others) as empty:
             empty.run(until)
     for name, value in (options.get("inputs") or {}).items():
         _check_copy(f"the input {name!r}", value)

@@ -6,6 +6,8 @@ break joblib's own plumbing.
 
 from __future__ import annotations
 
+import io
+import marshal
 import math
 import pickle
 import sys
@@ -15,6 +17,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
+from types import CodeType
 from typing import Any, NamedTuple
 
 from procsim.errors import InputError, SimulationError
@@ -158,7 +161,16 @@ def _work(cargo: bytes, chunk: list[tuple[int, int, int]]) -> Returned:
 def _dumps(value: Any) -> bytes:
     import cloudpickle
 
-    return bytes(cloudpickle.dumps(value))
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, part: Any) -> Any:
+            # cloudpickle drops the file's name, and errors must point at the modeller's line.
+            if isinstance(part, CodeType):
+                return marshal.loads, (marshal.dumps(part),)
+            return super().reducer_override(part)
+
+    file = io.BytesIO()
+    Pickler(file).dump(value)
+    return file.getvalue()
 
 
 def _pack(value: Any) -> bytes:

@@ -81,7 +81,8 @@ class Study:
 
         def finished(index: int, outcome: Outcome) -> None:
             if checkpoint is not None:
-                checkpoint.keep(*to_run[index], outcome)
+                params, number = to_run[index]
+                checkpoint.keep(params, number, outcome)
             accept(places[index], outcome)
             self._bar.advance()
 

@@ -5,11 +5,17 @@ import sys
 from importlib.metadata import version
 
 import bank
+import experiments
 import scaling
 
 import procsim as ps
 
-BENCHMARKS = {"bank": bank.speed, "memory": bank.memory, "scaling": scaling.growth}
+BENCHMARKS = {
+    "bank": bank.speed,
+    "memory": bank.memory,
+    "scaling": scaling.growth,
+    "experiments": experiments.costs,
+}
 
 
 def main(names):

@@ -1,0 +1,352 @@
+"""A checkpoint continues the study that made it, and no other."""
+
+import math
+import os
+import shutil
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import procsim as ps
+from procsim.experiments.plan import Plan
+from procsim.experiments.study import Study
+from procsim.models.bank import bank
+
+FORMAT_1 = Path(__file__).with_name("format1.db")
+
+
+@pytest.fixture
+def file(tmp_path):
+    return tmp_path / "study.db"
+
+
+@pytest.fixture
+def ran(monkeypatch):
+    """The numbers of the replications that were really run."""
+    numbers, run = [], Plan.run
+
+    def counted(plan, params, number):
+        numbers.append(number)
+        return run(plan, params, number)
+
+    monkeypatch.setattr(Plan, "run", counted)
+    return numbers
+
+
+def day(file, n=3, **call):
+    usual = {"seed": 1, "until": 20, "params": {"tellers": 2}}
+    return ps.replicate(bank, n, checkpoint=file, **usual | call)
+
+
+def sql(file, statement):
+    with closing(sqlite3.connect(file)) as database, database:
+        return database.execute(statement).fetchall()
+
+
+def refused(file, reason, call=day):
+    before = file.read_bytes()
+    with pytest.raises(ps.InputError, match=reason):
+        call(file)
+    assert file.read_bytes() == before
+    assert list(file.parent.glob("study.db*")) == [file]
+
+
+def cell(text):
+    names = {"__name__": "__main__"}
+    exec(text, names)
+    return names["model"]
+
+
+def test_a_larger_n_runs_only_what_is_new(file, ran):
+    day(file, 3)
+    continued = day(file, 5)
+    assert ran == [0, 1, 2, 3, 4]
+    assert repr(continued.runs) == repr(day(None, 5).runs)
+    assert list(file.parent.iterdir()) == [file]
+
+
+def test_further_values_extend_a_sweep(file, ran):
+    for tellers in ([2, 3], [4, 3, 2]):
+        ps.sweep(bank, {"tellers": tellers}, 2, until=20, seed=1, checkpoint=file)
+    assert len(ran) == 6
+
+
+def test_what_workers_finished_is_kept(file, ran):
+    assert repr(day(file, 9, workers=2).runs) == repr(day(file, 9).runs)
+    assert ran == []
+
+
+def test_with_no_seed_the_checkpoints_is_taken(file):
+    assert repr(day(file, seed=None).runs) == repr(day(file, seed=None).runs)
+
+
+def test_what_changes_no_figure_is_no_other_study(file, ran):
+    day(file)
+    day(file, until=20.0, warmup=0, check=True, inputs={}, progress=False)
+    assert ran == [0, 1, 2]
+
+
+def test_every_number_comes_back_exactly(file, ran):
+    values = [math.nan, math.inf, -math.inf, -0.0, 0.1 + 0.2, 5e-324, 3, 3.0, 2**53 + 1]
+
+    def model(sim):
+        for place, value in enumerate(values):
+            sim.output(f"é{place}", lambda value=value: value)
+
+    sim = ps.Simulation()
+    model(sim)
+    for _ in range(2):
+        with Study(model, checkpoint=file) as study:
+            assert repr(dict(study.run([({}, 0)])[0])) == repr(sim.run().to_dict())
+    assert ran == [0]
+
+
+def test_kept_replications_warn_again(file):
+    for _ in range(2):
+        with pytest.warns(ps.SimulationWarning, match="2 of 2 replications"):
+            ps.replicate(lambda sim: None, 2, until=lambda: False, checkpoint=file)
+
+
+def test_a_call_that_fails_at_once_leaves_no_file(file):
+    with pytest.raises(ZeroDivisionError):
+        ps.replicate(lambda sim: 1 / 0, 2, checkpoint=file)
+    assert not file.exists()
+
+
+STOPPED = """
+import os, sys
+import procsim as ps
+from procsim.models.bank import bank
+
+stop, workers = map(int, sys.argv[1:])
+os.environ["STOP"] = str(stop)
+
+def model(sim):
+    if sim.replication == 20 and int(os.getenv("STOP")):
+        os.killpg(0, int(os.getenv("STOP")))  # as a terminal does, to workers and all
+        while True:
+            pass
+    bank(sim, closing=20)
+
+print(ps.replicate(model, 30, seed=1, workers=workers, checkpoint="study.db", progress=False).runs)
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
+def test_after_ctrl_c_or_kill_9_the_same_call_continues(file, stop, workers):
+    def script(stop, workers, hash_seed):
+        return subprocess.run(
+            [sys.executable, "-c", STOPPED, str(stop), str(workers)],
+            cwd=file.parent,
+            env=os.environ | {"PYTHONHASHSEED": hash_seed},
+            capture_output=True,
+            text=True,
+            timeout=120,
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+
+    stopped = script(int(getattr(signal, stop)), workers, "1")
+    assert stopped.returncode != 0
+    assert ("The same call continues" in stopped.stderr) == (stop == "SIGINT")
+    copy = shutil.copytree(file.parent, file.parent / "copy") / file.name
+    [(kept,)] = sql(copy, "SELECT count(*) FROM replications")
+    assert kept == 20 if workers == 1 else 0 < kept < 30
+    whole = ps.replicate(bank, 30, seed=1, params={"closing": 20})
+    assert script(0, 1, "2").stdout.strip() == repr(whole.runs)
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"seed": 2}, "seed=1, and this call has seed=2"),
+        ({"until": 21}, "until=20, and this call has until=21"),
+        ({"warmup": 5}, "no warmup given, and this call has warmup=5"),
+        ({"antithetic": True}, "antithetic=True"),
+        ({"inputs": {"service": ps.Exponential(2)}}, "inputs="),
+        ({"params": {"tellers": 3}}, "tellers=2, and this call has tellers=3"),
+        ({"params": {}}, "tellers=2, and this call has no tellers given"),
+    ],
+)
+def test_another_study_is_refused_with_the_reason(file, change, reason):
+    day(file)
+    refused(file, reason, lambda file: day(file, 4, **change))
+
+
+MODEL = """
+import dataclasses, enum, functools
+import numpy as np
+import procsim as ps
+
+RATE = 2
+KINDS = {"walk-in", "booked", "urgent"}
+WEIGHTS = np.array([1.0, 2.0])
+SERVICE = ps.Exponential(4)
+
+class Shift(enum.Enum):
+    DAY = 8
+
+@dataclasses.dataclass
+class Ward:
+    beds: int = 5
+
+    def size(self):
+        return self.beds * 6
+
+@functools.cache
+def helper(n):
+    return RATE if n < 1 else helper(n - 1)
+
+def make(factor):
+    def model(sim, extra=7):
+        try:
+            total = helper(1) + factor + extra
+        except KeyError:
+            pass
+        total += len(KINDS) + WEIGHTS.sum() + SERVICE.mean + Ward().size() + Shift.DAY.value
+        sim.output("x", lambda: total * 9)
+    return model
+
+model = make(3)
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "reason"),
+    [
+        ("RATE = 2", "RATE = 3", "RATE has changed"),
+        ("n < 1", "n <= 1", "helper has changed"),
+        ('"urgent"', '"late"', "KINDS has changed"),
+        ("2.0]", "2.5]", "WEIGHTS has changed"),
+        ("Exponential(4)", "Exponential(5)", "SERVICE has changed"),
+        ("DAY = 8", "DAY = 9", "Shift has changed"),
+        ("int = 5", "int = 6", "Ward has changed"),
+        ("beds * 6", "beds + 6", "Ward has changed"),
+        ("make(3)", "make(4)", "factor has changed"),
+        ("extra=7", "extra=8", "its code or its defaults"),
+        ("total * 9", "total * 10", "its code or its defaults"),
+        ("KeyError", "OSError", "its code or its defaults"),
+    ],
+)
+def test_a_changed_model_is_refused(file, old, new, reason):
+    ps.replicate(cell(MODEL), 2, checkpoint=file)
+    changed = cell(MODEL.replace(old, new))
+    refused(file, f"another model: {reason}", lambda f: ps.replicate(changed, 2, checkpoint=f))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("", ""),
+        ("RATE = 2", "# Per hour.\n\n\nRATE = 2\nUNUSED = 1"),
+        ("extra=7):", 'extra: int = 7):\n        """A ward."""'),
+        ("helper(1) + factor", "(helper(\n1\n)\n+ factor)"),
+        ("try:\n            total", "try: total"),
+        ('"walk-in", "booked"', '"booked", "walk-in"'),
+    ],
+)
+def test_a_cell_run_again_or_laid_out_anew_is_the_same_model(file, ran, old, new):
+    ps.replicate(cell(MODEL), 2, checkpoint=file)
+    ps.replicate(cell(MODEL.replace(old, new)), 2, checkpoint=file)
+    assert ran == [0, 1]
+
+
+def test_a_fingerprint_is_the_same_under_any_hash_seed():
+    code = f"{MODEL}\nfrom procsim.experiments.fingerprint import digest\nprint(digest(model))"
+    first, second = (
+        subprocess.check_output(
+            [sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": n}
+        )
+        for n in "12"
+    )
+    assert first == second
+
+
+def test_a_constant_in_another_of_the_modellers_modules_counts(file):
+    settings = type(sys)("settings")
+    settings.BEDS = 4
+
+    def call(file):
+        ps.replicate(lambda sim: sim.resource("bed", settings.BEDS), 2, until=1, checkpoint=file)
+
+    call(file)
+    settings.BEDS = 5
+    refused(file, "settings.BEDS has changed", call)
+
+
+@pytest.mark.parametrize("content", [b"x", b"time,count\n1,2\n" * 50])
+def test_a_file_that_is_no_database_is_refused(file, content):
+    file.write_bytes(content)
+    refused(file, "not a procsim checkpoint")
+
+
+def test_someone_elses_database_is_refused(file):
+    sql(file, "CREATE TABLE study (name)")
+    refused(file, "not a procsim checkpoint")
+
+
+def test_an_empty_file_is_a_new_checkpoint(file):
+    file.touch()
+    day(file)
+    assert sql(file, "SELECT count(*) FROM replications") == [(3,)]
+
+
+@pytest.mark.parametrize(
+    ("statement", "reason"),
+    [
+        ("PRAGMA user_version = 2", "has format 2"),
+        ("UPDATE replications SET figures = replace(figures, '1', '2')", "damaged"),
+        ("UPDATE study SET terms = '{'", "damaged"),
+        ("DROP TABLE replications", "damaged"),
+    ],
+)
+def test_a_later_or_altered_checkpoint_is_refused(file, statement, reason):
+    day(file)
+    sql(file, statement)
+    refused(file, reason)
+
+
+def test_a_checkpoint_cut_short_is_refused(file):
+    day(file, 20)
+    file.write_bytes(file.read_bytes()[:-5000])
+    refused(file, "damaged")
+
+
+def test_a_place_where_no_file_can_be_is_refused(tmp_path):
+    with pytest.raises(ps.InputError, match="is a folder"):
+        day(tmp_path)
+    with pytest.raises(ps.InputError, match="cannot be made"):
+        day(tmp_path / "missing" / "study.db")
+
+
+def test_two_studies_cannot_share_a_checkpoint(file):
+    with Study(bank, until=1, checkpoint=file) as first:
+        first.run([({}, 0)])
+        with pytest.raises(ps.InputError, match="in use"):
+            Study(bank, until=1, checkpoint=file)
+
+
+def kiosk(sim, clerks):  # format1.db holds this function's fingerprint, so its code must stay
+    clerk = sim.resource("clerk", clerks)
+
+    def buyer():
+        with (yield ps.capture(clerk)):
+            yield ps.wait_for(3 + sim.replication)
+
+    sim.arrivals(buyer, every=2, count=3)
+
+
+def test_a_checkpoint_of_format_1_opens_and_continues(file, ran):
+    shutil.copy(FORMAT_1, file)
+    assert sql(file, "PRAGMA user_version") == [(1,)]
+    results = ps.replicate(kiosk, 4, until=50, params={"clerks": 1}, checkpoint=file)
+    assert ran == [3]
+    # Service outlasts the gap by 1 + i, so the three buyers wait 0, 1 + i and 2 + 2i.
+    assert list(results["clerk.wait.mean"].values) == [1, 2, 3, 4]
