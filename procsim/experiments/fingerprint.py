@@ -27,6 +27,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from procsim.inputs.tables.table import Table
+
 _ATOMS = {type(None), bool, int, float, complex, str, bytes, type(...)}
 # These come and go with the layout of lines, or with where a module was imported.
 _PADDING = {"NOP", "EXTENDED_ARG", "PUSH_NULL", "NOT_TAKEN"}
@@ -100,6 +102,11 @@ class _Reader:
         kind = type(value)
         if kind in (list, tuple):
             return kind.__name__, self._each(value)
+        # Data count by their values, and not by the file that they were read from.
+        if isinstance(value, Table):
+            return "table", value.columns, [self._each(each.values) for each in value._columns]
+        if isinstance(value, list) and kind.__module__.startswith("procsim."):
+            return "list", self._each(value)
         if isinstance(value, set | frozenset):
             # Each by a reader of its own, since the order of a set changes between processes.
             return "set", sorted(self._apart(member) for member in value)

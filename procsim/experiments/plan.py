@@ -19,6 +19,7 @@ import attrs
 
 from procsim.errors import InputError, SimulationWarning, UnknownName
 from procsim.inputs.distributions import Distribution
+from procsim.inputs.tables.table import Table
 from procsim.simulation import Simulation
 
 Params = Mapping[str, Any]
@@ -193,10 +194,11 @@ def _copies(params: Params, options: Params) -> tuple[Params, Params]:
 
 
 def _copy(value: Any, memo: dict[int, Any]) -> Any:
-    if type(value) in _PLAIN or isinstance(value, Distribution):
+    if type(value) in _PLAIN or isinstance(value, Distribution | Table):
         return value
-    if type(value) in (list, tuple) and set(map(type, value)) <= _PLAIN:
-        return memo.setdefault(id(value), value[:])  # a long trace, without a call for each value
+    if isinstance(value, list | tuple) and set(map(type, value)) <= _PLAIN:
+        # A long trace, without a call for each value.
+        return memo.setdefault(id(value), copy.copy(value))
     return copy.deepcopy(value, memo)
 
 

@@ -7,6 +7,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import warnings
 from contextlib import closing
 from pathlib import Path
 
@@ -279,6 +280,21 @@ def test_a_constant_in_another_of_the_modellers_modules_counts(file):
     call(file)
     settings.BEDS = 5
     refused(file, "settings.BEDS has changed", call)
+
+
+def test_a_table_counts_by_its_values(file, ran):
+    def model(sim, log):
+        sim.tally("work").add(sum(log["work"]) + sim.stream("extra", 0)())
+
+    def call(file, log):
+        ps.replicate(model, 2, params={"log": log}, inputs={"extra": log["work"]}, checkpoint=file)
+
+    log = ps.Table({"work": [4, 1]})
+    with warnings.catch_warnings(action="ignore"):  # one observation has no deviation
+        for same in (log, log, ps.Table({"work": [4, 1]})):
+            call(file, same)
+    assert ran == [0, 1]
+    refused(file, "was made with", lambda file: call(file, ps.Table({"work": [4, 2]})))
 
 
 @pytest.mark.parametrize("content", [b"x", b"time,count\n1,2\n" * 50])
