@@ -137,4 +137,5 @@ def _duty(utilization: Floats, in_use: Floats, elapsed: Floats, final: float) ->
     if not known.any():
         return elapsed * (not math.isnan(final))
     duty = in_use[known] * elapsed[known] / utilization[known]
-    return np.interp(elapsed, np.append(0, elapsed[known]), np.append(0, duty))
+    filled: Floats = np.interp(elapsed, np.append(0, elapsed[known]), np.append(0, duty))
+    return filled

@@ -75,7 +75,8 @@ def measure_families(sample: Sample) -> Iterator[Family]:
         yield Family(_gamma, (math.log(mean), math.log(shape)), (shape**-0.5, 1))
         yield Family(_weibull, (mu + 0.45 * sigma, math.log(1.28 / sigma)), (sigma, 1))
         yield Family(_lognormal, (mu, math.log(sigma)), (sigma, 1), exact)
-    if (low >= 0 and high <= 1 and 0 < step < 0.5) or (low > 0 and high < 1):
+    shares = (low >= 0 and high <= 1 and 0 < step < 0.5) or (low > 0 and high < 1)
+    if shares and high > 0.1:  # far from 1 it only repeats the gamma
         total = max(mean * (1 - mean) / std**2 - 1, 0.1)
         if total < 1e8:
             odds = math.log(mean / (1 - mean))

@@ -198,6 +198,11 @@ def _doubts(data: Floats, fits: list[Fit]) -> Iterator[str]:
             f"{verdict}: {_short(best.distribution)} has p = {best.p_value:.3f}, and its cdf is up "
             f"to {best.distance:.3f} from the data's. Consider {other}Empirical(values)."
         )
+    elif abs(best.distribution.mean - data.mean()) > data.std() * max(5 / len(data) ** 0.5, 0.2):
+        yield (
+            f"{_short(best.distribution)} ranks first, but its mean is far from the data's "
+            f"{data.mean():.4g}: they say too little about its tail. Consider Empirical(values)."
+        )
 
 
 def _short(distribution: Any) -> str:

@@ -66,14 +66,15 @@ def grid_of(values: Floats) -> float:
     """The widest step of which every value is a multiple, or 0 if they are not rounded."""
     distinct = np.unique(values)
     scales: list[float] = list(_GRIDS)
-    if len(distinct) < 0.9 * len(values):
+    if 3 < len(distinct) < 0.9 * len(values):
         scales.append(1 / float(np.diff(distinct).min()))
     for scale in scales:
         if float(np.abs(distinct).max()) * scale > 1e12:
             continue  # floats this large are all nearly whole
         points = np.rint(distinct * scale)
         if points[0] != points[-1] and np.abs(distinct * scale - points).max() < _OFF_GRID:
-            return int(np.gcd.reduce(points.astype(np.int64))) / scale
+            # Two or three values share a divisor by chance: 0 and 1000 show no grid of 1000.
+            return (int(np.gcd.reduce(points.astype(np.int64))) if len(points) > 3 else 1) / scale
     return 0.0
 
 

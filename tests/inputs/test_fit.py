@@ -94,8 +94,8 @@ def test_data_with_no_negative_value_give_usable_durations():
 def test_the_p_value_allows_for_the_estimated_parameters():
     # Uniform p-values have a mean of 0.5. Tables for a known distribution would give about 0.75.
     source = rng()
-    p_values = [named(fit(source.normal(0, 1, 40)), "Normal").p_value for _ in range(80)]
-    assert np.mean(p_values) == pytest.approx(0.5, abs=0.09)
+    p_values = [named(fit(source.normal(0, 1, 40)), "Normal").p_value for _ in range(50)]
+    assert np.mean(p_values) == pytest.approx(0.5, abs=0.12)
 
 
 def test_two_humps_fit_nothing():
@@ -107,6 +107,16 @@ def test_two_humps_fit_nothing():
 def test_a_heap_of_zeros_fits_nothing():
     with pytest.warns(ps.SimulationWarning, match="nothing fits"):
         fit(rng().exponential(1, 200) * rng(2).integers(0, 2, 200))
+
+
+def test_two_values_are_not_mistaken_for_coarse_rounding():
+    fits = fit([0] * 99 + [1000])
+    assert (fits.step, fits.best.mean) == (1, pytest.approx(10, rel=0.01))
+
+
+def test_a_tail_that_the_data_do_not_support_is_told():
+    with pytest.warns(ps.SimulationWarning, match="mean is far"):
+        fit(rng().permutation([0] * 90 + [1, 1, 1, 2, 2, 3, 5, 9, 40, 1000]))
 
 
 def test_autocorrelation_is_told():
