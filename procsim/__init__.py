@@ -61,7 +61,7 @@ from procsim.inputs import (
     Weibull,
     fit,
 )
-from procsim.inputs.tables import Table, read_table
+from procsim.inputs.tables import Row, Table, read_table
 from procsim.kernel.first_of import first_of
 from procsim.kernel.launch import Event
 from procsim.kernel.process import Process
@@ -124,6 +124,7 @@ __all__ = [
     "Request",
     "Resource",
     "Results",
+    "Row",
     "Schedule",
     "Selection",
     "Signal",
