@@ -182,6 +182,9 @@ class Arrivals(Source):
         if scheduler.counting:
             self.time._observe(scheduler.now - process._born)
 
+    def describe(self) -> str:
+        return f"{self.name}-{self._number + 1} arrives"
+
     def stop(self) -> None:
         """Close the door: no more arrive. Those who are present carry on."""
         self._closing = -inf

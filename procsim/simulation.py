@@ -14,6 +14,7 @@ from typing import Any, Literal, Self
 from procsim.arrivals import Arrivals
 from procsim.catalog import Catalog, Output
 from procsim.errors import ModelError, SimulationWarning
+from procsim.inputs.continuous import Uniform
 from procsim.inputs.registry import Streams
 from procsim.inputs.schedule import Schedule
 from procsim.inputs.streams import Stream
@@ -23,6 +24,7 @@ from procsim.kernel.launch import Event, Launcher, due
 from procsim.kernel.process import Process
 from procsim.kernel.runner import Run
 from procsim.kernel.scheduler import Scheduler
+from procsim.kernel.ties import Shuffler
 from procsim.kernel.timebase import Time, TimeBase
 from procsim.kernel.trace import Trace
 from procsim.kernel.values import Duration, as_capacity, as_count, as_number
@@ -51,7 +53,8 @@ class Simulation:
     `inputs` replaces streams by name. `record` keeps the trace and every observation. `check`
     verifies the invariants after every event. With `unit` and `start`, timedeltas and datetimes
     serve as durations and times. `resolution` rounds event times to a grid. `antithetic` turns
-    every uniform u into 1 - u. `step_limit` is the most steps allowed with no time passing.
+    every uniform u into 1 - u. `shuffle_ties` takes simultaneous events of equal rank in an order
+    drawn from the stream "ties". `step_limit` is the most steps allowed with no time passing.
 
     >>> sim = ps.Simulation(seed=1)
     >>> teller = sim.resource("teller")
@@ -76,6 +79,7 @@ class Simulation:
         start: date | None = None,
         resolution: Duration | None = None,
         antithetic: bool = False,
+        shuffle_ties: bool = False,
         step_limit: float = 10_000_000,
     ) -> None:
         timebase = TimeBase(unit, start, resolution)
@@ -89,6 +93,10 @@ class Simulation:
         self._launcher = Launcher(self._scheduler)
         self._running = False
         self._scheduler.relief_expected = partial(outlook.relief_expected, self._catalog.resources)
+        self._shuffler: Shuffler | None = None
+        if shuffle_ties:
+            ties = self._streams.make("ties", Uniform(0, 1))
+            self._shuffler = Shuffler(self._scheduler, lambda: 0 if ties.exhausted else ties())
         if check:
             self._scheduler.after_step.append(self._catalog.check)
 

@@ -27,6 +27,7 @@ class Streams:
         self.antithetic = antithetic
         self.inputs = dict(inputs or {})
         self.made: dict[str, Stream] = {}
+        self.stand_in: Callable[[Stream], Stream] | None = None  # may replace any not in `inputs`
 
     def make(self, name: str, what: Any, source: Any = None) -> Stream:
         """A new stream of `what`, or of its replacement."""
@@ -37,7 +38,7 @@ class Streams:
                     "model is set up, and pass it to the processes that draw from it."
                 )
             what = self.inputs.get(name, what)
-        stream = self.made[name] = make_stream(
+        stream = make_stream(
             name,
             what,
             seed=self.seed,
@@ -45,6 +46,9 @@ class Streams:
             antithetic=self.antithetic,
             source=source,
         )
+        if self.stand_in is not None and name not in self.inputs:
+            stream = self.stand_in(stream)
+        self.made[name] = stream
         return stream
 
     def drawer(self, name: str, what: Any) -> tuple[Callable[[], Any], Stream | None]:

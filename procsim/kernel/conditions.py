@@ -60,7 +60,7 @@ class Condition(Request):
     def enlist(self) -> None:
         scheduler = self.process._scheduler
         if scheduler.trace is not None:
-            scheduler.note(self.process, "wait_until", None, self.describe())
+            scheduler.note(self.process, "wait_until", None, self.condition())
         self.order = scheduler.serial = scheduler.serial + 1
         if not self.process._suspended:
             self._join()
@@ -89,12 +89,12 @@ class Condition(Request):
             if not line.enabled:
                 Conditions.of(self.process._scheduler).enable([line])
 
-    def describe(self) -> str:
+    def condition(self) -> str:
         """The condition, in a few words."""
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return f"wait_until({self.describe()})"
+        return f"wait_until({self.condition()})"
 
 
 class Predicate(Condition):
@@ -127,7 +127,7 @@ class Predicate(Condition):
     def find_line(self) -> Line:
         return PredicateLine(self)
 
-    def describe(self) -> str:
+    def condition(self) -> str:
         return bodies.label_of(self.test).replace("lambda", "lambda: ...")
 
 

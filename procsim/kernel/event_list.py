@@ -40,6 +40,10 @@ class Notice(Entry):
         """Make the event happen. The clock shows its time."""
         raise NotImplementedError
 
+    def describe(self) -> str:
+        """What will happen, in a few words."""
+        raise NotImplementedError
+
 
 zero(Notice, background=False)
 

@@ -97,6 +97,9 @@ class Start(Request):
             scheduler.note(process, "start", None, None)
         scheduler.enable(process)
 
+    def describe(self) -> str:
+        return f"{self.process.name} starts"
+
     def undo(self, value: Any) -> None:
         self.process._scheduler.cancel(self)
 
@@ -156,6 +159,9 @@ class Event(Notice):
         except BaseException as error:
             blame.attribute(error, f"event {bodies.label_of(self._routine)}", scheduler.now)
             raise
+
+    def describe(self) -> str:
+        return f"event {bodies.label_of(self._routine)}"
 
     def _cannot_wait(self) -> ModelError:
         name = bodies.label_of(self._routine)

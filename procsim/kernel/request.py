@@ -108,6 +108,9 @@ class Request(Notice):
             if request in audience:  # one `first_of` may be there twice
                 request.succeed(value)
 
+    def describe(self) -> str:
+        return f"{self.process.name} ends {self!r}"
+
     def won_by(self, child: Request, value: Any) -> None:
         """Hear that a request made of others has had one of them met."""
         raise NotImplementedError
@@ -153,6 +156,9 @@ class Timer(Notice):
     """The notice of a request's timeout."""
 
     request: Request
+
+    def describe(self) -> str:
+        return f"{self.request.process.name} times out of {self.request!r}"
 
     def occur(self) -> None:
         process, text = self.request.process, repr(self.request)

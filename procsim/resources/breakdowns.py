@@ -73,6 +73,9 @@ class Breakdowns(Notice):
             scheduler.cancel(self)
         return ()
 
+    def describe(self) -> str:
+        return f"{self._capacity.resource.name} breaks down"
+
     def is_under_way(self) -> bool:
         """Whether a failure is in progress or on the event list."""
         return self.failed or self.slot != 0

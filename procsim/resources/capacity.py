@@ -115,6 +115,9 @@ class Capacity(Notice):
         preemption.tell(victims)
         self.scheduler.settle()
 
+    def describe(self) -> str:
+        return f"{self.resource.name} preempts its holders"
+
     def restore(self, grant: Grant) -> None:
         """Give a displaced process its units back."""
         resource = self.resource
@@ -171,6 +174,9 @@ class _Shifts(Notice):
         self._capacity = capacity
         self._changes = schedule.changes(capacity.scheduler.now)
         self._plan()
+
+    def describe(self) -> str:
+        return f"{self._capacity.resource.name} has capacity {self._units}"
 
     def _plan(self) -> None:
         change = next(self._changes, None)

@@ -212,6 +212,9 @@ class _Crossing(Notice):
         self.target = self.level = 0.0
         self._tank = tank
 
+    def describe(self) -> str:
+        return f"{self._tank.name} reaches {self.target:g}"
+
     def sweep(self) -> None:
         """Let those who wait for a level that the grid stepped over have it."""
         if self.level != self.target:

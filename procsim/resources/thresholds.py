@@ -94,7 +94,7 @@ class _Crossing(Condition):
     def find_line(self) -> Line:
         return self.threshold.gauge._thresholds.line_for(self.threshold)
 
-    def describe(self) -> str:
+    def condition(self) -> str:
         return repr(self.threshold)
 
 

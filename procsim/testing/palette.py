@@ -1,0 +1,108 @@
+"""The values worth trying for a distribution: round ones, so that they tie, and its extremes."""
+
+from __future__ import annotations
+
+import functools
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from procsim.inputs import Discrete
+
+_RARE = 1e-6  # the quantile that stands for the end of a support that has none
+_SHARES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98)
+
+
+@attrs.frozen
+class Palette:
+    """`values` lie within the support, simplest first.
+
+    `usual` is a typical one. `greatest` is as large as is of any use: as a gap it ends the day.
+    """
+
+    values: tuple[Any, ...]
+    usual: Any
+    greatest: Any
+    continuous: bool
+
+
+def value_at(distribution: Any, u: float) -> Any:
+    """A quantile as a plain Python value, of one of our distributions or scipy's."""
+    value = distribution.ppf(u)
+    if not hasattr(distribution, "dist"):
+        return value
+    return int(value) if hasattr(distribution.dist, "pmf") and value % 1 == 0 else float(value)
+
+
+def palette(distribution: Any, horizon: float | None) -> Palette:
+    """The palette for a run that lasts until `horizon`, if that is known."""
+    try:
+        return _remembered(distribution, repr(distribution), horizon)
+    except TypeError:  # it cannot be hashed
+        return _palette(distribution, horizon)
+
+
+@functools.lru_cache(maxsize=256)
+def _remembered(distribution: Any, text: str, horizon: float | None) -> Palette:
+    return _palette(distribution, horizon)  # `text` keeps {1: p} apart from its equal {True: p}
+
+
+def _palette(distribution: Any, horizon: float | None) -> Palette:
+    usual = value_at(distribution, 0.5)
+    if isinstance(distribution, Discrete):
+        listed = list(dict.fromkeys(distribution.ppf(_midpoints(distribution)).tolist()))
+        if not all(isinstance(value, int | float) for value in listed):
+            return Palette(tuple(listed), usual, usual, False)
+        return Palette(tuple(sorted(listed)), usual, max(listed), False)
+    support = distribution.support
+    low, high = map(float, support() if callable(support) else support)
+    quantiles = [value_at(distribution, u) for u in (_RARE, *_SHARES, 1 - _RARE)]
+    if not _is_continuous(distribution, usual):
+        ends = [value_at(distribution, u) for u, end in ((1e-300, low), (1, high)) if abs(end) < math.inf]
+        values = sorted({*quantiles, *ends})
+        return Palette(tuple(values), usual, usual if values == [0, 1] else values[-1], False)
+    if low == high:
+        return Palette((usual,), usual, usual, False)
+    # A support's end counts only if values come near it: 0 does for an exponential gap.
+    near = (quantiles[-2] - quantiles[1]) / 1000
+    least = low if quantiles[0] - low <= near else _round_within(quantiles[0], low, usual)
+    most = high if high - quantiles[-1] <= near else _round_within(quantiles[-1], usual, high)
+    step = 10.0 ** math.floor(math.log10((quantiles[-3] - quantiles[2]) / 2 or 1))
+    grid = {round(x / step) for x in quantiles[1:-1]} | {round(usual / step) + k for k in (-1, 1)}
+    inside = {x for k in grid if least <= (x := float(f"{k * step:.12g}")) <= most}
+    values = sorted({least, most, *inside})
+    usual = min(inside or {usual}, key=lambda x: (x == 0, abs(x - usual)))
+    if low >= 0 and high == math.inf:
+        reach = 1000 * usual if horizon is None else horizon
+        most = max(most, 10.0 ** (math.floor(math.log10(max(reach, most))) + 1))
+    return Palette(tuple(values), usual, most, True)
+
+
+def _midpoints(distribution: Discrete) -> Any:
+    """A uniform for each of a table's values, however unlikely."""
+    chances = np.array([chance for chance in distribution.probabilities if chance > 0])
+    return np.minimum(chances.cumsum() - chances / 2, 1.0)
+
+
+def _is_continuous(distribution: Any, usual: Any) -> bool:
+    if hasattr(distribution, "dist"):
+        return not hasattr(distribution.dist, "pmf")
+    return type(usual) is float and getattr(distribution, "interpolate", True)
+
+
+def _round_within(value: float, low: float, high: float) -> float:
+    """`value` to as few digits as keep it strictly between the two."""
+    rounded = (float(f"{value:.{digits}g}") for digits in range(2, 18))
+    return next((x for x in rounded if low < x < high), value)
+
+
+def odd_value(distribution: Any, u: float) -> float:
+    """A value that is not round, but still short enough to read."""
+    value: float = value_at(distribution, u)
+    width = value_at(distribution, min(u + 0.01, 1 - _RARE)) - value_at(distribution, max(u - 0.01, _RARE))
+    short = _round_within(value, value - width / 10, value + width / 10)
+    support = distribution.support
+    low, high = support() if callable(support) else support
+    return short if low <= short <= high else value

@@ -1,0 +1,74 @@
+"""Hypothesis in the place of the random number generator.
+
+On a stream's first draw, Hypothesis gives it a list of values. When they are used up the stream
+turns dull, so that the rest of the day costs Hypothesis nothing: it repeats its greatest value, which
+as a gap means that no one else comes. Should a model loop on that, ordinary random values follow.
+Every value is one that the distribution could have given.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import repeat
+from typing import Any
+
+from hypothesis import strategies as st
+
+from procsim.inputs import Stream
+from procsim.testing.palette import Palette, odd_value, palette
+
+_ODD_VALUES = 99
+
+
+class Player:
+    """Plays the random streams of one simulation, and keeps what it has played."""
+
+    def __init__(self, draw: st.DrawFn, horizon: float | None, max_draws: int) -> None:
+        self.played: dict[str, list[Any]] = {}
+        self._draw = draw
+        self._horizon = horizon
+        self._max_draws = max_draws
+
+    def __call__(self, real: Stream) -> Stream:
+        """The stream to use in place of a real one."""
+        if not hasattr(real.what, "ppf"):
+            return real
+        played: list[Any] = []
+        values = self._values(real)
+
+        def supply() -> list[Any]:
+            played.append(next(values))
+            self.played[real.name] = played
+            return played[-1:]
+
+        return Stream(real.name, real.what, supply)
+
+    def _values(self, real: Stream) -> Iterator[Any]:
+        draw, most = self._draw, self._max_draws
+        if real.name == "ties":
+            yield from draw(st.lists(st.sampled_from([0.0, 0.99, 0.5, 0.3, 0.7]), max_size=most))
+            yield from repeat(0.0)
+        colours = palette(real.what, self._horizon)
+        for index in draw(_indices(colours, most)):
+            if index < len(colours.values):
+                yield colours.values[index]
+            else:
+                yield odd_value(real.what, (index - len(colours.values) + 1) / (_ODD_VALUES + 1))
+        if not real.name.endswith(".gap") and draw(st.sampled_from([False, True, True, True])):
+            yield from repeat(colours.usual, most)
+        yield from repeat(colours.greatest, most)
+        yield from iter(real, object())
+
+
+def _indices(colours: Palette, most: int) -> st.SearchStrategy[list[int]]:
+    """Lists of places in a palette, or past its end for values that are not round.
+
+    A list keeps to a mood: all small makes a burst, and few distinct values make ties.
+    """
+    size = len(colours.values)
+    moods = [(0, size - 1), (0, size // 3), (min(1, size - 1), size // 2), (size // 2, size - 1)]
+    elements = [st.integers(low, high) for low, high in moods]
+    if colours.continuous:
+        elements[0] = elements[0] | st.integers(0, size + _ODD_VALUES - 1)
+    shortest = [0, min(4, most), most // 3]
+    return st.one_of([st.lists(each, min_size=n, max_size=most) for n in shortest for each in elements])
