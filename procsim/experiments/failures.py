@@ -8,6 +8,7 @@ import reprlib
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from enum import Enum
 from typing import Any
 
 import attrs
@@ -35,10 +36,26 @@ def which(plan: Plan, params: Params, number: int) -> str:
 
 def rerun(plan: Plan, params: Params, number: int) -> str:
     """One line of Python that is this replication."""
-    options = _arguments({"seed": plan.seed, **plan.identity(number), **plan.options})
-    until = "" if plan.until is None else _arguments({"until": plan.until})[0]
-    furnish = f"{name_of(plan.model)}({', '.join(['sim', *_arguments(params)])})"
-    return f"sim = ps.Simulation({', '.join(options)}); {furnish}; sim.run({until})"
+    options = {"seed": plan.seed, **plan.identity(number), **plan.options}
+    return rerun_line(plan.model, params, plan.until, options)
+
+
+def rerun_line(model: Any, params: Params, until: Any, options: Params, whole: bool = False) -> str:
+    """One line of Python that is a run. Long `inputs` are written out only if wanted `whole`."""
+    given = _arguments(options)
+    if whole:
+        inputs = ", ".join(f"{k!r}: {_values(v) or '...'}" for k, v in options["inputs"].items())
+        given[list(options).index("inputs")] = f"inputs={{{inputs}}}"
+    end = "" if until is None else _arguments({"until": until})[0]
+    furnish = f"{name_of(model)}({', '.join(['sim', *_arguments(params)])})"
+    return f"sim = ps.Simulation({', '.join(given)}); {furnish}; sim.run({end})"
+
+
+def _values(given: Any) -> str | None:
+    if type(given) is not list:
+        return _literal(given)
+    named = (f"{type(x).__name__}.{x.name}" if isinstance(x, Enum) else _literal(x) for x in given)
+    return f"[{', '.join(text or '...' for text in named)}]"
 
 
 def _arguments(values: Params) -> list[str]:

@@ -59,7 +59,7 @@ class Plan:
 
     def run(self, params: Params, number: int) -> Outcome:
         """Run one replication, on its own copy of all that it could alter."""
-        params, options = _copies(params, self.options)
+        params, options = copies(params, self.options)
         with _hearing() as heard, Simulation(self.seed, **self.identity(number), **options) as sim:
             self.model(sim, **params)
             figures = sim.run(self.until).to_dict()
@@ -186,7 +186,8 @@ def _check_copy(what: str, value: Any) -> None:
         ) from None
 
 
-def _copies(params: Params, options: Params) -> tuple[Params, Params]:
+def copies(params: Params, options: Params) -> tuple[Params, Params]:
+    """Parameters and options for one run, which may alter them as it likes."""
     memo: dict[int, Any] = {}  # one for all, so that what was shared stays shared
     if inputs := options.get("inputs"):
         options = {**options, "inputs": {name: _copy(inputs[name], memo) for name in inputs}}

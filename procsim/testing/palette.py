@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from procsim.inputs import Discrete
+from procsim.inputs import Discrete, Geometric, Integers, Poisson
 
 _RARE = 1e-6  # the quantile that stands for the end of a support that has none
 _SHARES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98)
@@ -60,8 +60,17 @@ def _palette(distribution: Any, horizon: float | None) -> Palette:
     low, high = map(float, support() if callable(support) else support)
     quantiles = [value_at(distribution, u) for u in (_RARE, *_SHARES, 1 - _RARE)]
     if not _is_continuous(distribution, usual):
-        ends = [value_at(distribution, u) for u, end in ((1e-300, low), (1, high)) if abs(end) < math.inf]
+        ends = [
+            value_at(distribution, u)
+            for u, end in ((1e-300, low), (1, high))
+            if abs(end) < math.inf
+        ]
         values = sorted({*quantiles, *ends})
+        if isinstance(distribution, Integers | Poisson | Geometric) or hasattr(
+            distribution, "dist"
+        ):
+            # Any whole number may be the one that a model gets wrong by one.
+            values = sorted({*values, *(value_at(distribution, k / 50) for k in range(1, 50))})
         return Palette(tuple(values), usual, usual if values == [0, 1] else values[-1], False)
     if low == high:
         return Palette((usual,), usual, usual, False)
@@ -101,7 +110,9 @@ def _round_within(value: float, low: float, high: float) -> float:
 def odd_value(distribution: Any, u: float) -> float:
     """A value that is not round, but still short enough to read."""
     value: float = value_at(distribution, u)
-    width = value_at(distribution, min(u + 0.01, 1 - _RARE)) - value_at(distribution, max(u - 0.01, _RARE))
+    width = value_at(distribution, min(u + 0.01, 1 - _RARE)) - value_at(
+        distribution, max(u - 0.01, _RARE)
+    )
     short = _round_within(value, value - width / 10, value + width / 10)
     support = distribution.support
     low, high = support() if callable(support) else support

@@ -1,9 +1,9 @@
 """Hypothesis in the place of the random number generator.
 
 On a stream's first draw, Hypothesis gives it a list of values. When they are used up the stream
-turns dull, so that the rest of the day costs Hypothesis nothing: it repeats its greatest value, which
-as a gap means that no one else comes. Should a model loop on that, ordinary random values follow.
-Every value is one that the distribution could have given.
+turns dull, so that the rest of the day costs Hypothesis nothing: it repeats its greatest value,
+which as a gap means that no one else comes. Should a model loop on that, ordinary random values
+follow. Every value is one that the distribution could have given.
 """
 
 from __future__ import annotations
@@ -71,4 +71,6 @@ def _indices(colours: Palette, most: int) -> st.SearchStrategy[list[int]]:
     if colours.continuous:
         elements[0] = elements[0] | st.integers(0, size + _ODD_VALUES - 1)
     shortest = [0, min(4, most), most // 3]
-    return st.one_of([st.lists(each, min_size=n, max_size=most) for n in shortest for each in elements])
+    return st.one_of(
+        [st.lists(each, min_size=n, max_size=most) for n in shortest for each in elements]
+    )

@@ -33,9 +33,9 @@ def runs(
     """Finished runs of a model, checked and recorded, in which Hypothesis chose the random inputs.
 
     `until`, each of `params` and each option of the `Simulation` is a value or a strategy.
-    `shuffle_ties` lets Hypothesis order simultaneous events too. It chooses up to `max_draws` values
-    of each stream, and a run of more than `max_steps` is discarded. A failure shrinks to a small
-    day, which is printed with a line that repeats it.
+    `shuffle_ties` lets Hypothesis order simultaneous events too. It chooses up to `max_draws`
+    values of each stream, and a run of more than `max_steps` is discarded. A failure shrinks to a
+    small day, which is printed with a line that repeats it.
 
     >>> from hypothesis import given
     >>> from procsim.models.bank import bank
@@ -57,7 +57,9 @@ def runs(
     @st.composite
     def runs(draw: DrawFn) -> Simulation:
         def settle(values: Mapping[str, Any]) -> dict[str, Any]:
-            return {k: draw(v) if isinstance(v, st.SearchStrategy) else v for k, v in values.items()}
+            return {
+                k: draw(v) if isinstance(v, st.SearchStrategy) else v for k, v in values.items()
+            }
 
         return hunt.run(draw, settle(settings), settle({"until": until})["until"], settle(options))
 
@@ -79,7 +81,12 @@ class _Hunt:
 
         from procsim.testing.player import Player
 
-        options = {"seed": 0, "record": True, "check": True, "step_limit": _STEPS_IN_AN_INSTANT} | options
+        options = {
+            "seed": 0,
+            "record": True,
+            "check": True,
+            "step_limit": _STEPS_IN_AN_INSTANT,
+        } | options
         own_params, own_options = copies(params, options)
         sim = Simulation(**own_options)
         cleanup(sim.close)  # after the property, which may ask who is still blocked
@@ -139,7 +146,9 @@ class _Day:
         inputs = {**(options.pop("inputs", None) or {}), **self._played}
         if options["step_limit"] == _STEPS_IN_AN_INSTANT:
             del options["step_limit"]
-        line = rerun_line(self._model, self._params, self._until, {"inputs": inputs, **options})
+        line = rerun_line(
+            self._model, self._params, self._until, {"inputs": inputs, **options}, True
+        )
         story = ""
         if self._options["record"]:
             trace = self._sim.trace

@@ -65,8 +65,8 @@ class TieSensitivity:
         more = f"\n... and {len(rows) - _SHOWN} more" * (len(rows) > _SHOWN)
         return (
             "The results depend on the order of simultaneous events.\n"
-            f'The first tie that matters is at t={moment(tie.time)}: "{tie.events[0]}" usually goes '
-            f'before "{tie.first}".\n\n'
+            f'The first tie that matters is at t={moment(tie.time)}: "{tie.events[0]}" usually '
+            f'goes before "{tie.first}".\n\n'
             f"{columns([['statistic', 'usually', 'the other way'], *rows[:_SHOWN]])}{more}"
         )
 
@@ -86,7 +86,7 @@ def tie_sensitivity(
     orders: int = 20,
     **options: Any,
 ) -> TieSensitivity:
-    """Run a model with its simultaneous events of equal rank in other `orders`, and compare reports.
+    """Run a model with its simultaneous events of equal rank in other `orders`, and compare.
 
     The random inputs stay the same. Finding no difference is evidence, not proof.
 
@@ -118,7 +118,9 @@ def tie_sensitivity(
                 order = _uniforms(sim._shuffler.log)
                 if any(order):
                     error.add_note("The usual order of simultaneous events does not raise this.")
-                error.add_note(f"To run it again:\n{rerun_line(model, params, until, with_ties(order))}")
+                error.add_note(
+                    f"To run it again:\n{rerun_line(model, params, until, with_ties(order), True)}"
+                )
                 raise
 
     usual = run([])
@@ -139,7 +141,7 @@ def tie_sensitivity(
         options["seed"],
         Tie(time, tuple(events), events[choice]),
         _changes(usual, altered),
-        rerun_line(model, params, until, with_ties(order)),
+        rerun_line(model, params, until, with_ties(order), True),
     )
 
 
