@@ -90,6 +90,14 @@ def report_horizon(scheduler: Scheduler, resources: Sequence[Resource]) -> None:
         scheduler.warn(f"the run ended with a deadlock: {_describe(cycle)}")
 
 
+def deadlock(scheduler: Scheduler) -> str:
+    """A cycle of processes that will wait for each other for ever, in words. Empty if none."""
+    live = scheduler.live()
+    stuck = _stuck(live) if scheduler.has_work() else None
+    cycle = _find_cycle([p for p in live if stuck is None or p in stuck], stuck)
+    return _describe(cycle) if cycle else ""
+
+
 def _displaced(process: Process) -> list[Grant]:
     return [grant for grant in process._held if grant._displaced]
 
