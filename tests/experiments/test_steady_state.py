@@ -27,13 +27,13 @@ def shop(sim, load=0.5, backlog=0, closing=None, capacity=1):
 @quiet
 def test_intervals_cover_the_formulas_of_mm1():
     truths = {"till.wait.mean": 0.5, "customer.in_system.mean": 1, "till.utilization": 0.5}
-    results = [steady_state(shop, 5000, seed=seed) for seed in range(40)]
-    # Skewed waits are covered about 92% of the time: 37 of 40, with a standard deviation of 1.7.
+    results = [steady_state(shop, 5000, seed=seed) for seed in range(100)]
+    # Skewed waits are covered about 91% of the time, with a standard deviation here of 3.
     for name, truth in truths.items():
-        assert sum(truth in result[name] for result in results) >= 32
-    assert sum(bool(result.doubts) for result in results) <= 2
+        assert sum(truth in result[name] for result in results) >= 85
+    assert sum(bool(result.doubts) for result in results) <= 5
     # The share of time busy has variance 2 * load**2 / time.
-    width = sum(result["till.utilization"].half_width for result in results) / 40
+    width = sum(result["till.utilization"].half_width for result in results) / 100
     assert width == pytest.approx(2.09 * math.sqrt(0.5 / 5000), rel=0.15)
 
 
