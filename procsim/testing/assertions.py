@@ -100,14 +100,10 @@ def assert_littles_law(sim: Simulation, name: Any = None, *, tally: Any = None) 
         _compare_state_with_tally(sim, name, tally)
         return
     for part in _names(sim, name, "arrivals", "resource"):
-        start = max(report.warmup, sim[part]._born)
-        doubtful = []
+        start = max(report.warmup, sim[part]._series[0][0])  # it may have been made later
+        doubtful: list[stays.Stay] = []
         if sim._catalog.kinds[part] == "arrivals":
             figure, known = f"{part}.in_system.mean", stays.in_system(trace, part)
-        elif _repairs_wait_for(sim, part):
-            if name is None:
-                continue
-            raise InputError(f"repairs queue for {part}, and the trace does not show them.")
         else:
             figure = f"{part}.queue.mean"
             known = stays.spells(trace, part, "queue", ("capture", "leave"))
@@ -127,11 +123,6 @@ def assert_littles_law(sim: Simulation, name: Any = None, *, tally: Any = None) 
                 f"{_range(least, most)}, which gives {_range(least / span, most / span)}. "
                 f"Stays: {stays.listed(counted)}."
             )
-
-
-def _repairs_wait_for(sim: Simulation, name: str) -> bool:
-    cycles = (c for resource in sim._catalog.resources for c in resource._capacity.breakdowns)
-    return any(cycle.repairer is sim[name] for cycle in cycles)
 
 
 def _compare_state_with_tally(sim: Simulation, state: Any, tally: Any) -> None:
@@ -292,7 +283,7 @@ def _equal(a: Any, b: Any) -> bool:
         return len(a) == len(b) and all(map(_equal, a, b))
     if isinstance(a, dict) and isinstance(b, dict):
         return a.keys() == b.keys() and all(_equal(a[key], b[key]) for key in a)
-    if all(type(value).__eq__ is object.__eq__ for value in (a, b)):
+    if not any("__eq__" in vars(kind) for v in (a, b) for kind in type(v).__mro__[:-1]):
         label_a, label_b = ((type(v).__name__, getattr(v, "name", None)) for v in (a, b))
         return label_a == label_b
     return bool(a == b or (a != a and b != b))
