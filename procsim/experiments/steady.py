@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _GROUP = 5  # the 5 of MSER-5
-_WORTH_CUTTING = 0.85  # of the standard error with no cut
+_WORTH_CUTTING = 0.6  # of the standard error with no cut
 _FEWEST_INTERVALS = 50
 _MOST_BATCHES = 100
 _NOISE = 1e-9  # relative: differences of running totals are no more exact than this
@@ -175,8 +175,9 @@ def _mser(ratio: Ratio) -> tuple[int, bool]:
     errors = np.nan_to_num(np.sqrt(squares) / weights, nan=np.inf)
     errors[errors < _NOISE * np.nanmax(np.abs(centres))] = 0
     best = int(errors[: size // 2 + 1].argmin())
-    # Cutting for a slight gain removes ordinary busy spells, which took M/M/1's coverage to 89%.
-    if errors[best] > _WORTH_CUTTING * errors[0]:
+    # A low start is an empty system filling up. A high one is mostly an ordinary busy spell, and
+    # cutting those for a slight gain would bias every wait downwards.
+    if centres[best] < centres[0] and errors[best] > _WORTH_CUTTING * errors[0]:
         best = 0
     # A late minimum that is barely lower is noise, which some of many statistics will always show.
     return round(best * len(ratio.totals) / size), bool(errors.min() >= 0.6 * errors[best])
