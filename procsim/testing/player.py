@@ -9,7 +9,7 @@ follow. Every value is one that the distribution could have given.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import repeat
+from itertools import chain, compress, repeat
 from typing import Any
 
 from hypothesis import strategies as st
@@ -18,6 +18,9 @@ from procsim.inputs import Stream
 from procsim.testing.palette import Palette, odd_value, palette
 
 _ODD_VALUES = 99
+_STRIKABLE = 16
+_KEPT = st.sampled_from([False] + [True] * 15)
+_FEW = 3  # so few values have no moods: each mood would be one value over and over
 
 
 class Player:
@@ -28,6 +31,9 @@ class Player:
         self._draw = draw
         self._horizon = horizon
         self._max_draws = max_draws
+        # A place struck from every stream's list at once is one entity fewer, the rest unchanged.
+        # Hypothesis would not find that step by shortening the lists one by one.
+        self._kept = [draw(_KEPT) for _ in range(min(_STRIKABLE, max_draws))]
 
     def __call__(self, real: Stream) -> Stream:
         """The stream to use in place of a real one."""
@@ -49,28 +55,33 @@ class Player:
             yield from draw(st.lists(st.sampled_from([0.0, 0.99, 0.5, 0.3, 0.7]), max_size=most))
             yield from repeat(0.0)
         colours = palette(real.what, self._horizon)
-        for index in draw(_indices(colours, most)):
+        is_gap = real.name.endswith(".gap")
+        indices = _indices(draw, colours, most, is_gap)
+        for index in compress(indices, chain(self._kept, repeat(True))):
             if index < len(colours.values):
                 yield colours.values[index]
             else:
                 yield odd_value(real.what, (index - len(colours.values) + 1) / (_ODD_VALUES + 1))
-        if not real.name.endswith(".gap") and draw(st.sampled_from([False, True, True, True])):
+        if not is_gap and draw(st.sampled_from([False, True, True, True])):
             yield from repeat(colours.usual, most)
         yield from repeat(colours.greatest, most)
         yield from iter(real, object())
 
 
-def _indices(colours: Palette, most: int) -> st.SearchStrategy[list[int]]:
-    """Lists of places in a palette, or past its end for values that are not round.
+def _indices(draw: st.DrawFn, colours: Palette, most: int, is_gap: bool) -> list[int]:
+    """Places in a palette, or past its end for values that are not round.
 
-    A list keeps to a mood: all small makes a burst, and few distinct values make ties.
+    A list keeps to a mood: all small makes a burst, and few distinct values make ties. The mood
+    and the least length are drawn apart, so that shrinking can drop either and keep the list.
     """
     size = len(colours.values)
-    moods = [(0, size - 1), (0, size // 3), (min(1, size - 1), size // 2), (size // 2, size - 1)]
-    elements = [st.integers(low, high) for low, high in moods]
+    moods = [(0, size - 1)]
+    if size > _FEW:
+        moods += [(0, size // 3), (1, size // 2), (size // 2, size - 1)]
+        # Short gaps and long activities make queues, and a day without a queue shows little.
+        moods += [(0, size // 2)] * 2 if is_gap else [(size - 3, size - 1)] * 2
     if colours.continuous:
-        elements[0] = elements[0] | st.integers(0, size + _ODD_VALUES - 1)
-    shortest = [0, min(4, most), most // 3]
-    return st.one_of(
-        [st.lists(each, min_size=n, max_size=most) for n in shortest for each in elements]
-    )
+        moods.append((0, size + _ODD_VALUES - 1))
+    low, high = draw(st.sampled_from(moods))
+    shortest = draw(st.sampled_from([0, min(4, most), min(6, most), most // 3]))
+    return draw(st.lists(st.integers(low, high), min_size=shortest, max_size=most))

@@ -101,13 +101,13 @@ def tie_sensitivity(
     """
     check_model(model)
     params, orders = as_params(params), as_count(orders, "orders", 1)
-    options = {"seed": Simulation(seed).seed, **options, "shuffle_ties": True}
+    options = {"seed": Simulation(seed).seed, **options, "record": True, "shuffle_ties": True}
 
     def with_ties(uniforms: Iterable[float]) -> dict[str, Any]:
         return options | {"inputs": {**(options.get("inputs") or {}), "ties": uniforms}}
 
     def run(uniforms: Iterable[float]) -> _Outcome:
-        own_params, own_options = copies(params, with_ties([]) | {"record": True})
+        own_params, own_options = copies(params, with_ties([]))
         own_options["inputs"]["ties"] = uniforms
         with Simulation(**own_options) as sim:
             model(sim, **own_params)
