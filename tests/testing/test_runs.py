@@ -232,7 +232,7 @@ def test_default_health_checks_pass_on_ordinary_models(model, until):
 
 def test_gaps_of_zero_make_a_burst_that_ends():
     queues = []
-    examine(runs(bank, until=0), lambda sim: queues.append(sim.report()["customer.arrived"]), 50)
+    examine(runs(bank, until=0), lambda sim: queues.append(sim.report()["customer.arrived"]), 200)
     assert 1 < max(queues) <= 30
 
 
