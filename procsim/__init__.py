@@ -81,6 +81,7 @@ from procsim.resources.store import Store
 from procsim.resources.tank import Tank
 from procsim.resources.thresholds import Threshold
 from procsim.simulation import Simulation
+from procsim.snapshots import Snapshot, Snapshots
 from procsim.stats.histogram import Histogram
 from procsim.stats.report import Report
 from procsim.stats.tally import Tally
@@ -131,6 +132,8 @@ __all__ = [
     "Simulation",
     "SimulationError",
     "SimulationWarning",
+    "Snapshot",
+    "Snapshots",
     "State",
     "SteadyState",
     "Steps",

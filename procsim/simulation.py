@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
 from functools import partial
 from math import inf
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from procsim.arrivals import Arrivals
 from procsim.catalog import Catalog, Output
@@ -35,9 +35,13 @@ from procsim.resources.state import State
 from procsim.resources.store import Store
 from procsim.resources.tank import Tank
 from procsim.resources.thresholds import Threshold
+from procsim.snapshots import MOST_EVENTS, Camera, Snapshots
 from procsim.stats.report import Report
 from procsim.stats.tally import Tally
 from procsim.stats.text import moment
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Discipline = Literal["fifo", "lifo", "random"]
 
@@ -97,6 +101,7 @@ class Simulation:
         if shuffle_ties:
             ties = self._streams.make("ties", Uniform(0, 1))
             self._shuffler = Shuffler(self._scheduler, lambda: 0 if ties.exhausted else ties())
+        self._camera = Camera(self._scheduler, self._catalog) if record else None
         if check:
             self._scheduler.after_step.append(self._catalog.check)
 
@@ -344,6 +349,30 @@ class Simulation:
     def blocked(self) -> list[stalls.Blocked]:
         """Who waits for what, since when, and at which line."""
         return stalls.blocked(self._scheduler)
+
+    def snapshots(self) -> Snapshots:
+        """The textbook's table: state, queues and event list after each event. Needs `record`."""
+        if self._camera is None:
+            raise ModelError("no snapshots were kept. Write Simulation(record=True).")
+        return Snapshots(list(self._camera.taken), len(self._camera.taken) < MOST_EVENTS)
+
+    def explain(self, process: Process | str) -> str:
+        """One entity's story: how long it waited for what, and why. Needs `record`."""
+        from procsim.views.story import explain
+
+        return explain(self, process)
+
+    def stages(self) -> pd.DataFrame:
+        """A data frame of each process's spells of waiting, service and so on. Needs `record`."""
+        from procsim.views.frames import stages_frame
+
+        return stages_frame(self)
+
+    def series(self, name: str) -> pd.DataFrame:
+        """A data frame of a resource, arrivals, state, store or tank over time. Needs `record`."""
+        from procsim.views.frames import series_frame
+
+        return series_frame(self, name)
 
     def report(self) -> Report:
         """The statistics so far."""

@@ -19,7 +19,7 @@ SOURCES = sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.pxd")])
 
 # What each part may import, besides itself and `errors`. "procsim" is the public API.
 CORE = {"stats", "inputs", "kernel", "resources"}
-HELD = {"simulation", "catalog", "arrivals", "blocking"}
+HELD = {"simulation", "catalog", "snapshots", "arrivals", "blocking"}
 BUILT_ON_TOP = {"experiments", "testing", "views", "blocks"}
 PUBLIC = {"procsim", "blocking", "blocks", "testing", "models"}
 MAY_IMPORT = {
@@ -36,7 +36,7 @@ MAY_IMPORT = {
     "__main__": {"cli"},
     "__init__": CORE | HELD | BUILT_ON_TOP | {"_loading"},
 }
-DISPLAY_METHOD = re.compile(r"_repr_\w+_|_ipython_display_|plot\w*")
+DISPLAY_METHOD = re.compile(r"_repr_\w+_|_ipython_display_|plot\w*|explain|stages|series")
 
 
 def imports_in(source, package):

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import attrs
 
 from procsim.stats.text import columns, moment
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _PHRASES = {
     "arrive": "arrives",
@@ -106,6 +109,13 @@ class Trace(Sequence[TraceRecord]):
     def of(self, name: str) -> Trace:
         """The records about one process, resource, store, state, tank or signal."""
         return Trace([row for row in self._rows if name in (row[1], row[3])])
+
+    def to_frame(self) -> pd.DataFrame:
+        """A data frame with a row for each record."""
+        import pandas as pd
+
+        names = ["time", "process", "action", "subject", "value"]
+        return pd.DataFrame([row[:5] for row in self._rows], columns=names)
 
     def __str__(self) -> str:
         rows = [[moment(record.time), record.process or "", record.text] for record in self]

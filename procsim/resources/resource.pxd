@@ -11,6 +11,7 @@ cdef class Resource(Guard):
     cdef Grant _newest
     cdef object _spare
     cdef readonly list _series
+    cdef readonly dict _priorities
     cdef readonly object _capacity
     cdef public double _usable, _limit, _idle_since, _busy
     cdef public Py_ssize_t _in_use, _intricate, _largest

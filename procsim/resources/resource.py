@@ -58,6 +58,7 @@ class Resource(Guard):
         "_overtake",
         "_overtime",
         "_preempted",
+        "_priorities",
         "_queue",
         "_reneged",
         "_series",
@@ -98,6 +99,7 @@ class Resource(Guard):
         self.wait = Tally(f"{name}.wait", scheduler, keep or record)
         self._delayed = self._balked = self._reneged = self._preempted = 0
         self._series = [(scheduler.now, 0, 0)] if record else None  # time, in use, queued
+        self._priorities: dict[int, float] = {}  # of those who joined, by their place in the trace
         # Whether there is more to a change than counting it. If not, grants take short cuts.
         self._attentive = record or self._shuffled or self._overtake or self._limit < inf
         if self._shuffled:
@@ -203,6 +205,8 @@ class Resource(Guard):
         else:
             self._queue.add(grant)
             self._scheduler.note(grant.process, "queue", self.name, grant.units)
+        if self._scheduler.trace is not None:
+            self._priorities[len(self._scheduler.trace) - 1] = grant.key
         if grant.units > self._largest:
             self._largest = grant.units
         if grant._intricate:

@@ -1,0 +1,1 @@
+"""Looking at a simulation: tables, stories, plots and a replay."""

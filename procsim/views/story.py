@@ -1,0 +1,180 @@
+"""One entity's life in words: what it waited for, and who or what kept it waiting."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from procsim.errors import ModelError, UnknownName
+from procsim.kernel.process import Process
+from procsim.kernel.trace import TraceRecord
+from procsim.stats.text import number
+from procsim.views import history
+from procsim.views.history import Points, Stage
+
+if TYPE_CHECKING:
+    from procsim.simulation import Simulation
+
+_NAMED = 4
+# Records that no stage tells of.
+_MOMENTS = {"arrive", "start", "end", "balk", "interrupt", "cancel", "put", "get", "timeout"}
+
+
+class Story(str):
+    """Text that shows as itself, not in quotes, at a prompt or in a notebook."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def explain(sim: Simulation, who: Process | str) -> Story:
+    """The story of a process, given itself or its name."""
+    rows = history.rows_of(sim, "explain")
+    identity = _identify(sim, who)
+    everyone = history.stages(sim)
+    own = [stage for stage in everyone if stage.process_id == identity]
+    records = {i: TraceRecord(*row) for i, row in enumerate(rows) if row[5] == identity}
+    if not records:
+        return Story(f"{getattr(who, 'name', who)} has not started yet.")
+    teller = _Teller(sim, everyone)
+    lines = [(i, r.time, [r.text]) for i, r in records.items() if r.action in _MOMENTS]
+    lines += [(stage.first, stage.start, teller.tell(stage)) for stage in own]
+    width = max(len(_time(time)) for _, time, _ in lines)
+    body = [
+        f"  {_time(time) if not place else '':>{width}}  {'  ' * bool(place)}{text}"
+        for _, time, texts in sorted(lines)
+        for place, text in enumerate(texts)
+    ]
+    first, last = min(records.items())[1], max(records.items())[1]
+    ended = last.action == "end"
+    life = teller.span((last.time if ended else sim.now) - first.time)
+    waits = [(s.start, s.end) for s in own if s.stage in ("waiting", "preempted")]
+    opening = f"was here for {life}" if ended else f"has been here for {life}"
+    return Story(
+        "\n".join(
+            [f"{first.process} {opening}, {teller.span(_union(waits))} of it waiting.", *body]
+        )
+    )
+
+
+def _identify(sim: Simulation, who: Process | str) -> int:
+    if isinstance(who, Process):
+        if who._scheduler is not sim._scheduler:
+            raise ModelError(f"{who.name} belongs to another simulation.")
+        return who._id
+    rows = history.rows_of(sim, "explain")
+    found = {row[5] for row in rows if row[1] == who}
+    if not found:
+        raise UnknownName.among("process", who, dict.fromkeys(row[1] for row in rows if row[1]))
+    if len(found) > 1:
+        raise UnknownName(f"{len(found)} processes are named {who!r}. Pass the process itself.")
+    return int(found.pop())
+
+
+class _Teller:
+    def __init__(self, sim: Simulation, everyone: list[Stage]) -> None:
+        self._sim, self._everyone = sim, everyone
+
+    def span(self, duration: float) -> str:
+        unit = self._sim._scheduler.timebase.unit
+        if unit is None:
+            return number(duration)
+        return f"{number(duration)} {unit.removesuffix('s') if duration == 1 else unit}"
+
+    def tell(self, stage: Stage) -> list[str]:
+        """A line for a stage, and under a wait for a resource the lines that say why."""
+        length = self.span(stage.end - stage.start) + " so far" * (stage.outcome is None)
+        what = f"{stage.units} of {stage.subject}" if stage.units > 1 else stage.subject
+        if stage.stage == "served":
+            ending = f", until preempted by {stage.detail}" * (stage.outcome == "preempt")
+            return [f"holds {what} for {length}{ending}"]
+        if stage.stage == "suspended":
+            return [f"is suspended for {length}"]
+        if stage.stage == "activity":
+            return [f"spends {length} on an activity"]
+        if stage.stage == "preempted":
+            return [f"waits {length} to get {what} back", *self._reasons(stage)]
+        if stage.detail is None:
+            ending = ", and leaves the queue" * (stage.outcome == "leave")
+            return [f"waits {length} for {what}{ending}", *self._reasons(stage)]
+        action, subject = stage.detail
+        link = {"wait_get": "to get from", "wait_put": "for room in", "wait_until": "until"}[action]
+        return [f"waits {length} {link} {_time(subject) if type(subject) is float else subject}"]
+
+    def _reasons(self, wait: Stage) -> list[str]:
+        if wait.end == wait.start and wait.outcome is not None:
+            return []
+        sim, name = self._sim, str(wait.subject)
+        there = [
+            s for s in self._everyone if s.subject == name and s is not wait and _meet(s, wait)
+        ]
+        queued = [s for s in there if s.stage in ("waiting", "preempted")]
+        ahead = [s for s in queued if history.turn(sim, s) < history.turn(sim, wait)]
+        if sim[name]._shuffled:
+            ahead = [s for s in queued if s.last < wait.last and s.outcome != "leave"]
+        ahead.sort(key=lambda stage: history.turn(sim, stage))
+        lists = {
+            "held meanwhile by": [s for s in there if s.stage == "served"],
+            "ahead in the queue:": [s for s in ahead if s.first < wait.first],
+            "came later and went ahead:": [s for s in ahead if s.first > wait.first],
+        }
+        lines = [f"{label} {_names(stages)}" for label, stages in lists.items() if stages]
+        series = history.series(sim, name)
+        if down := _time_with(series["down"], wait, {1}):
+            lines.append(f"{name} had a breakdown for {self.span(down)} of that time")
+        levels = {level for _, level in series["capacity"]}
+        cause = "shift" if sim[name]._capacity.schedule else "change of capacity"
+        for level in sorted(levels - {max(levels)}):
+            if time := _time_with(series["capacity"], wait, {level}):
+                staff = (
+                    f"had {number(level)} of its {number(max(levels))} units"
+                    if level
+                    else "was closed"
+                )
+                lines.append(f"{name} {staff} for {self.span(time)} of that time ({cause})")
+        partners = [
+            str(s.subject)
+            for s in self._everyone
+            if (s.process_id, s.stage, s.start, s.end)
+            == (wait.process_id, "waiting", wait.start, wait.end)
+            and s is not wait
+        ]
+        return lines + [f"it was waiting for {' and '.join(partners)} as well"] * bool(partners)
+
+
+def _meet(stage: Stage, wait: Stage) -> bool:
+    if stage.outcome is None and wait.outcome is None:
+        return True
+    return min(stage.end, wait.end) > max(stage.start, wait.start)
+
+
+def _time_with(points: Points, wait: Stage, values: set[float]) -> float:
+    """How long, during a wait, a series had one of the values."""
+    return float(
+        sum(
+            max(0.0, min(end, wait.end) - max(start, wait.start))
+            for (start, value), (end, _) in pairwise(points)
+            if value in values
+        )
+    )
+
+
+def _union(spans: Iterable[tuple[float, float]]) -> float:
+    total = reached = 0.0
+    for start, end in sorted(spans):
+        total += max(0.0, end - max(start, reached))
+        reached = max(reached, end)
+    return total
+
+
+def _names(stages: list[Stage]) -> str:
+    names = list(dict.fromkeys(stage.process for stage in stages))
+    more = f" and {len(names) - _NAMED} more" * (len(names) > _NAMED)
+    return ", ".join(names[:_NAMED]) + more
+
+
+def _time(time: float) -> str:
+    return f"{time:.6g}"
