@@ -94,6 +94,9 @@ class Activity(Request):
             if restart:
                 self.left = self.duration
 
+    def describe(self) -> str:
+        return f"{self.process.name} ends wait_for({self.duration:.4g})"
+
     def remaining(self) -> float | None:
         return self.key - self.process._scheduler.now if self.slot else self.left
 
