@@ -404,6 +404,11 @@ class Simulation:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def _repr_html_(self) -> str:
+        from procsim.views.display import simulation
+
+        return simulation(self)
+
     def __repr__(self) -> str:
         scheduler = self._scheduler
         counts = f"{len(scheduler.live())} processes, {scheduler.pending()} events pending"

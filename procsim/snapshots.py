@@ -11,7 +11,7 @@ import attrs
 from procsim.catalog import Catalog
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.trace import TraceRecord
-from procsim.stats.text import columns, number
+from procsim.stats.text import Shown, columns, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,7 +104,7 @@ class Camera:
             hooks[place]()  # the loop over the hooks would now skip it
 
 
-class Snapshots(Sequence[Snapshot]):
+class Snapshots(Sequence[Snapshot], Shown):
     """A `Snapshot` for each event. `complete` is False if the run went on beyond those kept."""
 
     def __init__(self, rows: list[Snapshot], complete: bool = True) -> None:
@@ -152,9 +152,9 @@ class Snapshots(Sequence[Snapshot]):
             " ".join(notes),
         )
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[str]:
         cells, words, note = self._cells()
-        return f"{columns(cells, left=words)}\n{note}".rstrip()
+        return [columns(cells, left=words), note]
 
 
 def _flat(row: Snapshot, queues: dict[str, Any], future: Any) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from procsim.experiments.estimate import Estimate, as_confidence
 from procsim.experiments.results import Results
 from procsim.experiments.tables import describe, headline
 from procsim.stats.export import Exportable
-from procsim.stats.text import columns
+from procsim.stats.text import Shown, columns
 
 
 def compare(a: Results, b: Results, *, confidence: float | None = None) -> Comparison:
@@ -43,7 +43,7 @@ def compare(a: Results, b: Results, *, confidence: float | None = None) -> Compa
 
 
 @attrs.frozen(eq=False, repr=False)
-class Comparison(Mapping[str, Estimate], Exportable):
+class Comparison(Mapping[str, Estimate], Exportable, Shown):
     """A mapping from the report's names to an `Estimate` of `b - a`."""
 
     a: Results
@@ -107,7 +107,7 @@ class Comparison(Mapping[str, Estimate], Exportable):
             "differences": {name: change.to_dict() for name, change in self.items()},
         }
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[str]:
         shown = {*headline(self.a), *headline(self.b)}
         names = [name for name in self if name in shown]
         rows = [
@@ -125,4 +125,4 @@ class Comparison(Mapping[str, Estimate], Exportable):
             for n in names
             if self[n].missing
         ]
-        return "\n\n".join(filter(None, [heading, table, "\n".join(gaps)]))
+        return [heading, table, "\n".join(gaps)]

@@ -13,6 +13,7 @@ from procsim.errors import UnknownName
 from procsim.experiments.estimate import Estimate
 from procsim.experiments.tables import describe, estimates_table, headline, tagged
 from procsim.stats.export import Exportable
+from procsim.stats.text import Shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +32,7 @@ def _by_name(runs: Sequence[Mapping[str, float]]) -> dict[str, array[float]]:
 
 
 @attrs.frozen(eq=False, repr=False)
-class Results(Mapping[str, Estimate], Exportable):
+class Results(Mapping[str, Estimate], Exportable, Shown):
     """A mapping from the report's names to an `Estimate` over the replications.
 
     `n` is the number of replications. Under `antithetic`, an estimate's values are means of pairs.
@@ -115,8 +116,8 @@ class Results(Mapping[str, Estimate], Exportable):
                 )
         return remarks if self.reached else [*remarks, "The precision asked for was not reached."]
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[str]:
         names = headline(self)
         heading = self._heading() + (f"\n{describe(self.params)}" if self.params else "")
         table = estimates_table({name: self[name] for name in names})
-        return "\n\n".join(filter(None, [heading, table, "\n".join(self._remarks(names))]))
+        return [heading, table, "\n".join(self._remarks(names))]

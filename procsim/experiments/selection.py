@@ -24,7 +24,7 @@ from procsim.experiments.sweeps import Scenarios, as_scenarios
 from procsim.experiments.tables import describe, tagged
 from procsim.kernel.values import as_count, as_finite
 from procsim.stats.export import Exportable
-from procsim.stats.text import columns, number
+from procsim.stats.text import Shown, columns, number
 
 
 def select_best(
@@ -149,7 +149,7 @@ class _Race:
 
 
 @attrs.frozen(repr=False)
-class Selection(Exportable):
+class Selection(Exportable, Shown):
     """The `best` of the `scenarios`, and the `results` that each had when it was dropped or won.
 
     `guaranteed` is False if the limit on replications ended the procedure.
@@ -181,7 +181,7 @@ class Selection(Exportable):
         document = {name: getattr(self, name) for name in terms}
         return {"seed": self.results[0].seed, **document, "scenarios": self._rows()}
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[str]:
         rows = [
             [describe(scenario), number(results[self.statistic].mean), str(results.n)]
             for scenario, results in zip(self.scenarios, self.results, strict=True)
@@ -195,4 +195,4 @@ class Selection(Exportable):
         extreme = "least" if self.minimize else "greatest"
         seed = self.results[0].seed
         heading = f"{describe(self.best)} has the {extreme} {self.statistic} (seed {seed})."
-        return f"{heading}\n{promise}\n\n{columns([['scenario', 'mean', 'replications'], *rows])}"
+        return [f"{heading}\n{promise}", columns([["scenario", "mean", "replications"], *rows])]

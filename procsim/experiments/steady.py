@@ -22,7 +22,7 @@ from procsim.experiments.tables import estimates_table, headline
 from procsim.kernel.timebase import Time, TimeBase
 from procsim.kernel.values import as_count
 from procsim.simulation import Simulation
-from procsim.stats.text import moment, number
+from procsim.stats.text import Shown, moment, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,7 +35,7 @@ _NOISE = 1e-9  # relative: differences of running totals are no more exact than 
 
 
 @attrs.frozen(eq=False, repr=False)
-class SteadyState(Mapping[str, Estimate]):
+class SteadyState(Mapping[str, Estimate], Shown):
     """A mapping from a report's names to long-run estimates, over `warmup` to `until`.
 
     `series[name][i]` is the figure from `times[i]` to `times[i + 1]`, the warm-up included.
@@ -85,14 +85,14 @@ class SteadyState(Mapping[str, Estimate]):
         index = pd.Index(list(self), name="statistic")
         return pd.DataFrame(list(self.to_dict().values()), index=index)
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[str]:
         span = f"{number(self.warmup)} to {number(self.until)}{f' {self.unit}' * bool(self.unit)}"
         heading = (
             f"Time {span} in {self.batches} batches, seed {self.seed}, "
             f"{self.confidence * 100:g}% intervals"
         )
         table = estimates_table({name: self[name] for name in headline(self)})
-        return "\n\n".join([heading, table, *(f"Warning: {doubt}" for doubt in self.doubts)])
+        return [heading, table, *(f"Warning: {doubt}" for doubt in self.doubts)]
 
 
 def steady_state(

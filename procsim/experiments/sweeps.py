@@ -16,7 +16,7 @@ from procsim.experiments.results import Results
 from procsim.experiments.study import Study
 from procsim.experiments.tables import describe, headline
 from procsim.stats.export import Exportable
-from procsim.stats.text import columns
+from procsim.stats.text import Shown, columns
 
 Scenarios = Mapping[str, Iterable[Any]] | Sequence[Mapping[str, Any]]
 
@@ -95,7 +95,7 @@ def as_scenarios(values: Any, fixed: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 
 @attrs.frozen(repr=False)
-class Sweep(Exportable):
+class Sweep(Exportable, Shown):
     """The `results` of each of several `scenarios`, in order. It iterates over the results.
 
     `sweep.at(tellers=4)` picks a scenario by its parameters. So does `sweep[4]` when one parameter
@@ -154,7 +154,7 @@ class Sweep(Exportable):
     def _document(self) -> dict[str, Any]:
         return {"seed": self.seed, "scenarios": [results._document() for results in self.results]}
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[str]:
         names = list(dict.fromkeys(name for results in self.results for name in headline(results)))
         labels = [describe(scenario) for scenario in self.scenarios]
         cells = [[repr(r[name]) if name in r else "-" for name in names] for r in self.results]
@@ -168,4 +168,4 @@ class Sweep(Exportable):
             for label, results in zip(labels, self.results, strict=True)
             for remark in results._remarks(headline(results))
         )
-        return "\n\n".join(filter(None, [self.results[0]._heading(), *tables, remarks]))
+        return [self.results[0]._heading(), *tables, remarks]

@@ -94,7 +94,7 @@ class Fits(Sequence[Fit]):
         index = pd.Index([candidate.name for candidate in self], name="family")
         return pd.DataFrame([attrs.asdict(one, recurse=False) for one in self], index=index)
 
-    def __repr__(self) -> str:
+    def _cells(self) -> tuple[str, list[list[str]]]:
         heading = f"{len(self.data)} {'counts' if self.discrete else 'values'}"
         heading += f" in {self.unit}" if self.unit else ""
         heading += f", rounded to {self.step:.6g}" if self.step and not self.discrete else ""
@@ -103,6 +103,15 @@ class Fits(Sequence[Fit]):
             figures = (one.statistic, one.p_value, one.distance)
             cells = ["-" if math.isnan(figure) else f"{figure:.3f}" for figure in figures]
             rows.append([_short(one.distribution), f"{one.aic:.1f}", *cells])
+        return heading, rows
+
+    def _repr_html_(self) -> str:
+        from procsim.views.display import page
+
+        return page(*self._cells())
+
+    def __repr__(self) -> str:
+        heading, rows = self._cells()
         first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
         lines = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], rest)]) for row in rows]
         return "\n".join([heading, "", *lines])

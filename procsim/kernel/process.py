@@ -350,6 +350,11 @@ class Process(Runnable):
         if self._joiners is not None:
             Request.succeed_all(self._joiners, result)
 
+    def _repr_html_(self) -> str:
+        from procsim.views.display import process
+
+        return process(self)
+
     def __repr__(self) -> str:
         if not self.alive:
             state = "cancelled" if self._cancelling else "ended"

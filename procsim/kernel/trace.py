@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 import attrs
 
-from procsim.stats.text import columns, moment
+from procsim.stats.text import Shown, columns, moment
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,7 +82,7 @@ def _is_one(value: object) -> bool:
     return type(value) is int and value == 1
 
 
-class Trace(Sequence[TraceRecord]):
+class Trace(Sequence[TraceRecord], Shown):
     """The records of a run, in order. `print` shows all of them; a slice is a trace too."""
 
     def __init__(self, rows: list[tuple[Any, ...]]) -> None:
@@ -118,9 +118,12 @@ class Trace(Sequence[TraceRecord]):
         return pd.DataFrame([row[:5] for row in self._rows], columns=names)
 
     def __str__(self) -> str:
+        return f"{self._table()}"
+
+    def _table(self) -> str:
         rows = [[moment(record.time), record.process or "", record.text] for record in self]
         return columns([["time", "process", "action"], *rows], left={1, 2})
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[str]:
         more = len(self) - _SHOWN
-        return f"{self[:_SHOWN]}\n... and {more} more" if more > 0 else str(self)
+        return [self[:_SHOWN]._table(), f"... and {more} more" * (more > 0)]

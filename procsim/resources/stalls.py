@@ -18,7 +18,7 @@ from procsim.resources import selection
 from procsim.resources.grant import Grant
 from procsim.resources.joint import Several
 from procsim.resources.resource import Resource
-from procsim.stats.text import columns, moment
+from procsim.stats.text import Shown, columns, moment
 
 # One way for a wait to end: all of these grants are served, or that process ends.
 Option: TypeAlias = list[Grant] | Process
@@ -38,14 +38,14 @@ class Blocked:
     line: str | None
 
 
-class BlockedList(list[Blocked]):
+class BlockedList(Shown, list[Blocked]):
     """What `Simulation.blocked` returns: a list that prints as a table."""
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[str]:
         rows = [[b.process.name, b.waits_for, moment(b.since), b.line or ""] for b in self[:_SHOWN]]
         table = columns([["process", "waits for", "since", "line"], *rows], left={0, 1, 3})
-        more = f"\n... and {len(self) - _SHOWN} more" if len(self) > _SHOWN else ""
-        return table + more if self else "No process is blocked."
+        more = f"... and {len(self) - _SHOWN} more" if len(self) > _SHOWN else ""
+        return [table, more] if self else ["No process is blocked."]
 
 
 def blocked(scheduler: Scheduler) -> BlockedList:

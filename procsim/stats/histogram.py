@@ -9,13 +9,13 @@ import attrs
 import numpy as np
 
 from procsim.errors import InputError
-from procsim.stats.text import columns, number
+from procsim.stats.text import Shown, columns, number
 
 _BAR_WIDTH = 40
 
 
 @attrs.frozen(repr=False)
-class Histogram:
+class Histogram(Shown):
     """`counts[i]` observations lie from `edges[i]` up to `edges[i + 1]`.
 
     The last bin includes its upper edge. `below` and `above` count those outside the edges.
@@ -41,7 +41,7 @@ class Histogram:
         outside = int((data < edges[0]).sum()), int((data > edges[-1]).sum())
         return cls(tuple(counts.tolist()), tuple(edges.tolist()), *outside)
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[str]:
         edges = _told_apart(self.edges)
         labels = [f"{low} to {high}" for low, high in pairwise(edges)]
         bins = list(zip(labels, self.counts, strict=True))
@@ -55,7 +55,7 @@ class Histogram:
             [label, str(count), f"{count / total:.1%}", "#" * round(_BAR_WIDTH * count / tallest)]
             for label, count in bins
         ]
-        return columns([["range", "count", "share", ""], *rows], left={0, 3})
+        return [columns([["range", "count", "share", ""], *rows], left={0, 3})]
 
 
 def _told_apart(edges: Sequence[float]) -> list[str]:

@@ -10,7 +10,7 @@ import attrs
 
 from procsim.errors import UnknownName
 from procsim.stats.export import Exportable
-from procsim.stats.text import columns, moment, number
+from procsim.stats.text import Shown, columns, moment, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +38,7 @@ def _one_nan(figures: Mapping[str, float]) -> dict[str, float]:
 
 
 @attrs.frozen(eq=False, repr=False)
-class Report(Mapping[str, float], Exportable):
+class Report(Mapping[str, float], Exportable, Shown):
     """An immutable mapping from names such as `"teller.wait.mean"` to numbers.
 
     It prints as a table in which a row's name and a column's heading make up the key.
@@ -92,10 +92,9 @@ class Report(Mapping[str, float], Exportable):
     def _document(self) -> dict[str, Any]:
         return {"seed": self.seed, "time": self.time, "statistics": self._figures}
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[str]:
         tables = [self._table(kind) for kind in _COLUMNS]
-        parts = [self._heading(), *tables, self._shares(), self._outputs(), self._remarks()]
-        return "\n\n".join(part for part in parts if part)
+        return [self._heading(), *tables, self._shares(), self._outputs(), self._remarks()]
 
     def _heading(self) -> str:
         unit = f" {self.unit}" if self.unit else ""

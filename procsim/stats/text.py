@@ -20,16 +20,43 @@ def moment(time: float) -> str:
     return f"{time:.8g}"
 
 
-def columns(rows: Sequence[Sequence[str]], left: Container[int] = (0,)) -> str:
+class Grid(str):
+    """A table as text, which remembers its cells so that it can be shown as HTML too."""
+
+    rows: Sequence[Sequence[str]]
+    left: Container[int]
+
+
+class Shown:
+    """Something that prints as paragraphs and tables, and shows the same in a notebook."""
+
+    __slots__ = ()
+
+    def _parts(self) -> list[str]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return "\n\n".join(filter(None, self._parts()))
+
+    def _repr_html_(self) -> str:
+        from procsim.views.display import html
+
+        return html(self._parts())
+
+
+def columns(rows: Sequence[Sequence[str]], left: Container[int] = (0,)) -> Grid:
     """Line up cells in columns, to the right except for the columns numbered in `left`."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
+    lines = (
         "  ".join(
             cell.ljust(width) if i in left else cell.rjust(width)
             for i, (cell, width) in enumerate(zip(row, widths, strict=True))
         ).rstrip()
         for row in rows
     )
+    grid = Grid("\n".join(lines))
+    grid.rows, grid.left = rows, left
+    return grid
 
 
 def brief(value: object) -> str:

@@ -191,15 +191,25 @@ class Table:
             for ours, theirs in zip(self._columns, other._columns, strict=True)
         )
 
-    def __repr__(self) -> str:
-        half, blocks = _ROWS_SHOWN // 2, []
+    def _shown(self) -> list[list[str]]:
+        """Each column's name and its first and last cells, as text."""
+        half, shown = _ROWS_SHOWN // 2, []
         for column in self._columns:
             cells = column.values
             if len(cells) > _ROWS_SHOWN:
                 cells = [*cells[:half], "...", *cells[-half:]]
-            texts = ["" if cell is None else str(cell) for cell in [column.place.label, *cells]]
-            width = max(map(len, texts))
-            blocks.append([text.rjust(width) for text in texts])
+            shown.append(
+                ["" if cell is None else str(cell) for cell in [column.place.label, *cells]]
+            )
+        return shown
+
+    def _repr_html_(self) -> str:
+        from procsim.views.display import page
+
+        return page("", list(zip(*self._shown(), strict=True)) or [[]], f"{len(self):,} rows")
+
+    def __repr__(self) -> str:
+        blocks = [[text.rjust(max(map(len, texts))) for text in texts] for texts in self._shown()]
         lines = ["  ".join(line).rstrip() for line in zip(*blocks, strict=True)]
         return "\n".join([*lines, f"({len(self):,} row{'' if len(self) == 1 else 's'})"])
 
