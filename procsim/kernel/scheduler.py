@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import warnings
 from collections import deque
-from contextlib import suppress
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -310,5 +309,7 @@ class Scheduler(EventList):
 
     def __del__(self) -> None:
         # Left to the collector, a generator that yields in a `finally` block would complain.
-        with suppress(Exception):
+        try:
             self.close()
+        except Exception:  # not `suppress`: at exit this module's names may be gone
+            return

@@ -58,7 +58,7 @@ def _table(grid: Grid) -> str:
 
     head, *rows = grid.rows
     body = "".join(row(cells, "td", "1px solid #8883") for cells in rows[:_MOST_ROWS])
-    style = "border-collapse:collapse;margin:.4em 0 .9em;color:inherit;font-variant-numeric:tabular-nums"
+    style = "border-collapse:collapse;margin:.4em 0 .9em;color:inherit"
     table = (
         f'<div style="overflow-x:auto"><table style="{style}">'
         f"<thead>{row(head, 'th', '1px solid #888')}</thead><tbody>{body}</tbody></table></div>"

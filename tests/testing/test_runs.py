@@ -2,6 +2,9 @@
 
 import enum
 import math
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, given, settings
@@ -301,3 +304,26 @@ def test_no_greenlet_is_left_suspended(outcome):
     else:
         failure((LookupError, ZeroDivisionError, ps.InputError), strategy, holds)
     assert len(begun) == len(unwound) > 0
+
+
+def test_a_script_that_ends_in_a_failure_exits_with_only_its_own_error():
+    script = """
+from hypothesis import given, settings
+from procsim.models.bank import bank
+from procsim.testing import runs
+
+@settings(database=None, derandomize=True)
+@given(runs(bank, until=50))
+def short_queue(sim):
+    assert not sim.report()["teller.queue.max"] >= 2
+
+try:
+    short_queue()
+except AssertionError as error:
+    kept = error
+short_queue()
+"""
+    root = Path(ps.__file__).parent.parent
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=root)
+    assert "AssertionError" in done.stderr
+    assert "excepthook" not in done.stderr
