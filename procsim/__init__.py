@@ -85,6 +85,10 @@ from procsim.snapshots import Snapshot, Snapshots
 from procsim.stats.histogram import Histogram
 from procsim.stats.report import Report
 from procsim.stats.tally import Tally
+from procsim.views import plots
+from procsim.views.sliders import explore
+from procsim.views.page import save_page
+from procsim.views.replay import Replay, animate
 
 __version__ = "0.1.0"
 
@@ -121,6 +125,7 @@ __all__ = [
     "Preempted",
     "Process",
     "QueueFull",
+    "Replay",
     "Report",
     "Request",
     "Resource",
@@ -151,18 +156,22 @@ __all__ = [
     "Uniform",
     "UnknownName",
     "Weibull",
+    "animate",
     "blocking",
     "capture",
     "capture_all",
     "capture_any",
     "compare",
+    "explore",
     "first_of",
     "fit",
     "free",
     "get",
+    "plots",
     "put",
     "read_table",
     "replicate",
+    "save_page",
     "select_best",
     "steady_state",
     "sweep",

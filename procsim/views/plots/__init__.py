@@ -1,0 +1,11 @@
+"""Plots of runs, experiments and fits. Each takes `ax=None` and returns the matplotlib Axes.
+
+Given an Axes, a plot draws on it and leaves pyplot alone. matplotlib is loaded by the first plot.
+"""
+
+from procsim.views.plots.entities import timeline
+from procsim.views.plots.estimates import intervals, warmup
+from procsim.views.plots.levels import queue, series
+from procsim.views.plots.samples import fit, qq, waits
+
+__all__ = ["fit", "intervals", "qq", "queue", "series", "timeline", "waits", "warmup"]

@@ -1,0 +1,131 @@
+"""What experiments found: scenarios side by side, and the approach to a steady state."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from procsim.errors import InputError
+from procsim.experiments.comparison import Comparison
+from procsim.experiments.results import Results
+from procsim.experiments.steady import SteadyState
+from procsim.experiments.sweeps import Sweep
+from procsim.experiments.tables import describe
+from procsim.views.plots import canvas
+from procsim.views.plots.canvas import BLUE, GREY, ORANGE
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_DURATIONS = {"mean", "std", "min", "max", "p50", "p90", "p95"}
+
+
+def intervals(
+    results: Sweep | Comparison | Results | Iterable[Results] | Mapping[str, Results],
+    statistic: str,
+    *,
+    unit: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The mean and confidence interval of a statistic, with a row for each scenario.
+
+    It takes a sweep, a list of results, a dict of them by label, or a comparison, whose change
+    gets a row of its own. `unit` is the statistic's, for the axis.
+
+    >>> from procsim.models.bank import bank
+    >>> study = ps.sweep(bank, {"tellers": [3, 4]}, 5, seed=1)
+    >>> ps.plots.intervals(study, "teller.wait.mean", unit="minutes").get_xlabel()
+    'teller.wait.mean (minutes)'
+    """
+    rows = [(label, each[statistic]) for label, each in _scenarios(results)]
+    ax = canvas.axes(ax, height=max(2.2, 1.2 + 0.36 * len(rows)))
+    for row, (_, estimate) in enumerate(rows):
+        color = ORANGE if isinstance(results, Comparison) and row == 2 else BLUE
+        if math.isfinite(estimate.mean):
+            width = estimate.half_width if math.isfinite(estimate.half_width) else None
+            ax.errorbar(estimate.mean, row, xerr=width, fmt="o", color=color, capsize=4)
+        ax.annotate(
+            repr(estimate) if estimate.n else "no value",
+            (1, row),
+            (8, 0),
+            xycoords=("axes fraction", "data"),
+            textcoords="offset points",
+            va="center",
+            fontsize="small",
+        )
+    if isinstance(results, Comparison):
+        ax.axvline(0, color=GREY, linewidth=1, linestyle="--", zorder=1)
+    canvas.name_rows(ax, [label for label, _ in rows])
+    levels = " and ".join(sorted({f"{100 * estimate.confidence:g}%" for _, estimate in rows}))
+    title = f"Means with {levels} confidence intervals"
+    return canvas.finish(ax, title, canvas.with_unit(statistic, unit), "", "x")
+
+
+def _scenarios(given: Any) -> list[tuple[str, Results | Comparison]]:
+    if isinstance(given, Comparison):
+        return list(zip([*given.labels, "change"], [given.a, given.b, given], strict=True))
+    if isinstance(given, Results):
+        return [(describe(given.params) or "as given", given)]
+    several = given.values() if isinstance(given, Mapping) else given
+    found = list(several) if isinstance(several, Iterable) else []
+    if not found or not all(isinstance(each, Results) for each in found):
+        raise InputError(
+            "plots.intervals takes a sweep, a comparison, or a list of one or more of what "
+            f"replicate returns, not this {type(given).__name__}."
+        )
+    if isinstance(given, Mapping):
+        return list(zip(map(str, given), found, strict=True))
+    if isinstance(given, Sweep):
+        varied = list(given.scenarios)
+    else:
+        shown = [{name: repr(value) for name, value in each.params.items()} for each in found]
+        differ = {k for one in shown for k in one if any(o.get(k) != one[k] for o in shown)}
+        varied = [{k: v for k, v in each.params.items() if k in differ} for each in found]
+    labels = [describe(params) or f"scenario {i}" for i, params in enumerate(varied, 1)]
+    return list(zip(labels, found, strict=True))
+
+
+def warmup(result: SteadyState, statistic: str, *, ax: Axes | None = None) -> Axes:
+    """A statistic through a long run: what was cut off as warm-up, and where it settled.
+
+    >>> from procsim.models.bank import bank
+    >>> result = ps.steady_state(bank, 20_000, params={"tellers": 5, "closing": 1e9}, seed=1)
+    >>> ps.plots.warmup(result, "teller.queue.mean").get_ylabel()
+    'teller.queue.mean'
+    """
+    canvas.expect(result, SteadyState, "warmup", "what steady_state returns")
+    estimate, edges = result[statistic], np.array(result.times)
+    times, values = (edges[:-1] + edges[1:]) / 2, np.array(result.series[statistic])
+    ax = canvas.axes(ax)
+    ax.plot(times, values, color=BLUE, alpha=0.35, linewidth=0.6, label="each interval")
+    if len(values):
+        smooth = _moving_average(values, max(1, len(values) // 80))
+        ax.plot(times, smooth, color=BLUE, linewidth=1.6, label="moving average")
+    if math.isfinite(estimate.mean):
+        span = [result.warmup, result.until]
+        ax.plot(span, [estimate.mean] * 2, color=ORANGE, label=f"long run: {estimate!r}")
+        ax.fill_between(span, estimate.low, estimate.high, color=ORANGE, alpha=0.3, linewidth=0)
+    canvas.shade_warmup(ax, result.warmup)
+    ax.set_xlim(0, result.until or 1)
+    *part, figure = statistic.split(".")
+    timed = len(part) > 1 and part[-1] in ("wait", "time") and figure in _DURATIONS
+    title = f"Warm-up: {result.warmup:,.6g} of {result.until:,.10g} cut off"
+    return canvas.finish(
+        ax,
+        title if result.warmup else "Warm-up: nothing cut off",
+        canvas.with_unit("time", result.unit),
+        canvas.with_unit(statistic, result.unit if timed else None),
+    )
+
+
+def _moving_average(values: canvas.Floats, reach: int) -> canvas.Floats:
+    """Welch's: the window narrows towards the start, so as not to blur the rise that is sought."""
+    known, at = ~np.isnan(values), np.arange(len(values))
+    sums, counts = (np.r_[0, np.cumsum(each)] for each in (np.where(known, values, 0), known))
+    half = np.minimum(at, reach)
+    low, high = at - half, np.minimum(at + half + 1, len(values))
+    seen = counts[high] - counts[low]
+    return np.asarray((sums[high] - sums[low]) / np.where(seen > 0, seen, np.nan))
