@@ -123,6 +123,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.add_argument("--json", action="store_true", help="print JSON in place of the tables")
     run.add_argument("--trace", action="store_true", help="print all that happens, too")
+    run.add_argument(
+        "--html", metavar="FILE", help="write a page with the report, plots and replay of one run"
+    )
     data.add_reading_options(run)
 
     fit = commands.add_parser(

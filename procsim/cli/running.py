@@ -49,14 +49,17 @@ def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
         ready = models.question(options.model)
         options.until = ready.until if options.until is None else options.until
         options.warmup = ready.warmup if options.warmup is None else options.warmup
-        if not (values or count or options.trace or options.inputs):
+        if not (values or count or options.trace or options.html or options.inputs):
             question, grid, count = ready, ready.scenarios, ready.replications
     terms = {name: value for name, value in (terms | {"warmup": options.warmup}).items() if value}
     if not grid and count in (None, 1) and not options.checkpoint:
         report, trace = _run_once(by_name(model), fixed, terms, options)
         return report, str(report), trace
-    if options.trace:
-        raise UsageError("--trace shows one run, so it goes with neither replications nor a sweep.")
+    if options.trace or options.html:
+        option = "--trace" if options.trace else "--html"
+        raise UsageError(
+            f"{option} shows one run, so it goes with neither replications nor a sweep."
+        )
     if options.workers != 1 and not model.__module__.startswith("procsim."):
         sys.modules.pop(model.__module__, None)  # workers are then sent it, and need not import it
     terms |= {name: getattr(options, name) for name in ("until", "seed", "workers", "checkpoint")}
@@ -72,7 +75,7 @@ def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
 def _run_once(
     model: Model, params: dict[str, object], terms: dict[str, Any], options: argparse.Namespace
 ) -> tuple[ps.Report, ps.Trace | None]:
-    with ps.Simulation(options.seed, record=options.trace, **terms) as sim:
+    with ps.Simulation(options.seed, record=bool(options.trace or options.html), **terms) as sim:
         if inspect.isgenerator(model(sim, **params)):
             raise process_as_model(getattr(model, "__name__", "the model"))
         try:
@@ -89,6 +92,8 @@ def _run_once(
             trace = sim.trace if options.trace else None
             if trace is not None and not options.json:
                 print(trace, end="\n\n")
+        if options.html:
+            ps.save_page(sim, options.html, title=os.path.basename(options.model))
     return report, trace
 
 

@@ -1,0 +1,155 @@
+"""What a replay shows, as plain data: the stations in the order of the flow, and who was where."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from procsim.stats.text import moment, number
+from procsim.views.history import Points, Stage, series, stages, turn
+
+if TYPE_CHECKING:
+    from procsim.simulation import Simulation
+
+Rows = list[tuple[Any, ...]]
+
+MOST_CHANGES = 10_000
+_STATIONS = ("resource", "store", "tank")
+_AT_A_STATION = ("waiting", "served", "preempted")
+_LONGEST_VALUE = 60
+
+
+def scene(sim: Simulation, rows: Rows, start: float, end: float) -> dict[str, Any]:
+    """All that the player draws from `start` to `end`, or to earlier if too much happens."""
+    kinds = sim._catalog.kinds
+    names, routes = _flow(rows, [name for name in kinds if kinds[name] in _STATIONS])
+    names += [name for name in kinds if kinds[name] == "state"]
+    lines = {name: _lines(sim, rows, name) for name in names}
+    stays = [stage for stage in stages(sim) if _is_seen(stage, start)]
+    times = [stage.start for stage in stays]
+    times += [time for part in lines.values() for points in part.values() for time, _ in points]
+    stop = _last_that_fits(times, start, end)
+    stays = sorted((stage for stage in stays if stage.start <= stop), key=lambda s: turn(sim, s))
+    places = {name: index for index, name in enumerate(names)}
+    entities = {stage.process_id: stage.process for stage in stays}
+    numbers = {process_id: index for index, process_id in enumerate(entities)}
+    return {
+        "start": start,
+        "end": stop,
+        "unit": sim._scheduler.timebase.unit,
+        "note": _note(start, stop, sim.now, cut=stop < end),
+        "stations": [_station(sim, name, lines[name], start, stop) for name in names],
+        "routes": [(places[source], places[target]) for source, target in routes],
+        "entities": list(entities.values()),
+        # In the order of their turns, so that those who wait at any time are in their queue's.
+        "stays": [
+            (
+                numbers[stage.process_id],
+                places[stage.subject] if stage.subject and stage.stage in _AT_A_STATION else -1,
+                stage.stage,
+                stage.start,
+                stage.end if stage.outcome else None,
+                stage.units,
+            )
+            for stage in stays
+        ],
+    }
+
+
+def _is_seen(stage: Stage, start: float) -> bool:
+    if stage.subject is None and _is_repair(stage.process):
+        return False  # the breakdown is drawn on its resource
+    return stage.outcome is None or stage.end > max(stage.start, start)
+
+
+def _is_repair(process: str) -> bool:
+    return process.rpartition("-")[0].endswith(".repair")
+
+
+def _last_that_fits(times: list[float], start: float, end: float) -> float:
+    changes = sorted(time for time in times if start < time <= end)
+    if len(changes) <= MOST_CHANGES:
+        return end
+    whole_instants = bisect_left(changes, changes[MOST_CHANGES])
+    return changes[whole_instants - 1] if whole_instants else math.nextafter(changes[0], start)
+
+
+def _note(start: float, stop: float, now: float, cut: bool) -> str:
+    if (start, stop) == (0, now):
+        return ""
+    note = f"Showing {moment(start)} to {moment(stop)} of a run to {moment(now)}."
+    if cut:
+        note += (
+            f" A replay holds at most {MOST_CHANGES:,} changes."
+            " Choose another window with animate(sim, start=..., end=...)."
+        )
+    return note
+
+
+def _flow(rows: Rows, names: list[str]) -> tuple[list[str], list[tuple[str, str]]]:
+    """The stations, each after those that feed it, and the routes that lead between them."""
+    paths: defaultdict[int, dict[str, None]] = defaultdict(dict)
+    first_use: dict[str, int] = {}
+    for _, process, action, subject, _, process_id in rows:
+        if action in ("queue", "capture", "put", "get") and process and not _is_repair(process):
+            paths[process_id][subject] = None
+            first_use.setdefault(subject, len(first_use))
+    visits = Counter(name for path in paths.values() for name in path)
+    routes = Counter(route for path in paths.values() for route in pairwise(path))
+    fed: Counter[str] = Counter()  # by the stations that have no place yet
+    for (_, target), count in routes.items():
+        fed[target] += count
+    ordered, left = [], list(first_use)
+    while left:
+        ordered.append(name := min(left, key=lambda name: fed[name] / visits[name]))
+        left.remove(name)
+        for target in left:
+            fed[target] -= routes[name, target]
+    return ordered + [name for name in names if name not in first_use], list(routes)
+
+
+def _lines(sim: Simulation, rows: Rows, name: str) -> dict[str, Points]:
+    """The time series that a station's picture needs."""
+    kind = sim._catalog.kinds[name]
+    if kind == "state":
+        return {"value": sim[name]._monitor.series}
+    found = series(sim, name)
+    if kind != "resource":
+        return {"value": found["items" if kind == "store" else "level"]}
+    broken: Points = [(0, 0)]
+    if cycles := sim[name]._capacity.breakdowns:
+        # The trace does not say which cycle failed, so each counts as the smallest.
+        units, failures = min(cycle.units for cycle in cycles), 0
+        for time, _, action, subject, _, _ in rows:
+            if subject == name and action in ("down", "up"):
+                failures += 1 if action == "down" else -1
+                broken.append((time, failures and failures * units))
+    return {"capacity": found["capacity"], "broken": broken}
+
+
+def _station(
+    sim: Simulation, name: str, lines: dict[str, Points], start: float, stop: float
+) -> dict[str, Any]:
+    kind, part = sim._catalog.kinds[name], sim[name]
+    station = {"name": name, "kind": kind, "shuffled": getattr(part, "_shuffled", False)}
+    if kind in ("store", "tank"):
+        station["room"] = _finite(part.capacity)
+    plain = _text if kind == "state" else _finite
+    for label, points in lines.items():
+        first = max(bisect_right(points, start, key=lambda point: point[0]) - 1, 0)
+        last = bisect_right(points, stop, key=lambda point: point[0])
+        # One point more, for a tank's level to run towards.
+        station[label] = [(time, plain(value)) for time, value in points[first : last + 1]]
+    return station
+
+
+def _finite(value: float) -> float | None:
+    """JSON has no infinity."""
+    return float(value) if math.isfinite(value) else None
+
+
+def _text(value: object) -> str:
+    return number(value) if isinstance(value, float) else str(value)[:_LONGEST_VALUE]
