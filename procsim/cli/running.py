@@ -25,6 +25,8 @@ def run(options: argparse.Namespace) -> None:
     """Run a model, and print what comes of it."""
     if options.json and options.csv == "-":
         raise UsageError("only one of --json and --csv can be printed. Give --csv a file.")
+    if options.html and not os.path.isdir(folder := os.path.dirname(options.html) or "."):
+        raise UsageError(f"--html cannot write in {folder}, as there is no such folder.")
     with _stdout_to_stderr() if options.json or options.csv == "-" else nullcontext():
         outcome, text, trace = _carry_out(options)
     if options.json:

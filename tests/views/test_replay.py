@@ -279,6 +279,11 @@ def test_the_page_is_of_one_run(tmp_path, capsys):
     assert "--html shows one run" in capsys.readouterr().err
 
 
+def test_a_missing_folder_is_noticed_before_the_run(tmp_path, capsys):
+    assert main(["run", "bank", "--html", str(tmp_path / "nowhere" / "a.html")]) == 2
+    assert "no such folder" in capsys.readouterr().err
+
+
 def test_without_matplotlib_the_page_says_so(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     ps.save_page(run_bank(closing=10), tmp_path / "bank.html", title="<b>")
