@@ -11,6 +11,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 import pytest
+from matplotlib import pyplot
 
 import procsim as ps
 
@@ -56,7 +57,7 @@ DOCSTRINGS = list(docstrings_with_examples())
 
 @pytest.fixture(autouse=True)
 def scratch(tmp_path, monkeypatch):
-    """Examples run in an empty folder, and the simulations that they leave open are closed."""
+    """Examples run in an empty folder, and the simulations and figures left open are closed."""
     made, make = [], ps.Simulation.__init__
 
     def make_and_note(self, *args, **options):
@@ -65,7 +66,9 @@ def scratch(tmp_path, monkeypatch):
 
     monkeypatch.setattr(ps.Simulation, "__init__", make_and_note)
     monkeypatch.chdir(tmp_path)
+    pyplot.switch_backend("Agg")
     yield
+    pyplot.close("all")
     for simulation in made:
         simulation.close()
 

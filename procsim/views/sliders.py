@@ -121,7 +121,8 @@ def _control(widgets: Any, name: str, given: Any, default: Any) -> Any:
     if all(isinstance(each, Integral) for each in given) and start == int(start):
         return widgets.IntSlider(value=int(start), step=steps[0] if steps else 1, **look)
     step = steps[0] if steps else 10.0 ** math.floor(math.log10((high - low) / 20))
-    return widgets.FloatSlider(value=start, step=step, readout_format=".6~g", **look)
+    places = max(len(f"{float(x):.9f}".rstrip("0").partition(".")[2]) for x in (low, step, start))
+    return widgets.FloatSlider(value=start, step=step, readout_format=f".{places}f", **look)
 
 
 def _is_same(choice: Any, default: Any) -> bool:

@@ -131,7 +131,7 @@ def whole_ticks(axis: Any) -> None:
 def shade_warmup(ax: Axes, until: float) -> None:
     """Mark the time that the statistics leave out."""
     if until > 0:
-        ax.axvspan(0, until, color=GREY, alpha=0.2, linewidth=0, label="warm-up", zorder=0.6)
+        ax.axvspan(0, until, color=GREY, alpha=0.27, linewidth=0, label="warm-up", zorder=0.6)
 
 
 def columns_of(ax: Axes) -> int:

@@ -100,7 +100,7 @@ def warmup(result: SteadyState, statistic: str, *, ax: Axes | None = None) -> Ax
     estimate, edges = result[statistic], np.array(result.times)
     times, values = (edges[:-1] + edges[1:]) / 2, np.array(result.series[statistic])
     ax = canvas.axes(ax)
-    ax.plot(times, values, color=BLUE, alpha=0.35, linewidth=0.6, label="each interval")
+    ax.plot(times, values, color=BLUE, alpha=0.45, linewidth=0.6, label="each interval")
     if len(values):
         smooth = _moving_average(values, max(1, len(values) // 80))
         ax.plot(times, smooth, color=BLUE, linewidth=1.6, label="moving average")

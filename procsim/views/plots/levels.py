@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from operator import itemgetter
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from procsim.views import history
 from procsim.views.plots import canvas
-from procsim.views.plots.canvas import BLUE, ORANGE, PURPLE, Floats
+from procsim.views.plots.canvas import BLUE, PURPLE, RED, Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from procsim.simulation import Simulation
 
 _MOST_LABELS = 20
+_SOLID = 3000  # steps, beyond which a line is a solid block that hides what is under it
 
 
 def queue(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) -> Axes:
@@ -33,13 +34,21 @@ def queue(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) -
     'time (minutes)'
     """
     name = canvas.pick(sim, name, "queue", ["resource"])
-    history.rows_of(sim, "a plot of a queue")
-    found = {label: _arrays(points) for label, points in history.series(sim, name).items()}
+    rows, part = history.rows_of(sim, "a plot of a queue"), sim[name]
+    times, in_use, queued = _arrays(part._series, 3)
+    shifts = [(row[0], row[4]) for row in rows if row[2] == "capacity" and row[3] == name]
     ax = canvas.axes(ax)
-    _draw(ax, *found["queue"], "waiting", ORANGE, 0.25)
-    _draw(ax, *found["in_use"], "in use", BLUE, 0.3)
-    _capacity(ax, *found["capacity"])
-    times, down = found["down"]
+    # Use is an area and the queue a line over it, since two areas or two lines would tangle.
+    use = canvas.thin(*_lasting(times, in_use, sim.now), canvas.columns_of(ax))
+    area = ax.fill_between(*use, step="post", color=BLUE, alpha=0.5, linewidth=0, label="in use")
+    times, queued = _lasting(times, queued, sim.now)
+    _draw(ax, times, queued, "waiting", RED, 0)
+    if len(use[0]) > _SOLID:  # steps narrower than a pixel show only by their outline
+        area.set(linewidth=0.8)
+    if len(times) > _SOLID:
+        area.set(zorder=2.1, alpha=0.8)
+    _capacity(ax, *_lasting(*_pair(part._capacity.duty.series[:1] + shifts), sim.now))
+    times, down = _lasting(*_pair(part._capacity.outage.series), sim.now)
     if down.any():
         ax.broken_barh(
             _spells(times, down > 0, sim.now / canvas.columns_of(ax)),
@@ -71,14 +80,19 @@ def series(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) 
     if kind == "resource":
         return queue(sim, name, ax=ax)
     history.rows_of(sim, "a plot over time")
-    (points,) = history.series(sim, name).values()
     ax = canvas.axes(ax)
     if kind == "state" and not part._is_numeric():
-        _draw_labels(ax, points, sim.now)
+        _draw_labels(ax, history.series(sim, name)["value"], sim.now)
         return _finish(ax, sim, name, "state", "x")
-    times, values = _arrays(points)
+    if kind == "tank":
+        times, values = _pair(history.series(sim, name)["level"])
+    elif kind == "arrivals":
+        times, values = _lasting(*_pair(part._series), sim.now)
+    else:
+        level = part._level if kind == "store" else part._monitor
+        times, values = _lasting(*_pair(level.series), sim.now)
     label = {"arrivals": "in the system", "store": "items", "tank": "level"}.get(kind, "value")
-    _draw(ax, times, values, label, BLUE, 0.2 * (kind != "state"), steps=kind != "tank")
+    _draw(ax, times, values, label, BLUE, 0.25 * (kind != "state"), steps=kind != "tank")
     if kind in ("store", "tank") and math.isfinite(part.capacity):
         _capacity(ax, np.array([times[0], sim.now]), np.full(2, float(part.capacity)))
     if kind in ("arrivals", "store"):
@@ -90,15 +104,28 @@ def series(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) 
     return _finish(ax, sim, name, "number in the system" if kind == "arrivals" else label)
 
 
-def _arrays(points: history.Points) -> tuple[Floats, Floats]:
-    times, values = (np.fromiter(map(itemgetter(i), points), float, len(points)) for i in (0, 1))
+def _arrays(rows: list[Any], width: int) -> Floats:
+    return np.fromiter(chain.from_iterable(rows), float, width * len(rows)).reshape(-1, width).T
+
+
+def _pair(points: history.Points) -> tuple[Floats, Floats]:
+    times, values = _arrays(points, 2)
     return times, values
+
+
+def _lasting(times: Floats, values: Floats, now: float) -> tuple[Floats, Floats]:
+    """The points that `history.series` gives, found in arrays, which is several times quicker."""
+    last = np.r_[times[1:] > times[:-1], True]
+    times, values = times[last], values[last]
+    changed = np.r_[True, values[1:] != values[:-1]]
+    times, values = times[changed], values[changed]
+    return (np.r_[times, now], np.r_[values, values[-1]]) if times[-1] < now else (times, values)
 
 
 def _draw(
     ax: Axes, times: Floats, values: Floats, label: str, color: str, fill: float, steps: bool = True
 ) -> None:
-    width = 1.3 if len(times) < 400 else 0.8
+    width = 1.3 if len(times) < 400 else 0.9
     times, values = canvas.thin(times, values, canvas.columns_of(ax))
     style = "steps-post" if steps else "default"
     ax.plot(times, values, drawstyle=style, color=color, linewidth=width, label=label)
@@ -116,6 +143,7 @@ def _capacity(ax: Axes, times: Floats, values: Floats) -> None:
             linestyle="--",
             linewidth=1,
             label="capacity",
+            zorder=2.2,
         )
 
 
@@ -132,7 +160,7 @@ def _spells(times: Floats, holds: Any, pixel: float) -> list[tuple[float, float]
 def _draw_labels(ax: Axes, points: history.Points, now: float) -> None:
     """A row for each label, with bars for when it held."""
     rows: dict[Any, int] = {}
-    times, codes = _arrays([(time, rows.setdefault(label, len(rows))) for time, label in points])
+    times, codes = _pair([(time, rows.setdefault(label, len(rows))) for time, label in points])
     names = [getattr(label, "name", label) for label in rows]
     if len(names) > _MOST_LABELS:
         names[_MOST_LABELS - 1 :] = [f"{len(names) - _MOST_LABELS + 1} others"]
