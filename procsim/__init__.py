@@ -86,9 +86,9 @@ from procsim.stats.histogram import Histogram
 from procsim.stats.report import Report
 from procsim.stats.tally import Tally
 from procsim.views import plots
-from procsim.views.sliders import explore
 from procsim.views.page import save_page
 from procsim.views.replay import Replay, animate
+from procsim.views.sliders import explore
 
 __version__ = "0.1.0"
 

@@ -552,3 +552,9 @@ def test_fit_ranks_distributions_for_a_column(procsim):
         "job,service\n" + "".join(f"{i},{v}\n" for i, v in enumerate(values))
     )
     assert procsim("fit log.csv:service").out == f"{ps.fit(values)}\n"
+
+
+def test_list_names_each_ready_model_with_its_story(procsim):
+    lines = procsim("list").out.splitlines()
+    assert [line.split()[0] for line in lines] == models.names()
+    assert all(line.endswith("?") for line in lines)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import inspect
 import io
 import os
 import sys
@@ -128,6 +129,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     data.add_reading_options(run)
 
+    commands.add_parser("list", help="list the ready models").set_defaults(action=_list)
+
     fit = commands.add_parser(
         "fit",
         help="rank distributions for a column of data",
@@ -140,6 +143,13 @@ def _parser() -> argparse.ArgumentParser:
     fit.add_argument("--unit", metavar="NAME", help="the unit in which to count durations")
     data.add_reading_options(fit)
     return parser
+
+
+def _list(options: argparse.Namespace) -> None:
+    width = max(map(len, models.names()))
+    for name in models.names():
+        story = inspect.getdoc(inspect.getmodule(models.find(name))) or ""
+        print(f"{name:<{width}}  {story.splitlines()[0]}")
 
 
 def _count(text: str) -> int:

@@ -63,6 +63,7 @@ def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
     if options.workers != 1 and not model.__module__.startswith("procsim."):
         sys.modules.pop(model.__module__, None)  # workers are then sent it, and need not import it
     terms |= {name: getattr(options, name) for name in ("until", "seed", "workers", "checkpoint")}
+    terms["progress"] = None if sys.stderr.isatty() else False
     if not grid:
         results = ps.replicate(by_name(model), count or 1, params=fixed, **terms)
         return results, str(results), None

@@ -23,12 +23,15 @@ class Question:
     replications: int
     until: float | None = None
     warmup: float = 0
+    postscript: Callable[[int], str] | None = None  # given the seed, more to print
 
     def answer(self, sweep: ps.Sweep) -> str:
         """The question and a table. For two scenarios, also what the second changes."""
         parts = [self.text, sweep.table(*self.statistics)]
         if len(sweep) == 2:
             parts.append(ps.compare(*sweep).summary(self.statistics[0]))
+        if self.postscript is not None:
+            parts.append(self.postscript(sweep.seed))
         return "\n\n".join(parts)
 
 
