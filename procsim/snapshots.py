@@ -163,9 +163,9 @@ def _flat(row: Snapshot, queues: dict[str, Any], future: Any) -> dict[str, Any]:
         "clock": row.clock,
         "event": row.event,
         **row.state,
+        **row.statistics,
         **members,
         "future": future,
-        **row.statistics,
     }
 
 

@@ -14,6 +14,7 @@ from procsim.stats.text import moment
 
 # How Python words a call with the wrong arguments, which it raises in the caller's frame.
 _MISFIT = re.compile(r"\(\) (takes|missing|got|needs) ")
+_CELL = re.compile(r"\d{5,}\.py")
 
 
 def is_ours(frame: FrameType) -> bool:
@@ -39,7 +40,9 @@ def stack_level() -> int:
 
 def place(code: CodeType, line: int) -> str:
     """A line as `bank.py:9`."""
-    return f"{os.path.basename(code.co_filename)}:{line}"
+    file = os.path.basename(code.co_filename)
+    # Jupyter names a cell's file after a hash, which tells the reader nothing.
+    return f"{code.co_name}, cell line {line}" if _CELL.fullmatch(file) else f"{file}:{line}"
 
 
 def line_that_calls(verb: str, code: CodeType) -> int:
