@@ -20,8 +20,8 @@ def customer(teller, service):
     yield free(teller)
 
 
-def with_procsim(count):
-    sim = ps.Simulation(seed=1)
+def with_procsim(count, record=False):
+    sim = ps.Simulation(seed=1, record=record)
     teller = sim.resource("teller", capacity=TELLERS)
     sim.arrivals(customer, teller, sim.stream("service", SERVICE), every=GAP, count=count)
     return lambda: sim.run()["teller.wait.mean"]

@@ -7,11 +7,13 @@ from importlib.metadata import version
 import bank
 import experiments
 import scaling
+import workloads
 
 import procsim as ps
 
 BENCHMARKS = {
     "bank": bank.speed,
+    "workloads": workloads.speeds,
     "memory": bank.memory,
     "scaling": scaling.growth,
     "experiments": experiments.costs,
