@@ -69,7 +69,9 @@ def replicate(
         count = min(most, _FIRST_STAGE * (1 + antithetic)) if targets else most
         while True:
             runs += study.run([(params, i) for i in range(len(runs), count)])
-            results = Results(runs, count, study.seed, params, confidence, antithetic)
+            results = Results(
+                runs, count, study.seed, params, confidence, antithetic, unit=options.get("unit")
+            )
             growth = max((_shortfall(results[name], t) for name, t in targets.items()), default=0)
             if growth <= 1 or count == most:
                 break
@@ -77,7 +79,9 @@ def replicate(
             count = math.ceil(count * min(max(growth, 1.05), 2))
             count = min(most, count + (count % 2 if antithetic else 0))
     if growth > 1:
-        results = Results(runs, count, study.seed, params, confidence, antithetic, reached=False)
+        results = Results(
+            runs, count, study.seed, params, confidence, antithetic, False, results.unit
+        )
         missed = [name for name, target in targets.items() if _shortfall(results[name], target) > 1]
         figures = "; ".join(f"{name} is {results[name]}" for name in missed)
         warn(f"the precision was not reached in {count} replications: {figures}. Raise n.")

@@ -36,7 +36,7 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
     """A mapping from the report's names to an `Estimate` over the replications.
 
     `n` is the number of replications. Under `antithetic`, an estimate's values are means of pairs.
-    `reached` is False if a `precision` was asked for and not reached.
+    `reached` is False if a `precision` was asked for and not reached. `unit` is the clock's.
     """
 
     _columns: dict[str, array[float]] = attrs.field(converter=_by_name)
@@ -46,6 +46,7 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
     confidence: float = 0.95
     antithetic: bool = False
     reached: bool = True
+    unit: str | None = None
 
     def __getitem__(self, name: str) -> Estimate:
         if name not in self._columns:

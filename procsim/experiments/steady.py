@@ -22,6 +22,7 @@ from procsim.experiments.tables import estimates_table, headline
 from procsim.kernel.timebase import Time, TimeBase
 from procsim.kernel.values import as_count
 from procsim.simulation import Simulation
+from procsim.stats.export import Exportable
 from procsim.stats.text import Shown, moment, number
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ _NOISE = 1e-9  # relative: differences of running totals are no more exact than 
 
 
 @attrs.frozen(eq=False, repr=False)
-class SteadyState(Mapping[str, Estimate], Shown):
+class SteadyState(Mapping[str, Estimate], Exportable, Shown):
     """A mapping from a report's names to long-run estimates, over `warmup` to `until`.
 
     `series[name][i]` is the figure from `times[i]` to `times[i + 1]`, the warm-up included.
@@ -84,6 +85,13 @@ class SteadyState(Mapping[str, Estimate], Shown):
 
         index = pd.Index(list(self), name="statistic")
         return pd.DataFrame(list(self.to_dict().values()), index=index)
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [{"statistic": name, **figures} for name, figures in self.to_dict().items()]
+
+    def _document(self) -> dict[str, Any]:
+        names = ("seed", "warmup", "until", "batches", "confidence", "doubts")
+        return {name: getattr(self, name) for name in names} | {"statistics": self.to_dict()}
 
     def _parts(self) -> list[str]:
         span = f"{number(self.warmup)} to {number(self.until)}{f' {self.unit}' * bool(self.unit)}"

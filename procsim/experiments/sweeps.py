@@ -65,7 +65,15 @@ def sweep(
         settings = [params | scenario for scenario in scenarios]
         runs = study.run([(setting, i) for setting in settings for i in range(n)])
     results = tuple(
-        Results(runs[k * n : (k + 1) * n], n, study.seed, setting, confidence, antithetic)
+        Results(
+            runs[k * n : (k + 1) * n],
+            n,
+            study.seed,
+            setting,
+            confidence,
+            antithetic,
+            unit=options.get("unit"),
+        )
         for k, setting in enumerate(settings)
     )
     tell_of_gaps(results)

@@ -1,5 +1,6 @@
 """Steady state: against M/M/1, against a plain run, and the warnings."""
 
+import json
 import math
 import pickle
 from datetime import timedelta
@@ -122,3 +123,10 @@ def test_the_simulation_is_closed():
 def test_senseless_options_are_refused(options):
     with pytest.raises(ps.InputError):
         steady_state(shop, **{"until": 10} | options)
+
+
+def test_a_steady_state_exports_its_estimates():
+    result = steady_state(shop, 5000, seed=1)
+    wait = result["till.wait.mean"]
+    assert json.loads(result.to_json())["statistics"]["till.wait.mean"] == wait.to_dict()
+    assert f"till.wait.mean,{wait.mean!r},{wait.half_width!r}," in result.to_csv()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -33,14 +34,18 @@ def intervals(
     """The mean and confidence interval of a statistic, with a row for each scenario.
 
     It takes a sweep, a list of results, a dict of them by label, or a comparison, whose change
-    gets a row of its own. `unit` is the statistic's, for the axis.
+    gets a row of its own. `unit` is the statistic's; a wait or a time in the system has the
+    simulation's.
 
     >>> from procsim.models.bank import bank
-    >>> study = ps.sweep(bank, {"tellers": [3, 4]}, 5, seed=1)
-    >>> ps.plots.intervals(study, "teller.wait.mean", unit="minutes").get_xlabel()
+    >>> study = ps.sweep(bank, {"tellers": [3, 4]}, 5, seed=1, unit="minutes")
+    >>> ps.plots.intervals(study, "teller.wait.mean").get_xlabel()
     'teller.wait.mean (minutes)'
     """
-    rows = [(label, each[statistic]) for label, each in _scenarios(results)]
+    scenarios = _scenarios(results)
+    rows = [(label, each[statistic]) for label, each in scenarios]
+    if unit is None and re.search(r"\.(wait|time)\.(mean|std|min|max|p\d+)$", statistic):
+        unit = getattr(scenarios[0][1], "unit", None)
     ax = canvas.axes(ax, height=max(2.2, 1.2 + 0.36 * len(rows)))
     for row, (_, estimate) in enumerate(rows):
         color = ORANGE if isinstance(results, Comparison) and row == 2 else BLUE
