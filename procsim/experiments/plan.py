@@ -139,7 +139,11 @@ def check_options(options: Params, until: Any) -> None:
     if not callable(until):
         others = {name: value for name, value in options.items() if name != "inputs"}
         with Simulation(0, **others) as empty:
-            empty.run(until)
+            report = empty.run(until)
+        if until is not None and report.time <= report.warmup and report.warmup:
+            raise InputError(
+                f"the warm-up lasts as long as the run, {until}, so nothing would count."
+            )
     for name, value in (options.get("inputs") or {}).items():
         _check_copy(f"the input {name!r}", value)
 

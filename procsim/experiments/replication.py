@@ -92,7 +92,8 @@ def replicate(
 def _shortfall(estimate: Estimate, target: float) -> float:
     """About how many times as many replications it would take to meet a relative half-width."""
     if estimate.half_width == 0 and estimate.mean:
-        return 0
+        # Values that never vary may hide a rare one. After n, its chance is below 3 / n at 95%.
+        return 3 / (target * estimate.n)
     ratio = estimate.half_width / abs(target * estimate.mean) if estimate.mean else math.inf
     return ratio * ratio if ratio == ratio else math.inf
 

@@ -158,6 +158,10 @@ def _time(when: Any) -> Any:
     when = plain(when, "a Schedule")
     if isinstance(when, date | time):
         return when
+    if isinstance(when, str) and ":" in when:
+        raise InputError(
+            f"a Schedule's time is text: {when!r}. Write datetime.time(8, 30) for 08:30."
+        )
     if not isinstance(when, timedelta):
         when = real(when, "a time in a Schedule")
     if when < when * 0:

@@ -6,13 +6,15 @@ import inspect
 from typing import Any
 
 from procsim.errors import InputError
-from procsim.kernel import misuse
+from procsim.kernel import lint, misuse
 from procsim.kernel.request import Request
 
 
 def is_generator_function(function: Any) -> bool:
     """True for a generator function, False for one to run on a greenlet, else an error."""
     code = getattr(function, "__code__", None)
+    if code is not None and id(code) not in lint.CLEAN:
+        lint.refuse_dropped_generators(function)
     if code is not None and code.co_flags & inspect.CO_GENERATOR:
         return True
     if inspect.isgeneratorfunction(function):

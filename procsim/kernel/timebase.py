@@ -68,6 +68,10 @@ class TimeBase:
             value = as_timedelta(value, what)
         if isinstance(value, timedelta):
             return self._count(value, what)
+        if isinstance(value, time):
+            raise InputError(
+                f"{what} is a time of day. Give its date too: datetime.combine(day, time)."
+            )
         when = _as_datetime(value)
         if when is None:
             return as_number(value, what)

@@ -51,7 +51,7 @@ def explain(sim: Simulation, who: Process | str) -> Story:
     first, last = min(records.items())[1], max(records.items())[1]
     ended = last.action == "end"
     life = teller.span((last.time if ended else sim.now) - first.time)
-    waits = [(s.start, s.end) for s in own if s.stage in ("waiting", "preempted")]
+    waits = [(s.start, s.end) for s in own if s.stage in ("waiting", "preempted", "delay")]
     opening = f"was here for {life}" if ended else f"has been here for {life}"
     return Story(
         "\n".join(

@@ -149,3 +149,18 @@ def test_json_has_no_nan():
 def test_bad_arguments_are_told(arguments, words):
     with pytest.raises(ps.InputError, match=words):
         ps.replicate(draw, **arguments)
+
+
+def test_a_rare_event_is_waited_for_before_a_precision_is_claimed():
+    def usually(sim):
+        sim.output("ok", lambda: sim.replication % 50 != 49)
+
+    assert ps.replicate(usually, precision={"ok": 0.01})["ok"].mean == pytest.approx(
+        0.98, abs=0.002
+    )
+    assert ps.replicate(lambda sim: sim.output("x", lambda: 7), precision={"x": 0.05}).n == 60
+
+
+def test_a_warm_up_that_leaves_nothing_is_refused():
+    with pytest.raises(ps.InputError, match="nothing would count"):
+        ps.replicate(bank, 2, until=100, warmup=200)

@@ -274,3 +274,30 @@ def test_columns_of_unequal_length_are_refused():
 
 def test_a_table_prints_as_one():
     assert repr(Table({"at": [0, 12], "x": [4.5, None]})) == "at    x\n 0  4.5\n12\n(2 rows)"
+
+
+@pytest.mark.parametrize(
+    "header", ["", "arrival,service\n", "Arrival time,Service time\n", "Log\nt1,s1\n"]
+)
+@pytest.mark.parametrize(
+    "stamp", ["%Y-%m-%d %H:%M", "%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p", "%Y-%m-%d %H:%M:%S"]
+)
+def test_a_timestamp_and_a_whole_number_are_two_cells(tmp_path, header, stamp):
+    times = [datetime(2026, 3, 13, 8), datetime(2026, 3, 13, 21, 30)]
+    path = tmp_path / "log.csv"
+    path.write_text(
+        header + "".join(f"{t:{stamp}},{n}\n" for t, n in zip(times, (4, 12), strict=True))
+    )
+    if not header and stamp.endswith("%S"):  # 08:00:00,4 may be a fraction of a second
+        with pytest.raises(InputError, match="delimiter="):
+            read_table(path)
+    else:
+        table = read_table(path)
+        assert (table[0], table[1]) == (times, [4, 12])
+
+
+def test_spaces_still_divide_times_with_decimal_commas(tmp_path):
+    path = tmp_path / "log.txt"
+    path.write_text("lap weight\n0:01:30,5 2,25\n0:01:31,25 3,5\n")
+    table = read_table(path)
+    assert table["weight"] == [2.25, 3.5]

@@ -142,3 +142,11 @@ def test_without_a_record_the_error_says_to_turn_it_on(look):
     sim.resource("r")
     with pytest.raises(ps.ModelError, match="record=True"):
         eval(f"sim.{look}")
+
+
+def test_a_story_counts_a_wait_for_a_signal_as_waiting(sim):
+    ferry = sim.signal("ferry")
+    sim.start(lambda: ps.blocking.wait_until(ferry), name="Ann")
+    sim.schedule(ferry.fire, at=9)
+    sim.run()
+    assert sim.explain("Ann").startswith("Ann was here for 9, 9 of it waiting.")

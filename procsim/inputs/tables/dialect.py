@@ -80,9 +80,26 @@ def _detect(text: str, source: str, decimal: str | None) -> str:
     if scores["\t"][1] >= max(scores[way][1] for way in _SPACES) or _evenly_tabbed(lines):
         scores = {way: score for way, score in scores.items() if way not in _SPACES}
     best = max(scores, key=scores.__getitem__)
+    if best in _SPACES and _names_are_comma_separated(lines, source, scores[","][1]):
+        return ","
     if best == _WHOLE_LINE and scores[","][1] and _commas_divide(lines, source, decimal):
         return ","
     return best
+
+
+def _names_are_comma_separated(lines: list[str], source: str, agreeing: int) -> bool:
+    """Whether commas split a row of words just as they split all that follows it.
+
+    Spaces can read more of `2026-03-13 08:00,4` as values, but no decimal comma stands in a header.
+    """
+    rows = (
+        _split_at_mark("\n".join(lines[-agreeing:]), source, ",", False) if agreeing > 1 else [[]]
+    )
+    same_width = len({len(row) for row in rows}) == 1 and len(rows[0]) > 1
+    words = (
+        cell for cell in rows[0] if not any(map(str.isdigit, cell.strip()[:1] + cell.strip()[-1:]))
+    )
+    return same_width and len(list(words)) == len(rows[0])
 
 
 def _evenly_tabbed(lines: list[str]) -> bool:
@@ -115,7 +132,9 @@ def _worth(cell: str, way: str) -> int:
         return -100 if way in _SPACES and _HAS_MARK(cell) else 0
     if kind == "nothing" or (spaced and kind == "numbers" and " " in cell):
         return 0
-    return len(cell.replace(" ", ""))
+    # A comma after a time is likelier to end the cell than to begin a fraction.
+    doubtful = way in _SPACES and "," in cell and (":" in cell or cell.startswith(","))
+    return len(cell.replace(" ", "")) - 2 * doubtful
 
 
 def _commas_divide(lines: list[str], source: str, decimal: str | None) -> bool:
