@@ -8,12 +8,12 @@ from procsim.stats.tally cimport Tally
 
 cdef class Arrivals(Source):
     cdef readonly object name
-    cdef readonly long long present
+    cdef readonly long long arrived, present
     cdef readonly Tally time
     cdef Peak _peak
     cdef readonly list _series
     cdef Scheduler _scheduler
-    cdef object _body, _batch, _gap, _gap_trace, _times, _early
+    cdef object _body, _batch, _gap, _gap_trace, _times
     cdef Stream _stream
     cdef tuple _args, _next_args
     cdef double _born, _closing, _early_time

@@ -35,7 +35,7 @@ class Arrivals(Source):
         record = scheduler.trace is not None
         self.name = name
         self.rank = ARRIVAL
-        self.present = 0
+        self.arrived = self.present = 0
         self.time = Tally(f"{name}.time", scheduler, record)
         self._scheduler = scheduler
         self._born = scheduler.now
@@ -45,14 +45,8 @@ class Arrivals(Source):
         self._number = 0
         self._peak = Peak(scheduler)
         self._series: list[tuple[float, int]] | None = [(scheduler.now, 0)] if record else None
-        self._early = 0 if scheduler.counting else None  # how many came during the warm-up
-        self._early_time = 0.0  # and the time that those still present had spent by its end
+        self._early_time = 0.0  # spent during the warm-up by those present at its end
         scheduler.after_warmup.append(self._end_warmup)
-
-    @property
-    def arrived(self) -> int:
-        """How many have arrived."""
-        return 0 if self._early is None else self._number - self._early
 
     @property
     def finished(self) -> int:
@@ -167,6 +161,8 @@ class Arrivals(Source):
         if self.present >= self._peak.value:
             self._peak.leave(self.present)
         self.present += 1
+        if scheduler.counting:
+            self.arrived += 1
         if self._series is not None:
             self._series.append((scheduler.now, self.present))
             scheduler.note(process, "arrive", None, None)
@@ -201,7 +197,6 @@ class Arrivals(Source):
         return total
 
     def _end_warmup(self) -> None:
-        self._early = self._number
         self._early_time = self._staying(self._scheduler.warmup)
 
     def _statistics(self) -> dict[str, float]:

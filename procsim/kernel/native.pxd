@@ -1,13 +1,13 @@
 cdef extern from *:
     """
-    /* generator.send(value), except that a plain return gives the class StopIteration and raises
+    /* generator.send(value), except that a plain return gives the generator itself and raises
        nothing: an exception for each process that ends would cost more than the rest of its life. */
     static inline PyObject *procsim_send(PyObject *generator, PyObject *value) {
         PyObject *result, *stop;
         if (PyIter_Send(generator, value, &result) != PYGEN_RETURN) return result;
         if (result == Py_None) {
             Py_DECREF(result);
-            return Py_NewRef(PyExc_StopIteration);
+            return Py_NewRef(generator);
         }
         stop = PyObject_CallOneArg(PyExc_StopIteration, result);
         Py_DECREF(result);

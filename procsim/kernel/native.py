@@ -6,7 +6,7 @@ from typing import Any
 
 from procsim._loading import COMPILED
 
-# In `native.pxd`, a bare return makes `send` give the class StopIteration, and raise nothing.
+# In `native.pxd`, a bare return makes `send` give the generator itself, and raise nothing.
 send: Callable[[Any, Any], Any] = GeneratorType.send
 
 

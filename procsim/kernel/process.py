@@ -185,7 +185,7 @@ class Process(Runnable):
                     if steps > _BULK:
                         self._count(steps)
                         steps = 0
-                elif yielded is StopIteration:  # see `native.send`
+                elif yielded is self._body:  # see `native.send`
                     value = None
                     break
                 else:

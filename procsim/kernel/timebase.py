@@ -68,6 +68,10 @@ class TimeBase:
             value = as_timedelta(value, what)
         if isinstance(value, timedelta):
             return self._count(value, what)
+        if isinstance(value, int | np.integer) and int(as_number(value, what)) != int(value):
+            raise InputError(
+                f"{what} is too large to keep exactly: {value}. Subtract a base from it."
+            )
         if isinstance(value, time):
             raise InputError(
                 f"{what} is a time of day. Give its date too: datetime.combine(day, time)."

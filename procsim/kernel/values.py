@@ -15,6 +15,8 @@ from procsim.errors import InputError
 
 Duration: TypeAlias = float | timedelta
 
+EXACT = 2**53  # a float holds every whole number below this
+
 
 def is_number(value: object) -> bool:
     """Whether a value is a real number. Truth values and numpy's durations only look like one."""

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from procsim.errors import InputError
 from procsim.kernel.constants import WAITING
 from procsim.kernel.request import Request
-from procsim.kernel.values import Duration
+from procsim.kernel.values import EXACT, Duration
 from procsim.kernel.waitqueue import Waiter, WaitQueue
 from procsim.resources.gauge import Gauge
 
@@ -177,7 +177,7 @@ class Transfer(Waiter):
         scheduler = self.process._scheduler
         if buffer._scheduler is not scheduler:
             buffer._admit(self.process)
-        if type(self.urgency) is int:
+        if type(self.urgency) is int and abs(self.urgency) < EXACT:
             self.key = self.urgency
         else:
             self.key = scheduler.timebase.number(self.urgency, "priority")

@@ -16,7 +16,3 @@ cdef class Free(Request):
     @cython.locals(grant=Grant)
     cpdef submit(self, Process process)
     cpdef attempt(self)
-
-
-@cython.locals(request=Free)
-cdef _free_all(Resource resource)

@@ -87,25 +87,12 @@ def free(resource: Resource | Grant, units: int | None = None) -> Request:
     >>> report = sim.run()
     2
     """
-    if type(resource) is Resource and units is None:
-        return _free_all(resource)
     if type(resource) is not Resource and (not isinstance(resource, Grant) or resource.fresh):
         raise not_a_resource("free", resource)
     request = Free()
     request.target = resource
     request.units = None if units is None else as_count(units, "units", 1)
-    request.issue(None)
-    return request
-
-
-def _free_all(resource: Resource) -> Request:
-    # A resource keeps its last used request for the next, since making one costs more than freeing.
-    request = resource._spare
-    if request is None:
-        request = Free()
-        request.target, request.units = resource, None
-    resource._spare = None
-    request.fresh = EPOCH.number or EPOCH.raise_fault()
+    request.fresh = EPOCH.number or EPOCH.raise_fault()  # all that `issue` would do, less a call
     return request
 
 
@@ -135,7 +122,6 @@ class Free(Request):
             resource = grant.resource
             if resource is self.target and grant._earlier is None:
                 self.fresh = 0
-                resource._spare = self
                 resource._free_latest(grant)
                 return None
         return process._submit(self)

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from procsim.errors import ModelError, QueueFull
+from procsim.errors import InputError, ModelError, QueueFull
 from procsim.kernel import native
 from procsim.kernel.constants import WAITING
 from procsim.kernel.native import zero
 from procsim.kernel.request import Request
-from procsim.kernel.values import as_choice, as_count, as_duration
+from procsim.kernel.values import EXACT, as_choice, as_count, as_duration
 from procsim.kernel.waitqueue import Waiter
 from procsim.resources import preemption
 
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from procsim.kernel.process import Process
     from procsim.resources.joint import Several
     from procsim.resources.resource import Resource
+
+_MOST_UNITS = 10**12
 
 
 class Grant(Waiter):
@@ -56,12 +58,18 @@ class Grant(Waiter):
         self, units: Any, priority: Any, preempt: Any, on_preempt: Any, waited: Any
     ) -> None:
         self._special = True
-        self.units = units if type(units) is int and units > 0 else as_count(units, "units", 1)
+        if type(units) is not int or not 0 < units <= _MOST_UNITS:
+            units = as_count(units, "units", 1)
+            if units > _MOST_UNITS:
+                raise InputError(
+                    f"{units} units are too many to count. Use a tank, or a larger unit."
+                )
+        self.units = units
         if preempt:
             self._preempts = self._intricate = True
         if on_preempt != "resume":
             self._on_preempt = as_choice(on_preempt, "on_preempt", ("resume", "restart", "raise"))
-        plain = type(priority) is int or (type(priority) is float and priority == priority)
+        plain = (type(priority) is int or type(priority) is float) and abs(priority) < EXACT
         if plain and type(waited) is int and not waited:
             self.key = priority
         else:

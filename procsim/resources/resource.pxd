@@ -9,7 +9,6 @@ cdef class Resource(Guard):
     cdef readonly Tally wait
     cdef readonly WaitQueue _queue
     cdef Grant _newest
-    cdef object _spare
     cdef readonly list _series
     cdef readonly dict _priorities
     cdef readonly object _capacity

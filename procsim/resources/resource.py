@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from procsim.inputs.schedule import Schedule
     from procsim.kernel.process import Process
     from procsim.kernel.scheduler import Scheduler
-    from procsim.resources.capture import Free
     from procsim.resources.grant import Grant
 
 
@@ -63,7 +62,6 @@ class Resource(Guard):
         "_reneged",
         "_series",
         "_shuffled",
-        "_spare",
         "_usable",
         "wait",
     )
@@ -90,7 +88,6 @@ class Resource(Guard):
         self._intricate = 0  # waiters who preempt, or who wait for other resources as well
         self._largest = 1  # the most units that anyone has queued for
         self._newest: Grant | None = None  # of the holders, each linked to the next `_older`
-        self._spare: Free | None = None
         self._in_use = 0
         self._usable = 0.0
         self._busy = 0.0  # unit-time of holdings that have ended since the warm-up
@@ -285,11 +282,14 @@ class Resource(Guard):
         else:
             self._take_back(grant, grant.units, True)
             grant.units = 0
-            grant.process._latest = grant._earlier
+            grant.process._latest, grant._earlier = grant._earlier, None
             queue = self._queue
             while queue.size and self._in_use < self._usable:
                 grant = queue.first()
                 if grant.units > self._usable - self._in_use:
+                    break
+                if grant._special:  # serving it may concern other queues
+                    self._unsettle()
                     break
                 grant._serve()
         if self._scheduler.unsettled:
