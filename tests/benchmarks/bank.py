@@ -102,12 +102,14 @@ def with_bare_simpy(count):
     return simpy_bank(count, make_visit)
 
 
-def speed(count=100_000):
+def speed(count=20_000):
+    # Many short rounds, so that each contender meets a quiet moment of a shared machine.
     peer, bare, compiled, interpreted = race(
         partial(measure, with_simpy, count),
         partial(measure, with_bare_simpy, count),
         partial(measure, with_procsim, count),
         partial(measure, with_procsim, count, interpreted=True),
+        rounds=20,
     )
     agree(peer, bare, compiled, interpreted)
     yield line("bank: SimPy, microseconds a customer", f"{peer.seconds / count * 1e6:.2f}")

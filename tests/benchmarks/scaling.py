@@ -10,7 +10,7 @@ from harness import line, measure, race
 import procsim as ps
 from procsim import capture, get, put, wait_for, wait_until
 
-OPERATIONS = 100_000
+OPERATIONS = 300_000  # several for each waiter, or the closing report would weigh as much
 
 
 def timed(sim, operations):
