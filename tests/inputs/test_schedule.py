@@ -136,7 +136,7 @@ def test_a_process_waits_for_the_morning_shift(style):
         ({-1: 1}, None, "too early"),
         ({0: -1}, None, "negative"),
         ({0: math.nan}, None, "NaN"),
-        ({"8:00": 1}, None, "must be a number"),
+        ({"8:00": 1}, None, "Write datetime.time"),
         ({0: 1, HOUR: 2}, None, "one kind"),
         ({0: 1}, 0, "above 0"),
         ({0: 1, 24: 2}, 24, "within one period"),
