@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import islice
 from typing import TYPE_CHECKING, Any, overload
 
 import attrs
@@ -76,7 +76,7 @@ class Camera:
                 totals[f"{name}.count"], totals[f"{name}.total"] = part.count, part.total
             elif kind in ("state", "store", "tank"):
                 state[name] = part._measure()
-        notices = islice(chain(reversed(scheduler.near), scheduler.far), MOST_LISTED)
+        notices = islice(scheduler.notices(), MOST_LISTED)
         future = [(notice.key, notice.describe()) for notice in notices]
         event = self._event()
         self._next = future[0] if future else None

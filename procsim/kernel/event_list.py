@@ -7,6 +7,7 @@ So the soonest few stand in such a list, `near`, and the rest in a heap behind i
 
 from __future__ import annotations
 
+from itertools import chain
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,8 @@ from procsim.kernel.native import zero
 from procsim.stats.clock import Clock
 
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from procsim.kernel.timebase import TimeBase
 
 _FOREVER = inf
@@ -140,6 +143,6 @@ class EventList(Clock):
         """How many notices there are."""
         return len(self.near) + len(self.far.entries)
 
-    def notices(self) -> list[Notice]:
-        """All the notices, in order."""
-        return [*reversed(self.near), *self.far]
+    def notices(self) -> Iterator[Notice]:
+        """The notices in order, at a cost only for those that are read."""
+        return chain(reversed(self.near), self.far)

@@ -301,7 +301,7 @@ class Scheduler(EventList):
                         failures.append(error)
         finally:
             RUNNING.scheduler = outer
-        for notice in self.notices():
+        for notice in list(self.notices()):
             self.cancel(notice)
         self.ready.clear()
         if failures:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import chain, takewhile
+from itertools import takewhile
 
 from procsim.kernel.constants import CAPACITY
 from procsim.kernel.event_list import Notice
@@ -31,7 +31,7 @@ class Shuffler(Runnable):
         if scheduler.ready or not scheduler.near or scheduler.near[-1].rank == CAPACITY:
             return
         turn = scheduler.near[-1].turn()[:3]
-        in_order = chain(reversed(scheduler.near), scheduler.far)
+        in_order = scheduler.notices()
         tied: list[Notice] = list(takewhile(lambda notice: notice.turn()[:3] == turn, in_order))
         if len(tied) < 2:
             return

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from itertools import chain, islice
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from procsim.kernel import blame
@@ -94,7 +94,7 @@ def simulation(sim: Simulation) -> str:
     waits = [
         [b.process.name, b.waits_for, f"{b.since:.6g}", b.line or ""] for b in blocked[:_LISTED]
     ]
-    notices = islice(chain(reversed(scheduler.near), scheduler.far), _LISTED)
+    notices = islice(scheduler.notices(), _LISTED)
     events = [[f"{notice.key:.6g}", notice.describe()] for notice in notices]
     return html(
         [
