@@ -24,7 +24,7 @@ cdef class Arrivals(Source):
     cdef _plan(self)
 
     @cython.locals(process=Process)
-    cpdef occur(self)
+    cpdef _occur(self)
 
     @cython.locals(process=Process)
     cdef Process _admit(self, tuple args, long long number)

@@ -34,7 +34,7 @@ class Arrivals(Source):
     def __init__(self, scheduler: Scheduler, name: str, body: Any, args: tuple[Any, ...]) -> None:
         record = scheduler.trace is not None
         self.name = name
-        self.rank = ARRIVAL
+        self._rank = ARRIVAL
         self.arrived = self.present = 0
         self.time = Tally(f"{name}.time", scheduler, record)
         self._scheduler = scheduler
@@ -123,7 +123,7 @@ class Arrivals(Source):
         if time < self._closing:
             scheduler.schedule(self, time)
 
-    def occur(self) -> None:
+    def _occur(self) -> None:
         scheduler = self._scheduler
         args = self._next_args
         try:
@@ -136,10 +136,10 @@ class Arrivals(Source):
         except Exception as error:
             blame.attribute(error, f"arrivals of {self.name}", scheduler.now)
             raise
-        if scheduler.ready:
+        if scheduler.ready is not None:
             scheduler.enable(process)
         else:
-            process._proceed()
+            process._occur()
 
     def _occur_in_turn(self, args: tuple[Any, ...]) -> None:
         before = self._number
@@ -178,7 +178,7 @@ class Arrivals(Source):
         if scheduler.counting:
             self.time._observe(scheduler.now - process._born)
 
-    def describe(self) -> str:
+    def _describe(self) -> str:
         return f"{self.name}-{self._number + 1} arrives"
 
     def stop(self) -> None:

@@ -28,8 +28,8 @@ from procsim.kernel.first_of import FirstOf
 from procsim.kernel.plain import PlainProcess
 from procsim.kernel.request import Request
 from procsim.resources import capture as claims
-from procsim.resources import joint
-from procsim.resources.buffer import NOTHING, Transfer
+from procsim.resources import joint, put_get
+from procsim.resources.buffer import NOTHING
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
@@ -166,7 +166,7 @@ def put(
     priority: Time = 0,
 ) -> None:
     """Put an item in a store, or an amount in a tank, waiting for room if need be."""
-    _perform(Transfer(target, True, item, amount, None, timeout, priority))
+    _perform(put_get.put(target, item, amount=amount, timeout=timeout, priority=priority))
 
 
 def get(
@@ -179,8 +179,9 @@ def get(
     priority: Time = 0,
 ) -> Any:
     """Take an item from a store, a list of `count` items, or an amount from a tank."""
-    load = NOTHING if count is None else count
-    return _perform(Transfer(source, False, load, amount, match, timeout, priority))
+    return _perform(
+        put_get.get(source, count, amount=amount, match=match, timeout=timeout, priority=priority)
+    )
 
 
 def first_of(*requests: Request) -> tuple[int, Any]:

@@ -340,7 +340,8 @@ class Simulation:
             scheduler.conditions.look()
         if not scheduler.has_work():
             return inf
-        return scheduler.now if scheduler.ready else float(scheduler.near[-1].key)
+        first = scheduler.first()
+        return scheduler.now if scheduler.ready is not None or first is None else float(first._key)
 
     def stop(self) -> None:
         """End the run as soon as the running process waits. It can be continued."""

@@ -52,7 +52,7 @@ class Camera:
 
     def _take(self) -> None:
         scheduler = self._scheduler
-        if scheduler.ready:
+        if scheduler.ready is not None:
             return
         state: dict[str, Any] = {}
         queues: dict[str, list[str]] = {}
@@ -77,7 +77,7 @@ class Camera:
             elif kind in ("state", "store", "tank"):
                 state[name] = part._measure()
         notices = islice(scheduler.notices(), MOST_LISTED)
-        future = [(notice.key, notice.describe()) for notice in notices]
+        future = [(notice._key, notice._describe()) for notice in notices]
         event = self._event()
         self._next = future[0] if future else None
         self.taken.append(

@@ -15,9 +15,10 @@ from typing import TYPE_CHECKING, Any, Protocol
 from procsim.errors import ModelError
 from procsim.kernel import blame, bodies
 from procsim.kernel.constants import WAITING
+from procsim.kernel.event_list import Notice
 from procsim.kernel.heap import Entry
 from procsim.kernel.request import Request
-from procsim.kernel.scheduler import Runnable, Scheduler
+from procsim.kernel.scheduler import Scheduler
 
 if TYPE_CHECKING:
     from procsim.kernel.guard import Guard
@@ -61,14 +62,14 @@ class Condition(Request):
         scheduler = self.process._scheduler
         if scheduler.trace is not None:
             scheduler.note(self.process, "wait_until", None, self.condition())
-        self.order = scheduler.serial = scheduler.serial + 1
+        self._order = scheduler.serial = scheduler.serial + 1
         if not self.process._suspended:
             self._join()
 
     def _join(self) -> Line:
         Conditions.of(self.process._scheduler)
         line = self.line = self.find_line()
-        line.waiters[self] = self.order
+        line.waiters[self] = self._order
         return line
 
     def delist(self) -> None:
@@ -84,7 +85,7 @@ class Condition(Request):
             self.delist()
         elif self.line is None:
             line = self._join()
-            for later in [waiter for waiter in line.waiters if waiter.order > self.order]:
+            for later in [waiter for waiter in line.waiters if waiter._order > self._order]:
                 line.waiters.move_to_end(later)  # it has its old place back
             if not line.enabled:
                 Conditions.of(self.process._scheduler).enable([line])
@@ -217,7 +218,7 @@ class Conditions:
     def enable(self, lines: list[Line]) -> None:
         """Give lines their turn, after all that is already enabled."""
         if lines:
-            self.scheduler.ready.append(_Round(self.scheduler, lines))
+            self.scheduler.enable(_Round(self.scheduler, lines))
 
     def pause(self) -> None:
         """Keep a pause from waking a predicate that only the moving of the clock made true."""
@@ -237,7 +238,7 @@ class Conditions:
                 raise error
 
 
-class _Round(Runnable):
+class _Round(Notice):
     """Lines that came true together. Their waiters resume in the order they began to wait."""
 
     def __init__(self, scheduler: Scheduler, lines: list[Line]) -> None:
@@ -251,7 +252,7 @@ class _Round(Runnable):
         if line.enabled:
             heapq.heappush(self._turns, (next(iter(line.waiters.values())), line))
 
-    def _proceed(self) -> None:
+    def _occur(self) -> None:
         while self._turns:
             turn, line = heapq.heappop(self._turns)
             request = next(iter(line.waiters), None)
@@ -265,11 +266,11 @@ class _Round(Runnable):
                 line.rearm()
 
     def _release(self, request: Condition, line: Line) -> None:
-        ready = self._scheduler.ready
-        place = len(ready)
+        scheduler = self._scheduler
+        ahead = None if scheduler.ready is None else scheduler.last_ready
         request.succeed(None)
-        del ready[place]  # it must run now, while its condition is known to hold
+        scheduler.disable_after(ahead)  # it must run now, while its condition is known to hold
         self._queue(line)
         if self._turns:
-            ready.appendleft(self)
-        request.process._proceed()
+            scheduler.enable_first(self)
+        request.process._occur()

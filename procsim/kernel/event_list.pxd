@@ -7,29 +7,41 @@ cdef int _MOST_NEAR, _NEAR
 
 
 cdef class Notice(Entry):
-    cdef public bint background
+    cdef Notice _next
+    cdef public bint _background
 
-    cpdef bint outranks(self, Notice other) noexcept
-    cpdef occur(self)
+    cpdef bint _outranks(self, Notice other) noexcept
+    cpdef _occur(self)
+    cpdef _describe(self)
 
 
 cdef class EventList(Clock):
     cdef readonly object timebase
-    cdef readonly list near
-    cdef readonly Heap far
+    cdef Notice near
+    cdef Heap far
     cdef public long long serial
-    cdef Py_ssize_t backgrounds
-    cdef double alert
-    cdef bint _gridded
-    cdef Py_ssize_t _room
+    cdef Py_ssize_t backgrounds, _room
+    cdef double alert, _fence
+    cdef bint _gridded, _wary
 
-    @cython.locals(place=Py_ssize_t, other=Notice)
+    @cython.locals(ahead=Notice, behind=Notice, key=double)
     cpdef schedule(self, Notice notice, double time)
 
-    @cython.locals(rival=Notice, full=bint)
+    @cython.locals(last=Notice)
     cdef bint _place_elsewhere(self, Notice notice) except -1
+    cdef _put_far(self, Notice notice, int side)
+
+    @cython.locals(first=Notice)
+    cdef void _move_fence(self) noexcept
     cpdef cancel(self, Notice notice)
+    cdef replace(self, Notice notice, Notice heir)
+
+    @cython.locals(ahead=Notice)
+    cdef _relink(self, Notice notice, Notice heir)
 
     @cython.locals(notice=Notice)
-    cdef refill(self)
+    cpdef Notice first(self)
     cpdef Py_ssize_t pending(self)
+
+
+cdef bint _follows(Notice notice, Notice other) noexcept

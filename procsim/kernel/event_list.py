@@ -1,15 +1,14 @@
 # cython: language_level=3, annotation_typing=False, boundscheck=False
 """The future event list: notices of what is to happen, in order of time.
 
-Most models have only a handful of notices pending, and for a handful a sorted list beats a heap.
-So the soonest few stand in such a list, `near`, and the rest in a heap behind it.
+Most models have only a handful of notices pending, and for a handful a sorted chain beats a heap.
+So the soonest few stand in such a chain, `near`, and the rest in a heap behind it.
 """
 
 from __future__ import annotations
 
-from itertools import chain
 from math import inf
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from procsim.kernel.heap import Entry, Heap
 from procsim.kernel.native import zero
@@ -22,127 +21,192 @@ if TYPE_CHECKING:
 
 _FOREVER = inf
 _MOST_NEAR = 8
-_NEAR = -1  # the `slot` of a notice in `near`
+_NEAR = -1  # the `_slot` of a notice in `near`
 
 
 class Notice(Entry):
-    """A future event, whose `key` is its time. It is on the list while its `slot` is not 0.
+    """A future event, whose `_key` is its time. It is on the list while its `_slot` is not 0.
 
-    `background` notices, such as the next change of shift, do not by themselves keep a run going.
+    `_background` notices, such as the next change of shift, do not by themselves keep a run going.
     """
 
-    background: bool
+    _background: bool
+    _next: Notice | None
 
-    def outranks(self, other: Notice) -> bool:
+    def _outranks(self, other: Notice) -> bool:
         """Whether it goes before another notice for the same time that was scheduled earlier."""
-        return self.rank < other.rank or (
-            self.rank == other.rank and self.priority < other.priority
+        return self._rank < other._rank or (
+            self._rank == other._rank and self._priority < other._priority
         )
 
-    def occur(self) -> None:
+    def _occur(self) -> None:
         """Make the event happen. The clock shows its time."""
         raise NotImplementedError
 
-    def describe(self) -> str:
+    def _describe(self) -> str:
         """What will happen, in a few words."""
         raise NotImplementedError
 
 
-zero(Notice, background=False)
+zero(Notice, _background=False, _next=None)
 
 
 class EventList(Clock):
-    """A clock with its notices. `near` has the next one last, and is empty only if `far` is."""
+    """A clock with its notices. All in `near` go before any in `far`."""
 
-    __slots__ = ("_gridded", "_room", "alert", "backgrounds", "far", "near", "serial", "timebase")
+    __slots__ = (
+        "_fence",
+        "_gridded",
+        "_room",
+        "_wary",
+        "alert",
+        "backgrounds",
+        "far",
+        "near",
+        "serial",
+        "timebase",
+    )
 
     def __init__(self, timebase: TimeBase, warmup: float) -> None:
         Clock.__init__(self, warmup)
         self.timebase = timebase
-        self.near: list[Any] = []
+        self.near: Notice | None = None
         self.far = Heap()
         self.serial = 0
         self.backgrounds = 0
         self.alert = inf
-        self._gridded = timebase.resolution is not None
-        # While `near` is shorter than this, a notice can go straight in.
-        self._room = 0 if self._gridded else _MOST_NEAR
+        self._room = _MOST_NEAR
+        self._wary = self._gridded = timebase.resolution is not None
+        self._move_fence()
 
     def schedule(self, notice: Notice, time: float) -> None:
         """Put a notice on the list. One for the end of time is left off."""
-        notice.key = time
-        near = self.near
-        place = len(near)
-        if place >= self._room:
+        notice._key = time
+        if time >= self._fence or not self._room:
             if self._place_elsewhere(notice):
                 return
-            time, place = notice.key, len(near)
-        while place:
-            other = near[place - 1]
-            if time < other.key or (time == other.key and notice.outranks(other)):
+            time = notice._key
+        ahead, behind = None, self.near
+        while behind is not None and (key := behind._key) <= time:
+            if key == time and notice._outranks(behind):
                 break
-            place -= 1
+            ahead, behind = behind, behind._next
+        if ahead is None:
+            self.near = notice
         else:
-            if time == _FOREVER:
-                return
-        near.insert(place, notice)
-        notice.slot = _NEAR
+            ahead._next = notice
+        notice._next = behind
+        notice._slot = _NEAR
+        self._room -= 1
 
     def _place_elsewhere(self, notice: Notice) -> bool:
         """Deal with a notice that does not go in `near`, or else make room for it there."""
-        if notice.key == _FOREVER:
+        if notice._key == _FOREVER:
             return True
         if self._gridded:
-            notice.key = self.timebase.snap(notice.key)
-        if notice.background:
+            notice._key = self.timebase.snap(notice._key)
+        if notice._background:
             self.backgrounds += 1
-            self.alert = -inf
-        far, near = self.far, self.near
-        full = len(near) == _MOST_NEAR
-        if not full and not far.entries:
-            return False
-        self._room = 0
-        # In `near` the order of scheduling is a matter of place. The heap needs it as a number.
-        self.serial += 1
-        rival = near[0] if full else far.entries[0]
-        if notice.key > rival.key or (notice.key == rival.key and not notice.outranks(rival)):
-            notice.order = self.serial
-            far.push(notice)
+            self.alert = -_FOREVER
+        if self.far.entries and _follows(notice, self.far.entries[0]):
+            self._put_far(notice, 1)
             return True
-        if full:
-            rival.order = -self.serial
-            far.push(near.pop(0))
+        if self._room:
+            return False
+        last = self.near
+        assert last is not None
+        while last._next is not None:
+            last = last._next
+        if _follows(notice, last):
+            self._put_far(notice, -1)
+            return True
+        self._relink(last, None)
+        self._put_far(last, -1)
         return False
+
+    def _put_far(self, notice: Notice, side: int) -> None:
+        """In `near` the order of scheduling is a matter of place. The heap needs it as a number."""
+        self.serial += 1
+        notice._order = side * self.serial
+        self.far.push(notice)
+        self._move_fence()
+
+    def _move_fence(self) -> None:
+        """A notice that is due before the fence can go straight into `near`, if there is room."""
+        if self._wary:
+            self._fence = -_FOREVER
+        elif self.far.entries:
+            first = self.far.entries[0]
+            self._fence = first._key
+        else:
+            self._fence = _FOREVER
 
     def expect_background(self) -> None:
         """Hear that background notices are to be scheduled."""
-        self._room = 0
+        self._wary = True
+        self._move_fence()
 
     def cancel(self, notice: Notice) -> None:
         """Take a notice off the list, if it is there."""
-        if not notice.slot:
+        if not notice._slot:
             return
-        if notice.slot != _NEAR:
-            self.far.remove(notice)
+        if notice._slot == _NEAR:
+            self._relink(notice, None)
         else:
-            self.near.remove(notice)
-            notice.slot = 0
-            self.refill()
-        if notice.background:
+            self.far.remove(notice)
+            self._move_fence()
+        if notice._background:
             self.backgrounds -= 1
 
-    def refill(self) -> None:
-        """See that `near` holds the next notice."""
-        if not self.near and self.far.entries:
-            notice = self.far.entries[0]
+    def replace(self, notice: Notice, heir: Notice) -> None:
+        """Give a notice's place on the list to another of its rank and priority."""
+        heir._key, heir._order, heir._slot = notice._key, notice._order, notice._slot
+        if notice._slot == _NEAR:
+            self._relink(notice, heir)
+        elif notice._slot:
+            self.far.entries[notice._slot - 1] = heir
+            notice._slot = 0
+
+    def _relink(self, notice: Notice, heir: Notice | None) -> None:
+        """Take a notice out of `near`, and put its heir there if it has one."""
+        if heir is None:
+            heir = notice._next
+            self._room += 1
+        else:
+            heir._next = notice._next
+        notice._next, notice._slot = None, 0
+        ahead = self.near
+        if ahead is notice:
+            self.near = heir
+            return
+        while ahead is not None and ahead._next is not notice:
+            ahead = ahead._next
+        assert ahead is not None
+        ahead._next = heir
+
+    def first(self) -> Notice | None:
+        """The next notice, which from then on is in `near`."""
+        if self.near is None and self.far.entries:
+            notice = self.near = self.far.entries[0]
             self.far.remove(notice)
-            self.near.append(notice)
-            notice.slot = _NEAR
+            self._move_fence()
+            notice._slot = _NEAR
+            self._room -= 1
+        return self.near
 
     def pending(self) -> int:
         """How many notices there are."""
-        return len(self.near) + len(self.far.entries)
+        return _MOST_NEAR - self._room + len(self.far.entries)
 
     def notices(self) -> Iterator[Notice]:
         """The notices in order, at a cost only for those that are read."""
-        return chain(reversed(self.near), self.far)
+        notice = self.near
+        while notice is not None:
+            yield notice
+            notice = notice._next
+        yield from self.far
+
+
+def _follows(notice: Notice, other: Notice) -> bool:
+    """Whether a new notice goes after one that is already on the list."""
+    return notice._key > other._key or (notice._key == other._key and not notice._outranks(other))

@@ -1,11 +1,12 @@
 # cython: language_level=3, annotation_typing=False, boundscheck=False, wraparound=False
-"""A binary heap from which any entry can be removed."""
+"""A heap from which any entry can be removed."""
 
 from __future__ import annotations
 
 import heapq
 from typing import TYPE_CHECKING, Any
 
+from procsim.kernel import native
 from procsim.kernel.native import zero
 
 if TYPE_CHECKING:
@@ -13,91 +14,105 @@ if TYPE_CHECKING:
 
 
 class Entry:
-    """Something that takes its turn: by `key`, then `rank`, then `priority`, then `order`.
+    """Something that takes its turn: by `_key`, then `_rank`, then `_priority`, then `_order`.
 
-    `slot` is its place in a heap, counted from 1, or 0 when it is in none.
+    `_slot` is its place in a heap, counted from 1, or 0 when it is in none.
     """
 
-    key: float
-    order: int
-    priority: float
-    rank: int
-    slot: int
+    _key: float
+    _order: int
+    _priority: float
+    _rank: int
+    _slot: int
 
-    def precedes(self, other: Entry) -> bool:
+    def _precedes(self, other: Entry) -> bool:
         """Whether this entry's turn comes before the other's."""
-        if self.key != other.key:
-            return self.key < other.key
-        if self.rank != other.rank:
-            return self.rank < other.rank
-        if self.priority != other.priority:
-            return self.priority < other.priority
-        return self.order < other.order
+        if self._key != other._key:
+            return self._key < other._key
+        if self._rank != other._rank:
+            return self._rank < other._rank
+        if self._priority != other._priority:
+            return self._priority < other._priority
+        return self._order < other._order
 
-    def turn(self) -> tuple[float, int, float, int]:
-        """A sort key that agrees with `precedes`."""
-        return self.key, self.rank, self.priority, self.order
+    def _turn(self) -> tuple[float, int, float, int]:
+        """A sort key that agrees with `_precedes`."""
+        return self._key, self._rank, self._priority, self._order
 
 
-zero(Entry, key=0.0, order=0, priority=0.0, rank=0, slot=0)
+zero(Entry, _key=0.0, _order=0, _priority=0.0, _rank=0, _slot=0)
 
 
 class Heap:
     """Entries in order of their turn, with O(log n) `push` and `remove`.
 
-    Each entry knows its slot, so a cancelled one leaves at once and none pile up.
+    Each entry knows its slot, so a cancelled one leaves at once and none pile up. A large heap's
+    time goes in waiting for memory, so each node has four children, and their keys lie side by side.
     """
 
     def __init__(self) -> None:
         self.entries: list[Any] = []
+        self._room = 0
+        self._buffer = bytearray()
 
     def push(self, entry: Entry) -> None:
         """Add an entry."""
+        size = len(self.entries)
+        if size == self._room:
+            self._room = 2 * size + 8
+            self._buffer = self._buffer.ljust(8 * self._room)
+            self._keys = native.doubles(self._buffer)
         self.entries.append(entry)
-        self._rise(entry, len(self.entries))
+        self._rise(entry, size)
 
     def remove(self, entry: Entry) -> None:
         """Take out an entry that is in the heap."""
-        entries = self.entries
-        hole = entry.slot
-        entry.slot = 0
+        entries, keys = self.entries, self._keys
+        hole = entry._slot - 1
+        entry._slot = 0
         last = entries.pop()
         if last is entry:
             return
         # The last entry belongs near the bottom, so sinking the hole first saves comparisons.
         size = len(entries)
-        below = 2 * hole
-        while below <= size:
-            child = entries[below - 1]
-            if below < size:
-                sibling = entries[below]
-                if sibling.precedes(child):
-                    child = sibling
-                    below += 1
-            entries[hole - 1] = child
-            child.slot = hole
-            hole = below
-            below = 2 * hole
+        while (eldest := 4 * hole + 1) < size:
+            best, least = eldest, keys[eldest]
+            for child in range(eldest + 1, min(eldest + 4, size)):
+                key = keys[child]
+                if key == least:
+                    rival = entries[child]
+                    if rival._precedes(entries[best]):
+                        best = child
+                else:
+                    best = child if key < least else best
+                    least = key if key < least else least
+            entry = entries[hole] = entries[best]
+            entry._slot = hole + 1
+            keys[hole] = least
+            hole = best
         self._rise(last, hole)
 
     def _rise(self, entry: Entry, hole: int) -> None:
-        entries = self.entries
-        while hole > 1:
-            parent = entries[(hole >> 1) - 1]
-            if parent.precedes(entry):
+        entries, keys, key = self.entries, self._keys, entry._key
+        while hole:
+            above = (hole - 1) >> 2
+            if keys[above] < key:
                 break
-            entries[hole - 1] = parent
-            parent.slot = hole
-            hole >>= 1
-        entries[hole - 1] = entry
-        entry.slot = hole
+            parent = entries[above]
+            if parent._precedes(entry):
+                break
+            entries[hole], keys[hole] = parent, keys[above]
+            parent._slot = hole + 1
+            hole = above
+        entries[hole], keys[hole] = entry, key
+        entry._slot = hole + 1
 
     def __iter__(self) -> Iterator[Any]:
         """The entries in order, at a cost only for those that are read."""
         entries = self.entries
-        frontier = [(entries[0].turn(), 0)] if entries else []
+        frontier = [(entries[0]._turn(), 0)] if entries else []
         while frontier:
             index = heapq.heappop(frontier)[1]
             yield entries[index]
-            for child in range(2 * index + 1, min(2 * index + 3, len(entries))):
-                heapq.heappush(frontier, (entries[child].turn(), child))
+            for child in range(4 * index + 1, min(4 * index + 5, len(entries))):
+                heapq.heappush(frontier, (entries[child]._turn(), child))

@@ -16,7 +16,7 @@ cdef class Launcher:
 
 
 cdef class Start(Request):
-    cpdef occur(self)
+    cpdef _occur(self)
 
 
 cdef class Event(Notice):
@@ -24,4 +24,4 @@ cdef class Event(Notice):
     cdef readonly object _routine
     cdef tuple _args
 
-    cpdef occur(self)
+    cpdef _occur(self)

@@ -50,7 +50,9 @@ class Launcher:
             label, number = str(name), 0
         process = Process() if arguments is None else PlainProcess(arguments)
         process._prepare(scheduler, body, label, number)
-        if timed:
+        if timed and scheduler.trace is None:
+            scheduler.schedule(process, time)
+        elif timed:
             Start(process, time)
         else:
             if scheduler.trace is not None:
@@ -82,22 +84,19 @@ def due(scheduler: Scheduler, at: Any, after: Any) -> float:
 
 
 class Start(Request):
-    """The notice of a process's first step. As its request, it is undone if it is cancelled."""
+    """The notice of a recorded process's first step. It is undone if the process is cancelled."""
 
     def __init__(self, process: Process, time: float) -> None:
         self.process = process
         self.process._request = self
         self.process._scheduler.schedule(self, time)
 
-    def occur(self) -> None:
+    def _occur(self) -> None:
         process = self.process
-        scheduler = process._scheduler
-        process._born = scheduler.now
-        if scheduler.trace is not None:
-            scheduler.note(process, "start", None, None)
-        scheduler.enable(process)
+        process._scheduler.note(process, "start", None, None)
+        process._occur()
 
-    def describe(self) -> str:
+    def _describe(self) -> str:
         return f"{self.process.name} starts"
 
     def undo(self, value: Any) -> None:
@@ -118,8 +117,8 @@ class Event(Notice):
         time: float,
         priority: float,
     ) -> None:
-        self.priority = priority
-        self.key = time
+        self._priority = priority
+        self._key = time
         self._scheduler = scheduler
         self._routine = routine
         self._args = args
@@ -135,18 +134,18 @@ class Event(Notice):
     @property
     def time(self) -> float:
         """When the routine is due."""
-        return self.key
+        return self._key
 
     @property
     def pending(self) -> bool:
         """Whether it is still to occur."""
-        return self.slot != 0
+        return self._slot != 0
 
     def cancel(self) -> None:
         """Take it off the event list. Harmless once it has occurred."""
         self._scheduler.cancel(self)
 
-    def occur(self) -> None:
+    def _occur(self) -> None:
         scheduler = self._scheduler
         if scheduler.trace is not None:
             scheduler.note(None, "event", bodies.label_of(self._routine), None)
@@ -160,7 +159,7 @@ class Event(Notice):
             blame.attribute(error, f"event {bodies.label_of(self._routine)}", scheduler.now)
             raise
 
-    def describe(self) -> str:
+    def _describe(self) -> str:
         return f"event {bodies.label_of(self._routine)}"
 
     def _cannot_wait(self) -> ModelError:
@@ -168,4 +167,4 @@ class Event(Notice):
         return ModelError(f'{name} yields, and an event routine cannot wait. Use "sim.start".')
 
     def __repr__(self) -> str:
-        return f"<Event {bodies.label_of(self._routine)} at t={moment(self.key)}>"
+        return f"<Event {bodies.label_of(self._routine)} at t={moment(self._key)}>"

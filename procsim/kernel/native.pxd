@@ -4,7 +4,9 @@ cdef extern from *:
        nothing: an exception for each process that ends would cost more than the rest of its life. */
     static inline PyObject *procsim_send(PyObject *generator, PyObject *value) {
         PyObject *result, *stop;
-        if (PyIter_Send(generator, value, &result) != PYGEN_RETURN) return result;
+        if (PyGen_CheckExact(generator)
+                ? PyGen_Type.tp_as_async->am_send(generator, value, &result) != PYGEN_RETURN
+                : PyIter_Send(generator, value, &result) != PYGEN_RETURN) return result;
         if (result == Py_None) {
             Py_DECREF(result);
             return Py_NewRef(generator);
@@ -30,3 +32,6 @@ cdef extern from *:
     """
     object send "procsim_send"(object generator, object value)
     void without_init "procsim_without_init"(object cls)
+    Py_ssize_t references "Py_REFCNT"(object anything)
+    const Py_ssize_t ALONE "1"
+    double *doubles "(double *)PyByteArray_AS_STRING"(object buffer)

@@ -1,13 +1,31 @@
-"""What the interpreter has to be told, and the compiled kernel gets from C."""
+"""What the interpreter has to be told, and the compiled kernel gets from C in `native.pxd`."""
 
+import sys
 from collections.abc import Callable
 from types import GeneratorType
 from typing import Any
 
 from procsim._loading import COMPILED
 
-# In `native.pxd`, a bare return makes `send` give the generator itself, and raise nothing.
+# In C, a bare return makes `send` give the generator itself, and raise nothing.
 send: Callable[[Any, Any], Any] = GeneratorType.send
+
+references: Callable[[object], int] = sys.getrefcount
+
+
+def _alone() -> int:
+    probe = object()
+    return references(probe)
+
+
+# What `references` gives for an object that one local variable has to itself. A used request is
+# made new again only then, so whoever has kept one never sees it change.
+ALONE = _alone()
+
+
+def doubles(buffer: bytearray) -> Any:
+    """Some bytes, to be read and written as floats."""
+    return memoryview(buffer).cast("d")
 
 
 def without_init(cls: type) -> None:

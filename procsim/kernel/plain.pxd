@@ -9,7 +9,7 @@ cdef class PlainProcess(Process):
     cdef readonly object _worker
     cdef object _context
 
-    cpdef _proceed(self)
+    cpdef _occur(self)
     cdef _hire(self)
     cdef _finish(self)
     cdef _block(self, Request request)

@@ -45,10 +45,12 @@ class PlainProcess(Process):
         self._worker: Any = None
         self._context: Any = None
 
-    def _proceed(self) -> None:
+    def _occur(self) -> None:
         if self._args is None:
-            Process._proceed(self)
+            Process._occur(self)
             return
+        if self._value is WAITING:  # its nap is over
+            self._value = None
         if self._disturbed and not self._may_proceed():
             return
         scheduler = self._scheduler
@@ -100,7 +102,7 @@ class PlainProcess(Process):
         result = self._value
         if type(result) is GeneratorType:  # a lambda or a decorator stood before a generator
             self._body, self._value = result, None
-            Process._proceed(self)
+            Process._occur(self)
             return
         if result is not None and not isinstance(result, Request):
             bodies.check_result(result)

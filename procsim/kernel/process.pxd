@@ -1,8 +1,8 @@
 cimport cython
 from procsim.kernel cimport native
 from procsim.kernel.event_list cimport Notice
-from procsim.kernel.request cimport Request
-from procsim.kernel.scheduler cimport Runnable, Scheduler
+from procsim.kernel.request cimport Holding, Request
+from procsim.kernel.scheduler cimport Scheduler
 
 cdef object WAITING
 cdef int _BULK
@@ -12,7 +12,7 @@ cdef class Source(Notice):
     cpdef depart(self, Process process)
 
 
-cdef class Process(Runnable):
+cdef class Process(Notice):
     cdef object __weakref__
     cdef readonly Scheduler _scheduler
     cdef readonly Request _request
@@ -20,23 +20,23 @@ cdef class Process(Runnable):
     cdef readonly object _body
     cdef object _label, _value, _error
     cdef readonly list _pending
-    cdef readonly object _latest
+    cdef readonly Holding _latest
     cdef readonly Process _older
     cdef Process _younger
     cdef public dict _joiners
-    cdef readonly double _born, _stalled_since
+    cdef readonly double _born, _stalled_since, _nap
     cdef long long _number
     cdef public long long _id
     cdef readonly int _stalls, _cancelling
     cdef readonly bint alive, _suspended
     cdef bint _disturbed, _parked
-    cdef public bint _background
 
     @cython.locals(older=Process)
     cpdef _prepare(self, Scheduler scheduler, body, label, long long number)
 
     @cython.locals(request=Request, steps=int)
-    cpdef _proceed(self)
+    cpdef _occur(self)
+    cdef Request _its_request(self)
     cdef _submit(self, Request request)
     cdef _wait_on(self, Request request)
     cdef _refuse(self, error)
@@ -45,5 +45,18 @@ cdef class Process(Runnable):
     cdef _take_error(self)
     cpdef _wake(self, value)
     cpdef _fail(self, error)
+    cdef _disturb(self, error, bint at_once)
+
+    @cython.locals(holding=Holding)
+    cdef _deliver(self, error, Request request)
+
+    @cython.locals(other=Holding)
+    cdef bint _has(self, Holding holding) noexcept
+
+    @cython.locals(later=Holding)
+    cdef _forget(self, Holding holding)
+    cpdef _stall(self, int change, bint restart)
     cdef _end_in(self, error)
+
+    @cython.locals(holding=Holding)
     cdef _end(self, result)

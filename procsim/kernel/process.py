@@ -6,12 +6,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import Interrupted, Preempted
-from procsim.kernel import blame, misuse, native
+from procsim.kernel import blame, misuse, native, waits
 from procsim.kernel.constants import RUNNING, WAITING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.native import zero
-from procsim.kernel.request import Request
-from procsim.kernel.scheduler import Runnable
+from procsim.kernel.request import Holding, Request
 
 if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
@@ -33,7 +32,7 @@ class Source(Notice):
         raise NotImplementedError
 
 
-class Process(Runnable):
+class Process(Notice):
     """A running entity, as returned by `Simulation.start`.
 
     >>> def bake():
@@ -46,13 +45,15 @@ class Process(Runnable):
     ('bake-1', False, 'bread', 40.0)
     """
 
-    _request: Request | None  # the last that it had to wait for
+    # A process is the notice of its own start, and of the end of a plain `wait_for`, its `_nap`.
+    _nap: float
+    _request: Request | None  # the last that it had to wait for, or None for a nap
     _source: Source | None
     _joiners: dict[Request, None] | None
     _id: int  # given when it first appears in the trace
-    _background: bool
 
-    # Most processes meet none of the following. While any applies, `_disturbed` is true.
+    # Most processes meet none of the following. While any applies, and in a recorded run,
+    # `_disturbed` is true, and its requests take no short cuts.
     _error: BaseException | None  # to be raised in it when it resumes
     _pending: list[Interrupted | Preempted] | None  # to be raised at its next waits
     _stalls: int  # the reasons for its `wait_for` time to stand still
@@ -71,7 +72,7 @@ class Process(Runnable):
         self._born = scheduler.now
         self._value: Any = None  # to resume with, or WAITING; in the end, the result
         self._latest: Any = None  # the last of its holdings, each linked to the one `_earlier`
-        self._disturbed = False
+        self._disturbed = scheduler.trace is not None
         self._younger: Process | None = None
         older = self._older = scheduler.youngest
         if older is not None:
@@ -99,7 +100,18 @@ class Process(Runnable):
     @property
     def _awaits(self) -> Request | None:
         """The request that it is waiting on."""
-        return self._request if self._value is WAITING else None
+        return self._its_request() if self._value is WAITING else None
+
+    def _its_request(self) -> Request:
+        """The request of a process that waits. A nap becomes an activity, for those who ask."""
+        if self._request is None:
+            self._request = waits.activity_of(self)
+        return self._request
+
+    def _describe(self) -> str:
+        if self._value is WAITING:
+            return waits.ending(self.name, self._nap)
+        return f"{self.name} starts"
 
     def interrupt(self, cause: Any = None) -> None:
         """Withdraw what the process waits on, and raise `Interrupted` in it.
@@ -146,6 +158,7 @@ class Process(Runnable):
             raise Cancelled
         if self in scheduler.cancellers:
             return  # it is further up the stack, and unwinds at its next wait
+        scheduler.cancel(self)
         if self._request is not None:
             if self._value is WAITING:
                 self._request.withdraw()
@@ -156,18 +169,20 @@ class Process(Runnable):
         scheduler.cancellers.append(scheduler.current)
         outer, RUNNING.scheduler = RUNNING.scheduler, scheduler
         try:
-            self._proceed()
+            self._occur()
         finally:
             RUNNING.scheduler = outer
             scheduler.current = scheduler.cancellers.pop()
 
-    def _proceed(self) -> None:
+    def _occur(self) -> None:
         """Run the modeller's code until it has to wait, or ends."""
+        value = self._value
+        if value is WAITING:  # its nap is over
+            value = self._value = None
         if self._disturbed and not self._may_proceed():
             return
         scheduler = self._scheduler
         scheduler.current = self
-        value = self._value
         steps = 0
         try:
             while True:
@@ -205,7 +220,7 @@ class Process(Runnable):
         scheduler = self._scheduler
         try:
             request.bind(self)
-            if self._disturbed:
+            if self._disturbed and scheduler.trace is None:
                 self._disturbed = bool(self._cancelling or self._pending or self._stalls)
             value = request.attempt()
             if value is WAITING:
@@ -253,8 +268,7 @@ class Process(Runnable):
 
     def _wake(self, value: Any) -> None:
         """End the wait: the process is enabled, to resume with `value`."""
-        assert self._request is not None
-        self._request.withdraw()
+        self._its_request().withdraw()
         self._value = value
         scheduler = self._scheduler
         scheduler.enable(self)
@@ -269,28 +283,35 @@ class Process(Runnable):
     def _disturb(self, error: Interrupted | Preempted, at_once: bool) -> None:
         """Raise an error in the process: in the wait that it is in, or else in its next."""
         if at_once:
-            assert self._request is not None
-            self._fail(self._deliver(error, self._request))
+            self._fail(self._deliver(error, self._its_request()))
         else:
             self._pending, self._disturbed = [*(self._pending or ()), error], True
 
     def _deliver(self, error: Interrupted | Preempted, request: Request) -> BaseException:
         error.remaining = request.remaining()
-        for holding in self._held:
-            if holding._loss is error:
-                self._forget(holding)
+        holding = self._latest
+        while holding is not None and holding._loss is not error:
+            holding = holding._earlier
+        if holding is not None:
+            self._forget(holding)
         return error
 
     @property
     def _held(self) -> list[Any]:
-        """Its holdings, earliest first. Each has `_release()`, and `_loss` if it was taken away."""
+        """Its holdings, earliest first."""
         held, holding = [], self._latest
         while holding is not None:
             held.append(holding)
             holding = holding._earlier
         return held[::-1]
 
-    def _forget(self, holding: Any) -> None:
+    def _has(self, holding: Holding) -> bool:
+        other = self._latest
+        while other is not None and other is not holding:
+            other = other._earlier
+        return other is not None
+
+    def _forget(self, holding: Holding) -> None:
         """Take a holding off its list."""
         later = self._latest
         if later is holding:
@@ -308,8 +329,7 @@ class Process(Runnable):
         self._stalls += change
         self._disturbed = True
         if self._value is WAITING:
-            assert self._request is not None
-            self._request.adjust(restart)
+            self._its_request().adjust(restart)
 
     def _end_in(self, error: BaseException) -> None:
         """End with an exception, which goes on to the modeller unless it is the cancellation."""
@@ -340,8 +360,8 @@ class Process(Runnable):
                 self._forget(self._latest)
             return
         if self._latest is not None:
-            while self._latest is not None:
-                self._latest._release()
+            while (holding := self._latest) is not None:
+                holding._release()
             scheduler.settle()
         if scheduler.trace is not None:
             scheduler.note(self, "end", None, None)
@@ -359,13 +379,13 @@ class Process(Runnable):
         if not self.alive:
             state = "cancelled" if self._cancelling else "ended"
         elif self._value is WAITING:
-            state = f"in {self._request!r}"
+            state = f"in {self._its_request()!r}"
         else:
             state = "running" if self._scheduler.current is self else "about to run"
         return f"<Process {self.name}: {'suspended, ' if self._suspended else ''}{state}>"
 
 
 native.without_init(Process)
-zero(Process, _request=None, _source=None, _joiners=None, _id=0, _background=False)
+zero(Process, _request=None, _source=None, _joiners=None, _id=0)
 zero(Process, _error=None, _pending=None, _stalls=0, _stalled_since=0.0)
 zero(Process, _suspended=False, _parked=False, _cancelling=0)

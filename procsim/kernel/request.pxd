@@ -28,9 +28,23 @@ cdef class Request(Notice):
     cpdef withdraw(self)
     cpdef succeed(self, value)
     cpdef won_by(self, Request child, value)
+    cpdef adjust(self, bint restart)
+    cpdef remaining(self)
+
+
+cdef class Waiter(Request):
+    cdef Waiter _ahead, _behind
+    cdef readonly bint _queued
+
+
+cdef class Holding(Waiter):
+    cdef readonly Holding _earlier
+    cdef readonly object _loss
+
+    cpdef _release(self)
 
 
 cdef class Timer(Notice):
     cdef readonly Request request
 
-    cpdef occur(self)
+    cpdef _occur(self)

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Generator
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
-from procsim.errors import ModelError, TimedOut
+from procsim.errors import ModelError, Preempted, TimedOut
 from procsim.kernel import misuse
 from procsim.kernel.constants import TIMEOUT, WAITING
 from procsim.kernel.epoch import EPOCH
@@ -84,7 +84,7 @@ class Request(Notice):
         self.enlist()
         timer = self.timer = Timer()
         timer.request = self
-        timer.rank = TIMEOUT
+        timer._rank = TIMEOUT
         scheduler.schedule(timer, scheduler.now + patience)
 
     def withdraw(self) -> None:
@@ -108,7 +108,7 @@ class Request(Notice):
             if request in audience:  # one `first_of` may be there twice
                 request.succeed(value)
 
-    def describe(self) -> str:
+    def _describe(self) -> str:
         return f"{self.process.name} ends {self!r}"
 
     def won_by(self, child: Request, value: Any) -> None:
@@ -152,15 +152,37 @@ class Request(Notice):
 zero(Request, fresh=0, parent=None, since=0.0, timeout=None, timer=None)
 
 
+class Waiter(Request):
+    """A request that can stand in a line. Its `key` is the priority that the process asked with."""
+
+    _ahead: Waiter | None
+    _behind: Waiter | None
+    _queued: bool
+
+
+class Holding(Waiter):
+    """A request whose process, once it is met, holds something until it gives it back or ends."""
+
+    _earlier: Any  # what its process obtained before
+    _loss: Preempted | None  # it was taken away, and its process is yet to be told
+
+    def _release(self) -> None:
+        raise NotImplementedError
+
+
+zero(Waiter, _ahead=None, _behind=None, _queued=False)
+zero(Holding, _earlier=None, _loss=None)
+
+
 class Timer(Notice):
     """The notice of a request's timeout."""
 
     request: Request
 
-    def describe(self) -> str:
+    def _describe(self) -> str:
         return f"{self.request.process.name} times out of {self.request!r}"
 
-    def occur(self) -> None:
+    def _occur(self) -> None:
         process, text = self.request.process, repr(self.request)
         process._scheduler.note(process, "timeout", None, text)
         process._fail(TimedOut(f"{text} timed out."))

@@ -98,7 +98,7 @@ class Run:
         watcher = Process()
         watcher._prepare(self.scheduler, wait(), "until", 0)
         watcher._id = UNTRACED
-        watcher._proceed()
+        watcher._occur()
         self.goal = lambda: not watcher.alive
         return watcher
 
@@ -107,10 +107,10 @@ class Run:
         scheduler = self.scheduler
         if scheduler.stopping or not (self.horizon < math.inf or scheduler.has_work()):
             return None
-        if scheduler.ready:
+        if scheduler.ready is not None:
             return scheduler.now
-        near = scheduler.near
-        return near[-1].key if near and near[-1].key <= self.horizon else None
+        first = scheduler.first()
+        return first._key if first is not None and first._key <= self.horizon else None
 
     def _go_in_stages(self, show: Callable[[], None]) -> None:
         scheduler = self.scheduler

@@ -5,10 +5,6 @@ from procsim.kernel.heap cimport Entry
 cdef double _FOREVER
 
 
-cdef class Runnable:
-    cpdef _proceed(self)
-
-
 cdef class Settler:
     cdef public bint _unsettled
 
@@ -18,7 +14,7 @@ cdef class Settler:
 
 cdef class Scheduler(EventList):
     cdef object __weakref__
-    cdef readonly object ready, enable
+    cdef readonly Notice ready, last_ready
     cdef readonly list trace, after_step, after_warmup, unsettled, cancellers
     cdef public object current, youngest, conditions, relief_expected, fault
     cdef public long long steps_left, step_limit, first_epoch, greenlets
@@ -28,7 +24,13 @@ cdef class Scheduler(EventList):
     cdef double _events_left, _looped_at
     cdef set _warned
 
-    @cython.locals(notice=Notice, runnable=Runnable, time=double, near=list, far=list)
+    cpdef enable(self, Notice notice)
+    cpdef enable_first(self, Notice notice)
+
+    @cython.locals(notice=Notice)
+    cpdef disable_after(self, Notice ahead)
+
+    @cython.locals(notice=Notice, time=double)
     cpdef run(self, double horizon, bint bounded, bint single)
     cdef bint _may_take(self, Notice notice, double horizon, bint bounded) except -1
     cpdef advance(self, double time)

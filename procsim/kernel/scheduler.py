@@ -9,7 +9,6 @@ enabled first, before the next primary event.
 from __future__ import annotations
 
 import warnings
-from collections import deque
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -31,13 +30,6 @@ if TYPE_CHECKING:
 # After this many background events in a row, a waiter's hope of relief is taken to be vain.
 _PATIENCE = 100_000
 _FOREVER = inf
-
-
-class Runnable:
-    """Something that can be enabled."""
-
-    def _proceed(self) -> None:
-        raise NotImplementedError
 
 
 class Settler:
@@ -71,10 +63,10 @@ class Scheduler(EventList):
         "closed",
         "conditions",
         "current",
-        "enable",
         "fault",
         "first_epoch",
         "greenlets",
+        "last_ready",
         "ready",
         "relief_expected",
         "step_limit",
@@ -88,8 +80,8 @@ class Scheduler(EventList):
 
     def __init__(self, timebase: TimeBase, warmup: float, record: bool, step_limit: float) -> None:
         EventList.__init__(self, timebase, warmup)
-        self.ready: deque[Runnable] = deque()
-        self.enable = self.ready.append
+        self.ready: Notice | None = None  # the first that is enabled, linked to the `_next`
+        self.last_ready: Notice | None = None
         self.youngest: Process | None = None  # of the living, each linked to the next `_older`
         self.current: Process | None = None
         self.cancellers: list[Process | None] = []
@@ -107,48 +99,71 @@ class Scheduler(EventList):
         self._events_left = self._looped_at = inf
         self._warned: set[str] = set()
 
+    def enable(self, notice: Notice) -> None:
+        """Have a process, or anything else, occur after all that is already enabled."""
+        if self.ready is None:
+            self.ready = notice
+        else:
+            self.last_ready._next = notice  # type: ignore[union-attr]
+        self.last_ready = notice
+
+    def enable_first(self, notice: Notice) -> None:
+        """Have something occur before all that is already enabled."""
+        if self.ready is None:
+            self.last_ready = notice
+        self.ready, notice._next = notice, self.ready
+
+    def disable_after(self, ahead: Notice | None) -> None:
+        """Take back the enabling of whatever is behind `ahead`, or with None of the first."""
+        notice = self.ready if ahead is None else ahead._next
+        assert notice is not None
+        if ahead is None:
+            self.ready = notice._next
+        else:
+            ahead._next = notice._next
+        notice._next = None
+        if notice is self.last_ready:
+            self.last_ready = ahead
+
     def run(self, horizon: float, bounded: bool, single: bool) -> None:
         """Run up to `horizon`, or through a `single` primary event, unless stopped.
 
         Background events take place only while something else is to come, or in a `bounded` run.
         """
-        near, far, ready = self.near, self.far.entries, self.ready
-        next_ready = ready.popleft
-        self._events_left = (0 if ready else 1) if single else inf
+        self._events_left = (1 if self.ready is None else 0) if single else inf
         self.alert = -inf  # an event at or after this time needs `_may_take` to look at it
         while not self.stopping:
-            if ready:
-                runnable = next_ready()
-                runnable._proceed()
+            notice = self.ready
+            if notice is not None:
+                self.ready = notice._next
                 self.steps_left -= 1
-                if self.steps_left < 0:
-                    self._break_loop(runnable)
-            elif near:
-                notice = near.pop()
-                time = notice.key
+            else:
+                notice = self.near
+                if notice is None and (notice := self.first()) is None:
+                    break
+                time = notice._key
                 if time >= self.alert and not self._may_take(notice, horizon, bounded):
-                    return
-                notice.slot = 0
-                if far:
-                    self.refill()
+                    break
+                self.near = notice._next
+                self._room += 1
+                notice._slot = 0
                 if time > self.now:
                     self.now = time
                     self.steps_left = self.step_limit
-                    notice.occur()
                 else:
-                    notice.occur()
                     self.steps_left -= 1
-                    if self.steps_left < 0:
-                        self._break_loop(getattr(notice, "process", None))
-            else:
-                return
+            notice._next = None
+            notice._occur()
+            if self.steps_left < 0:
+                self._break_loop(getattr(notice, "process", notice))
             if self.after_step:
                 self.review()
+        if self.ready is None:
+            self.last_ready = None
 
     def _may_take(self, notice: Notice, horizon: float, bounded: bool) -> bool:
-        """Whether the run goes on to a notice just popped. If not, it is put back."""
-        self.near.append(notice)
-        if notice.key > horizon or not self._events_left:
+        """Whether the run goes on to the next notice."""
+        if notice._key > horizon or not self._events_left:
             return False
         if self.pending() > self.backgrounds:
             self._background_run = 0
@@ -158,9 +173,8 @@ class Scheduler(EventList):
             self._background_run += 1
         self._events_left -= 1
         if not self.counting:
-            self.advance(notice.key)
-        self.near.pop()
-        if notice.background:
+            self.advance(notice._key)
+        if notice._background:
             self.backgrounds -= 1
         if not self.backgrounds and self._events_left == _FOREVER:
             self.alert = horizon if self.counting else min(horizon, self.warmup)
@@ -182,10 +196,9 @@ class Scheduler(EventList):
             return
         self._settling = True
         try:
-            while self.near and self.near[-1].key == self.now and self.near[-1].rank == CAPACITY:
-                notice = self.near[-1]
+            while (notice := self.first()) and notice._key == self.now and notice._rank == CAPACITY:
                 self.cancel(notice)
-                notice.occur()
+                notice._occur()
         finally:
             self._settling = False
         self.settle()
@@ -198,7 +211,7 @@ class Scheduler(EventList):
     def has_work(self) -> bool:
         """Whether anything is left to happen, besides shifts and breakdowns that no one awaits."""
         pending = self.pending()
-        if self.ready or pending > self.backgrounds:
+        if self.ready is not None or pending > self.backgrounds:
             return True
         return pending > 0 and self._background_run < _PATIENCE and self.relief_expected()
 
@@ -249,7 +262,7 @@ class Scheduler(EventList):
             if entry is None:
                 guard._unsettled = False
                 unsettled.pop(index)
-            elif best is None or entry.precedes(best):
+            elif best is None or entry._precedes(best):
                 best, server = entry, guard
         if server is not None:
             server._serve(best)
@@ -303,7 +316,8 @@ class Scheduler(EventList):
             RUNNING.scheduler = outer
         for notice in list(self.notices()):
             self.cancel(notice)
-        self.ready.clear()
+        while self.ready is not None:
+            self.disable_after(None)
         if failures:
             raise failures[0]
 

@@ -7,10 +7,10 @@ from itertools import takewhile
 
 from procsim.kernel.constants import CAPACITY
 from procsim.kernel.event_list import Notice
-from procsim.kernel.scheduler import Runnable, Scheduler
+from procsim.kernel.scheduler import Scheduler
 
 
-class Shuffler(Runnable):
+class Shuffler(Notice):
     """Before each primary event that has equals, draws which of them goes first.
 
     A uniform of 0 picks the one scheduled first. `log` has each tie's time, events and choice.
@@ -23,21 +23,22 @@ class Shuffler(Runnable):
         scheduler.after_step.append(self._shuffle)
         scheduler.enable(self)
 
-    def _proceed(self) -> None:
+    def _occur(self) -> None:
         """An empty step, after which the very first event is drawn like any other."""
 
     def _shuffle(self) -> None:
         scheduler = self._scheduler
-        if scheduler.ready or not scheduler.near or scheduler.near[-1].rank == CAPACITY:
+        first = scheduler.first()
+        if scheduler.ready is not None or first is None or first._rank == CAPACITY:
             return
-        turn = scheduler.near[-1].turn()[:3]
+        turn = first._turn()[:3]
         in_order = scheduler.notices()
-        tied: list[Notice] = list(takewhile(lambda notice: notice.turn()[:3] == turn, in_order))
+        tied: list[Notice] = list(takewhile(lambda notice: notice._turn()[:3] == turn, in_order))
         if len(tied) < 2:
             return
         choice = min(int(self.uniform() * len(tied)), len(tied) - 1)
         if scheduler.trace is not None:
-            self.log.append((turn[0], [notice.describe() for notice in tied], choice))
+            self.log.append((turn[0], [notice._describe() for notice in tied], choice))
         if choice:
             for notice in tied:
                 scheduler.cancel(notice)

@@ -1,13 +1,14 @@
 cimport cython
 from procsim.kernel.heap cimport Heap
-from procsim.kernel.request cimport Request
+from procsim.kernel.request cimport Waiter
 from procsim.kernel.scheduler cimport Scheduler
 from procsim.stats.peak cimport Peak
 
+cdef double _EXACT
 
-cdef class Waiter(Request):
-    cdef Waiter _ahead, _behind
-    cdef readonly bint _queued
+
+@cython.locals(key=double)
+cpdef bint is_plain(priority) except -1
 
 
 cdef class WaitQueue:

@@ -7,25 +7,27 @@ import heapq
 from typing import TYPE_CHECKING, Any
 
 from procsim.kernel.heap import Entry, Heap
-from procsim.kernel.native import zero
-from procsim.kernel.request import Request
+from procsim.kernel.values import EXACT
 from procsim.stats.peak import Peak
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from procsim.kernel.request import Waiter
     from procsim.kernel.scheduler import Scheduler
 
-
-class Waiter(Request):
-    """A request that can stand in a line. Its `key` is the priority that the process asked with."""
-
-    _ahead: Waiter | None
-    _behind: Waiter | None
-    _queued: bool
+_EXACT = float(EXACT)
 
 
-zero(Waiter, _ahead=None, _behind=None, _queued=False)
+def is_plain(priority: Any) -> bool:
+    """Whether a priority can be a waiter's `_key` as it is, with nothing to check or convert."""
+    if type(priority) is not int and type(priority) is not float:
+        return False
+    try:
+        key = float(priority)
+    except OverflowError:
+        return False
+    return -_EXACT < key < _EXACT
 
 
 class WaitQueue:
@@ -48,18 +50,18 @@ class WaitQueue:
         """The waiter whose turn it is, or None."""
         if self._others.entries:
             other = self._others.entries[0]
-            if self._head is None or other.precedes(self._head):
+            if self._head is None or other._precedes(self._head):
                 return other
         return self._head
 
     def add(self, waiter: Waiter) -> None:
         """Let a waiter join, behind its equals."""
         scheduler = self._scheduler
-        waiter.order = scheduler.serial = scheduler.serial + 1
+        waiter._order = scheduler.serial = scheduler.serial + 1
         tail = self._tail
         if tail is None:
             self._head = waiter
-        elif tail.key <= waiter.key:
+        elif tail._key <= waiter._key:
             tail._behind = waiter
             waiter._ahead = tail
         else:
@@ -92,7 +94,7 @@ class WaitQueue:
         if waiter is self._head:
             ahead = None
             behind = self._head = waiter._behind
-        elif waiter.slot:
+        elif waiter._slot:
             self._others.remove(waiter)
             return
         else:
@@ -114,7 +116,7 @@ class WaitQueue:
         """The waiters in order, at a cost only for those that are read."""
         if not self._others.entries:
             return self._linked()
-        return iter(heapq.merge(self._linked(), self._others, key=Entry.turn))
+        return iter(heapq.merge(self._linked(), self._others, key=Entry._turn))
 
     def staying(self, until: float) -> float:
         """The time that those now in line will have stayed by then, in all."""

@@ -5,16 +5,35 @@ from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
 
 cdef Epoch EPOCH
-cdef object WAITING
+cdef object WAITING, _ZERO
+cdef _Spare _SPARE
+
+
+@cython.locals(request=Activity)
+cdef _activity(duration, priority)
+
+
+@cython.locals(request=Activity)
+cpdef activity_of(Process process)
 
 
 cdef class Activity(Request):
     cdef readonly object duration
     cdef double left
 
-    @cython.locals(left=double)
-    cpdef submit(self, Process process)
     cpdef attempt(self)
     cpdef enlist(self)
     cpdef delist(self)
-    cpdef occur(self)
+    cpdef _occur(self)
+    cpdef adjust(self, bint restart)
+    cpdef remaining(self)
+
+
+cdef class Nap(Activity):
+    @cython.locals(nap=double)
+    cpdef submit(self, Process process)
+
+
+@cython.final
+cdef class _Spare:
+    cdef Nap nap

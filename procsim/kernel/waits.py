@@ -16,6 +16,8 @@ from procsim.stats.text import moment
 if TYPE_CHECKING:
     from procsim.kernel.process import Process
 
+_ZERO: Any = 0  # a default is told by identity, the cheapest test
+
 
 def wait_for(duration: Duration, *, priority: float = 0) -> Request:
     """An activity: let `duration` pass.
@@ -29,16 +31,38 @@ def wait_for(duration: Duration, *, priority: float = 0) -> Request:
     >>> sim.run().time
     3.0
     """
-    if type(duration) is not float or not duration >= 0.0:
-        plain = type(duration) is int and duration >= 0
-        duration = float(duration) if plain else as_duration(duration, "the duration of wait_for")  # type: ignore[arg-type]
-    request = Activity()
+    if type(duration) is not float or not duration >= 0.0 or priority is not _ZERO:
+        if type(duration) is not int or duration < 0 or priority is not _ZERO:
+            return _activity(duration, priority)
+        duration = float(duration)
+    request, _SPARE.nap = _SPARE.nap, None
+    if native.references(request) != native.ALONE:
+        request = Nap()
     request.duration = duration
-    request.parent = None
-    if type(priority) is not int or priority:
-        request.priority = as_number(priority, "priority")
     request.fresh = EPOCH.number or EPOCH.raise_fault()  # all that `issue` would do, less a call
     return request
+
+
+def _activity(duration: Any, priority: Any) -> Request:
+    request = Activity()
+    request.duration = as_duration(duration, "the duration of wait_for")
+    request._priority = as_number(priority, "priority")
+    request.issue(None)
+    return request
+
+
+def activity_of(process: Process) -> Request:
+    """An activity that takes over a process's nap, and its place on the event list."""
+    request = Activity()
+    request.process = process
+    request.duration = request.left = process._nap
+    process._scheduler.replace(process, request)
+    return request
+
+
+def ending(name: str, duration: float) -> str:
+    """The end of an activity, in words."""
+    return f"{name} ends wait_for({duration:.4g})"
 
 
 class Activity(Request):
@@ -46,18 +70,6 @@ class Activity(Request):
 
     duration: Any
     left: float
-
-    def submit(self, process: Process) -> Any:
-        scheduler = process._scheduler
-        if not self.fresh or type(self.duration) is not float or scheduler.trace is not None:
-            return process._submit(self)
-        self.fresh = 0
-        self.process = process
-        left = self.left = self.duration
-        scheduler.schedule(self, scheduler.now + left)
-        process._request = self
-        process._value = WAITING
-        return WAITING
 
     def attempt(self) -> Any:
         if type(self.duration) is not float:
@@ -73,39 +85,64 @@ class Activity(Request):
     def delist(self) -> None:
         self.process._scheduler.cancel(self)
 
-    def occur(self) -> None:
+    def _occur(self) -> None:
         if self.parent is not None:
             self.succeed(None)
             return
         # Nothing else is enabled yet, and there is nothing to withdraw from.
         process = self.process
         process._value = None
-        process._proceed()
+        process._occur()
 
     def adjust(self, restart: bool) -> None:
         scheduler = self.process._scheduler
         if not self.process._stalls:
-            if not self.slot:
+            if not self._slot:
                 scheduler.schedule(self, scheduler.now + self.left)
-        elif not self.slot or self.key > scheduler.now:  # work that ends this instant is done
-            if self.slot:
-                self.left = self.key - scheduler.now
+        elif not self._slot or self._key > scheduler.now:  # work that ends this instant is done
+            if self._slot:
+                self.left = self._key - scheduler.now
                 scheduler.cancel(self)
             if restart:
                 self.left = self.duration
 
-    def describe(self) -> str:
-        return f"{self.process.name} ends wait_for({self.duration:.4g})"
+    def _describe(self) -> str:
+        return ending(self.process.name, self.duration)
 
     def remaining(self) -> float | None:
-        return self.key - self.process._scheduler.now if self.slot else self.left
+        return self._key - self.process._scheduler.now if self._slot else self.left
 
     def __repr__(self) -> str:
         duration = self.duration
         return f"wait_for({moment(duration) if type(duration) is float else repr(duration)})"
 
 
+class Nap(Activity):
+    """The usual activity. Its process goes on the event list, and it is free to be used again."""
+
+    def submit(self, process: Process) -> Any:
+        if not self.fresh:
+            return process._submit(self)
+        self.fresh = 0
+        _SPARE.nap = self
+        nap = process._nap = self.duration
+        process._request = None
+        process._value = WAITING
+        scheduler = process._scheduler
+        scheduler.schedule(process, scheduler.now + nap)
+        return WAITING
+
+
+class _Spare:
+    __slots__ = ("nap",)
+
+    nap: Any
+
+
+_SPARE = _Spare()
+_SPARE.nap = None
 native.without_init(Activity)
+native.without_init(Nap)
 
 
 class Appointment(Request):
@@ -124,7 +161,7 @@ class Appointment(Request):
     def delist(self) -> None:
         self.process._scheduler.cancel(self)
 
-    def occur(self) -> None:
+    def _occur(self) -> None:
         self.succeed(None)
 
     def __repr__(self) -> str:

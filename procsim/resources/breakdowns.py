@@ -34,7 +34,7 @@ class Breakdowns(Notice):
         repairer: Resource | None,
         clock: str,
     ) -> None:
-        self.rank, self.background = CAPACITY, True
+        self._rank, self._background = CAPACITY, True
         capacity.scheduler.expect_background()
         self.units = units
         self.repairer = repairer
@@ -66,21 +66,21 @@ class Breakdowns(Notice):
         """Start or stop the run-time clock, as a watcher of the resource's use."""
         scheduler = self._scheduler
         wearing = not self._by_use or self._capacity.resource._in_use > 0
-        if wearing and not self.slot:
+        if wearing and not self._slot:
             scheduler.schedule(self, scheduler.now + self._left)
-        elif not wearing and self.slot:
-            self._left = self.key - scheduler.now
+        elif not wearing and self._slot:
+            self._left = self._key - scheduler.now
             scheduler.cancel(self)
         return ()
 
-    def describe(self) -> str:
+    def _describe(self) -> str:
         return f"{self._capacity.resource.name} breaks down"
 
     def is_under_way(self) -> bool:
         """Whether a failure is in progress or on the event list."""
-        return self.failed or self.slot != 0
+        return self.failed or self._slot != 0
 
-    def occur(self) -> None:
+    def _occur(self) -> None:
         scheduler = self._scheduler
         self.failed = True
         self._left = inf
@@ -100,7 +100,7 @@ class Breakdowns(Notice):
         duration = self._scheduler.timebase.duration(self._down(), f"{self._name}'s down time")
         # First among the instant's activities, so that whoever comes then finds it working.
         work = wait_for(duration, priority=-inf)
-        work.background = True
+        work._background = True
         yield work
         self.failed = False
         self._scheduler.note(None, "up", self._capacity.resource.name, None)

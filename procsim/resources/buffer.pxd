@@ -1,5 +1,7 @@
 cimport cython
-from procsim.kernel.waitqueue cimport Waiter, WaitQueue
+from procsim.kernel cimport native, waitqueue
+from procsim.kernel.request cimport Waiter
+from procsim.kernel.waitqueue cimport WaitQueue
 from procsim.resources.gauge cimport Gauge
 
 cdef object WAITING
@@ -29,6 +31,7 @@ cdef class Transfer(Waiter):
     cdef WaitQueue queue
     cdef object urgency, failure
 
+    cdef _aim(self, Buffer buffer, bint putting, priority)
     cpdef attempt(self)
     cdef carry_out(self)
     cpdef enlist(self)

@@ -9,68 +9,25 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from procsim.errors import InputError
+from procsim.kernel import native, waitqueue
 from procsim.kernel.constants import WAITING
-from procsim.kernel.request import Request
-from procsim.kernel.values import EXACT, Duration
-from procsim.kernel.waitqueue import Waiter, WaitQueue
+from procsim.kernel.native import zero
+from procsim.kernel.request import Waiter
+from procsim.kernel.waitqueue import WaitQueue
 from procsim.resources.gauge import Gauge
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from procsim.kernel.scheduler import Scheduler
-    from procsim.kernel.timebase import Time
-
-NOTHING: Any = object()
 
 
-def put(
-    target: Buffer,
-    item: Any = NOTHING,
-    *,
-    amount: float | None = None,
-    timeout: Duration | None = None,
-    priority: Time = 0,
-) -> Request:
-    """Put an item in a store, or an amount in a tank, waiting for room if need be.
-
-    >>> sim = ps.Simulation(seed=1)
-    >>> shelf = sim.store("shelf", capacity=1)
-    >>> def baker():
-    ...     yield ps.put(shelf, "loaf")
-    >>> _ = sim.start(baker)
-    >>> report = sim.run()
-    >>> shelf.items
-    ['loaf']
-    """
-    return Transfer(target, True, item, amount, None, timeout, priority)
+class _Nothing:
+    def __repr__(self) -> str:
+        return "..."
 
 
-def get(
-    source: Buffer,
-    count: float | None = None,
-    *,
-    amount: float | None = None,
-    match: Callable[[Any], object] | None = None,
-    timeout: Duration | None = None,
-    priority: Time = 0,
-) -> Request:
-    """Take an item from a store, a list of `count` items, or an amount from a tank.
-
-    With `match`, only items for which it returns something true will do.
-
-    >>> sim = ps.Simulation(seed=1)
-    >>> shelf = sim.store("shelf", items=[3, 8, 5, 6])
-    >>> def picker():
-    ...     print((yield ps.get(shelf)), (yield ps.get(shelf, 2, match=lambda n: n % 2 == 0)))
-    >>> _ = sim.start(picker)
-    >>> report = sim.run()
-    3 [8, 6]
-    """
-    return Transfer(
-        source, False, NOTHING if count is None else count, amount, match, timeout, priority
-    )
+NOTHING: Any = _Nothing()  # in place of an item or a count that was not given
 
 
 class Buffer(Gauge):
@@ -149,45 +106,37 @@ class Buffer(Gauge):
 class Transfer(Waiter):
     """A request to put or to get. `load` is the item put, the count of items, or the amount."""
 
-    def __init__(
-        self,
-        buffer: Any,
-        putting: bool,
-        load: Any,
-        amount: Any,
-        match: Any,
-        timeout: Any,
-        priority: Any,
-    ) -> None:
-        if not isinstance(buffer, Buffer):
-            advice = " A resource takes capture and free." if hasattr(buffer, "holders") else ""
-            verb = "put" if putting else "get"
-            raise InputError(f"{verb} takes a store or a tank, not {buffer!r}.{advice}")
+    buffer: Any
+    failure: Exception | None
+    load: Any
+    match: Callable[[Any], object] | None
+    putting: bool
+    queue: WaitQueue
+    urgency: Any  # a priority that the clock must check or convert
+
+    def _aim(self, buffer: Buffer, putting: bool, priority: Any) -> None:
         self.buffer = buffer
         self.putting = putting
-        self.load = self.buffer._vet(putting, load, amount, match)
-        self.match: Callable[[Any], object] | None = match
-        self.queue = self.buffer._putters if putting else self.buffer._getters
-        self.failure: Exception | None = None
-        self.urgency = priority
-        self.issue(timeout)
+        self.queue = buffer._putters if putting else buffer._getters
+        if waitqueue.is_plain(priority):
+            self._key = priority
+        else:
+            self.urgency = (priority,)
 
     def attempt(self) -> Any:
         buffer = self.buffer
         scheduler = self.process._scheduler
         if buffer._scheduler is not scheduler:
             buffer._admit(self.process)
-        if type(self.urgency) is int and abs(self.urgency) < EXACT:
-            self.key = self.urgency
-        else:
-            self.key = scheduler.timebase.number(self.urgency, "priority")
+        if self.urgency is not None:
+            self._key = scheduler.timebase.number(self.urgency[0], "priority")
         if not buffer._possible(self) or (self.queue.size and self._is_held_up()):
             return WAITING
         return self.carry_out()
 
     def _is_held_up(self) -> bool:
         for other in self.queue:
-            if other.key > self.key:
+            if other._key > self._key:
                 break
             if other.match is None:
                 return True
@@ -227,3 +176,7 @@ class Transfer(Waiter):
     def __repr__(self) -> str:
         load = f", {self.load!r}" if self.putting or self.load is not None else ""
         return f"{'put' if self.putting else 'get'}({self.buffer.name}{load})"
+
+
+native.without_init(Transfer)
+zero(Transfer, failure=None, load=None, match=None, urgency=None)

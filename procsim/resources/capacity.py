@@ -29,7 +29,7 @@ class Capacity(Notice):
     """
 
     def __init__(self, resource: Resource, streams: Streams, capacity: Any, on_drop: str) -> None:
-        self.rank = EVICTION
+        self._rank = EVICTION
         self.resource = resource
         self.streams = streams
         self.on_drop = as_choice(on_drop, "on_drop", ("finish", "preempt"))
@@ -97,7 +97,7 @@ class Capacity(Notice):
         self.count_duty()
         if self._excess() <= 0:
             self._newly_down = 0.0
-        elif not self.slot:
+        elif not self._slot:
             self.scheduler.schedule(self, self.scheduler.now)
         resource._unsettle()
         resource._changed()
@@ -107,7 +107,7 @@ class Capacity(Notice):
         excess = self.resource._in_use - self.resource._usable
         return excess if self.on_drop == "preempt" else min(excess, self._newly_down, self.down)
 
-    def occur(self) -> None:
+    def _occur(self) -> None:
         victims = preemption.choose(self.resource._holders, self._excess())
         reason = "a breakdown" if self._newly_down else "a fall in capacity"
         self._newly_down = 0.0
@@ -115,7 +115,7 @@ class Capacity(Notice):
         preemption.tell(victims)
         self.scheduler.settle()
 
-    def describe(self) -> str:
+    def _describe(self) -> str:
         return f"{self.resource.name} preempts its holders"
 
     def restore(self, grant: Grant) -> None:
@@ -169,13 +169,13 @@ class _Shifts(Notice):
     """The notice of a schedule's next step."""
 
     def __init__(self, capacity: Capacity, schedule: Schedule) -> None:
-        self.rank, self.background = CAPACITY, True
+        self._rank, self._background = CAPACITY, True
         capacity.scheduler.expect_background()
         self._capacity = capacity
         self._changes = schedule.changes(capacity.scheduler.now)
         self._plan()
 
-    def describe(self) -> str:
+    def _describe(self) -> str:
         return f"{self._capacity.resource.name} has capacity {self._units}"
 
     def _plan(self) -> None:
@@ -184,7 +184,7 @@ class _Shifts(Notice):
             time, self._units = change
             self._capacity.scheduler.schedule(self, time)
 
-    def occur(self) -> None:
+    def _occur(self) -> None:
         self._capacity.change(self._units)
         self._plan()
         self._capacity.scheduler.finish_capacity_changes()

@@ -1,5 +1,5 @@
 cimport cython
-from procsim.kernel cimport native
+from procsim.kernel cimport native, waitqueue
 from procsim.kernel.epoch cimport Epoch
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
@@ -10,9 +10,28 @@ cdef Epoch EPOCH
 cdef object _ZERO, _ONE, _RESUME
 
 
+@cython.locals(request=Grant)
+cdef Grant _plain_grant(Resource resource, double priority)
+
+
+@cython.locals(request=Grant)
+cdef Grant grant_on_terms(resource, units, priority, timeout, preempt, on_preempt, waited)
+
+
+@cython.locals(request=FreeAll)
+cdef _free_all(Resource resource)
+
+
+@cython.locals(request=Free)
+cdef _free(target, units)
+
+
 cdef class Free(Request):
     cdef object target, units
 
-    @cython.locals(grant=Grant)
-    cpdef submit(self, Process process)
     cpdef attempt(self)
+
+
+cdef class FreeAll(Free):
+    @cython.locals(grant=Grant, other=Grant, resource=Resource)
+    cpdef submit(self, Process process)

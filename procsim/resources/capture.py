@@ -6,8 +6,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from procsim.errors import InputError, ModelError
-from procsim.kernel import native
+from procsim.kernel import native, waitqueue
 from procsim.kernel.epoch import EPOCH
+from procsim.kernel.native import zero
 from procsim.kernel.request import Request
 from procsim.kernel.values import Duration, as_count
 from procsim.resources.grant import Grant
@@ -49,26 +50,52 @@ def capture(
     >>> sim.run()["teller.wait.max"]
     4.0
     """
-    if type(resource) is not Resource:
-        raise not_a_resource("capture", resource)
-    request = Grant()
-    request.resource = resource
-    request.units = 1
     # Defaults are told by identity, the cheapest test. An equal value only takes the longer way.
     if (
-        units is _ONE
-        and priority is _ZERO
+        type(resource) is Resource
+        and units is _ONE
         and timeout is None
         and preempt is False
         and on_preempt is _RESUME
         and waited is _ZERO
     ):
+        if priority is _ZERO:
+            return _plain_grant(resource, 0.0)
+        if waitqueue.is_plain(priority):
+            return _plain_grant(resource, float(priority))  # type: ignore[arg-type]
+    return grant_on_terms(resource, units, priority, timeout, preempt, on_preempt, waited)
+
+
+def _plain_grant(resource: Resource, priority: float) -> Grant:
+    request: Grant = resource._spare
+    if request is not None:
+        resource._spare, request._earlier = request._earlier, None
+    if native.references(request) != native.ALONE:
+        request = Grant()
+        request.resource = resource
         request._special = False
-        request.key = 0.0
-        request.fresh = EPOCH.number or EPOCH.raise_fault()
-    else:
-        request._state_terms(units, priority, preempt, on_preempt, waited)
-        request.issue(timeout)
+    request.units = 1
+    request._key = priority
+    request.fresh = EPOCH.number or EPOCH.raise_fault()  # all that `issue` would do, less a call
+    return request
+
+
+def grant_on_terms(
+    resource: Any,
+    units: Any,
+    priority: Any,
+    timeout: Any,
+    preempt: Any,
+    on_preempt: Any,
+    waited: Any,
+) -> Grant:
+    """The request of any `capture`."""
+    if type(resource) is not Resource:
+        raise not_a_resource("capture", resource)
+    request = Grant()
+    request.resource = resource
+    request._state_terms(units, priority, preempt, on_preempt, waited)
+    request.issue(timeout)
     return request
 
 
@@ -87,12 +114,27 @@ def free(resource: Resource | Grant, units: int | None = None) -> Request:
     >>> report = sim.run()
     2
     """
-    if type(resource) is not Resource and (not isinstance(resource, Grant) or resource.fresh):
-        raise not_a_resource("free", resource)
+    if type(resource) is Resource and units is None:
+        return _free_all(resource)
+    return _free(resource, units)
+
+
+def _free_all(resource: Resource) -> Request:
+    request, resource._spare_free = resource._spare_free, None
+    if native.references(request) != native.ALONE:
+        request = FreeAll()
+        request.target = resource
+    request.fresh = EPOCH.number or EPOCH.raise_fault()
+    return request
+
+
+def _free(target: Any, units: Any) -> Request:
+    if type(target) is not Resource and (not isinstance(target, Grant) or target.fresh):
+        raise not_a_resource("free", target)
     request = Free()
-    request.target = resource
+    request.target = target
     request.units = None if units is None else as_count(units, "units", 1)
-    request.fresh = EPOCH.number or EPOCH.raise_fault()  # all that `issue` would do, less a call
+    request.issue(None)
     return request
 
 
@@ -115,16 +157,6 @@ class Free(Request):
 
     target: Any  # a resource or a grant
     units: int | None
-
-    def submit(self, process: Process) -> Any:
-        grant = process._latest
-        if grant is not None and self.units is None and self.fresh:
-            resource = grant.resource
-            if resource is self.target and grant._earlier is None:
-                self.fresh = 0
-                resource._free_latest(grant)
-                return None
-        return process._submit(self)
 
     def attempt(self) -> Any:
         scheduler = self.process._scheduler
@@ -168,4 +200,24 @@ class Free(Request):
         return f"free({name}{'' if self.units is None else f', {self.units}'})"
 
 
+class FreeAll(Free):
+    """The usual request to free. Once it is met, its resource keeps it to be used again."""
+
+    def submit(self, process: Process) -> Any:
+        grant, resource = process._latest, self.target
+        if grant is None or grant.resource is not resource or not self.fresh:
+            return process._submit(self)
+        other = grant._earlier
+        while other is not None:
+            if other.resource is resource:
+                return process._submit(self)
+            other = other._earlier
+        self.fresh = 0
+        resource._spare_free = self
+        resource._free_latest(grant)
+        return None
+
+
 native.without_init(Free)
+native.without_init(FreeAll)
+zero(FreeAll, units=None)

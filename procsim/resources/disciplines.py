@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from procsim.inputs.continuous import Uniform
-from procsim.kernel.waitqueue import Waiter, WaitQueue
+from procsim.kernel.waitqueue import WaitQueue
 
 if TYPE_CHECKING:
     from procsim.inputs.registry import Streams
+    from procsim.kernel.request import Waiter
     from procsim.kernel.scheduler import Scheduler
 
 
@@ -17,7 +18,7 @@ class LastFirstQueue(WaitQueue):
 
     def add(self, waiter: Waiter) -> None:
         self._scheduler.serial += 1
-        waiter.order = -self._scheduler.serial
+        waiter._order = -self._scheduler.serial
         self.cut_in(waiter)
 
 
@@ -36,14 +37,14 @@ class RandomQueue(WaitQueue):
         self._places: dict[Waiter, int] = {}
 
     def add(self, waiter: Waiter) -> None:
-        waiter.order = self._scheduler.serial = self._scheduler.serial + 1
-        equals = self._equals.setdefault(waiter.key, [])
+        waiter._order = self._scheduler.serial = self._scheduler.serial + 1
+        equals = self._equals.setdefault(waiter._key, [])
         self._places[waiter] = len(equals)
         equals.append(waiter)
         other = equals[min(int(self._uniform() * len(equals)), len(equals) - 1)]
         if other is not waiter:
             self._others.remove(other)
-            waiter.order, other.order = other.order, waiter.order
+            waiter._order, other._order = other._order, waiter._order
             self._others.push(other)
         self.cut_in(waiter)
 
@@ -51,10 +52,10 @@ class RandomQueue(WaitQueue):
         super().remove(waiter)
         place = self._places.pop(waiter, None)
         if place is not None:
-            equals = self._equals[waiter.key]
+            equals = self._equals[waiter._key]
             last = equals.pop()
             if last is not waiter:
                 equals[place] = last
                 self._places[last] = place
             elif not equals:
-                del self._equals[waiter.key]
+                del self._equals[waiter._key]

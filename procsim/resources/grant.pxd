@@ -1,26 +1,26 @@
 cimport cython
-from procsim.kernel cimport native
+from procsim.kernel cimport native, waitqueue
 from procsim.kernel.process cimport Process
-from procsim.kernel.request cimport Request
-from procsim.kernel.waitqueue cimport Waiter
+from procsim.kernel.request cimport Holding, Request
+from procsim.resources cimport preemption
 from procsim.resources.resource cimport Resource
 
 cdef object WAITING
 
 
-cdef class Grant(Waiter):
+@cython.trashcan(True)
+cdef class Grant(Holding):
     cdef public Resource resource
     cdef public Py_ssize_t units
-    cdef public object _joint, _loss, _spared
+    cdef public object _joint, _spared
     cdef readonly object _on_preempt
-    cdef public Grant _earlier
-    cdef Grant _older, _newer
+    cdef readonly Grant _older
+    cdef Grant _newer
     cdef readonly bint _holds
     cdef tuple _dated
     cdef readonly double _waited
     cdef public bint _special, _preempts, _intricate, _displaced
 
-    @cython.locals(plain=bint)
     cpdef _state_terms(self, units, priority, preempt, on_preempt, waited)
     cpdef submit(self, Process process)
     cpdef attempt(self)
@@ -31,4 +31,6 @@ cdef class Grant(Waiter):
     cdef _serve(self)
     cdef _serve_on_terms(self)
     cpdef _take(self)
+    cpdef list _parts(self)
+    cpdef _release(self)
     cpdef _shrink(self, Py_ssize_t units)

@@ -9,18 +9,16 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError, ModelError, QueueFull
-from procsim.kernel import native
+from procsim.kernel import native, waitqueue
 from procsim.kernel.constants import WAITING
 from procsim.kernel.native import zero
-from procsim.kernel.request import Request
-from procsim.kernel.values import EXACT, as_choice, as_count, as_duration
-from procsim.kernel.waitqueue import Waiter
+from procsim.kernel.request import Holding, Request
+from procsim.kernel.values import as_choice, as_count, as_duration
 from procsim.resources import preemption
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from procsim.errors import Preempted
     from procsim.kernel.process import Process
     from procsim.resources.joint import Several
     from procsim.resources.resource import Resource
@@ -28,7 +26,7 @@ if TYPE_CHECKING:
 _MOST_UNITS = 10**12
 
 
-class Grant(Waiter):
+class Grant(Holding):
     """Units of a resource, captured by a process. As a context manager it frees them on exit.
 
     `resource` says which resource, and `units` how many are not yet freed.
@@ -40,11 +38,10 @@ class Grant(Waiter):
     _holds: bool
     _older: Grant | None  # its neighbours among the resource's holders
     _newer: Grant | None
-    _earlier: Grant | None  # what its process captured before
 
     _special: bool  # whether it needs more than the short cuts in `submit` and `_serve`
     _preempts: bool
-    _on_preempt: str | None  # None for "resume"
+    _on_preempt: str | None  # None means "resume"
     _waited: float
     _dated: tuple[Any, Any] | None  # a priority and a time waited that the clock must convert
 
@@ -52,7 +49,6 @@ class Grant(Waiter):
     _intricate: bool  # it preempts or has partners, so it may go while others ahead cannot
     _displaced: bool  # it was preempted, and is queued to get its units back
     _spared: float | None  # when it was preempted just as its work ended
-    _loss: Preempted | None  # it was preempted, and its process is yet to be told
 
     def _state_terms(
         self, units: Any, priority: Any, preempt: Any, on_preempt: Any, waited: Any
@@ -67,11 +63,11 @@ class Grant(Waiter):
         self.units = units
         if preempt:
             self._preempts = self._intricate = True
-        if on_preempt != "resume":
-            self._on_preempt = as_choice(on_preempt, "on_preempt", ("resume", "restart", "raise"))
-        plain = (type(priority) is int or type(priority) is float) and abs(priority) < EXACT
-        if plain and type(waited) is int and not waited:
-            self.key = priority
+        if type(on_preempt) is not str or on_preempt not in ("resume", "restart", "raise"):
+            on_preempt = as_choice(on_preempt, "on_preempt", ("resume", "restart", "raise"))
+        self._on_preempt = on_preempt
+        if waitqueue.is_plain(priority) and type(waited) is int and not waited:
+            self._key = priority
         else:
             self._dated = priority, as_duration(waited, "waited")
 
@@ -112,7 +108,7 @@ class Grant(Waiter):
         resource._admit(self.process)
         if self._dated is not None:
             timebase = resource._scheduler.timebase
-            self.key = timebase.number(self._dated[0], "priority")
+            self._key = timebase.number(self._dated[0], "priority")
             self._waited = timebase.duration(self._dated[1], "waited")
         return resource._has_room_for(self)
 
@@ -179,7 +175,7 @@ class Grant(Waiter):
 
     def _parts(self) -> list[Grant]:
         """The grants not yet freed that this one stands for."""
-        return [self] if self._holds or self in self.process._held else []
+        return [self] if self._holds or self.process._has(self) else []
 
     def _release(self) -> None:
         self._shrink(self.units)
@@ -197,7 +193,8 @@ class Grant(Waiter):
             resource._capacity.forgo(self)
         if not self.units:
             self.process._forget(self)
-            if self._spared == resource._scheduler.now and resource._scheduler.counting:
+            scheduler = resource._scheduler
+            if self._spared is not None and self._spared == scheduler.now and scheduler.counting:
                 resource._preempted -= 1  # its work was done, so it lost nothing
 
     def __enter__(self) -> Grant:
@@ -220,8 +217,8 @@ class Grant(Waiter):
 
 native.without_init(Grant)
 zero(Grant, _special=False, _preempts=False, _on_preempt=None, _waited=0.0, _dated=None)
-zero(Grant, _holds=False, _older=None, _newer=None, _earlier=None)
-zero(Grant, _joint=None, _intricate=False, _displaced=False, _loss=None, _spared=None)
+zero(Grant, _holds=False, _older=None, _newer=None)
+zero(Grant, _joint=None, _intricate=False, _displaced=False, _spared=None)
 
 
 def balk(grants: Sequence[Grant]) -> QueueFull:

@@ -56,7 +56,7 @@ def _obtainable(
             units = units - cycle.units if cycle.units < units else 0  # it is never repaired
     kept = [holder for holder in resource._holders if not holder.process._background]
     if grant is not None and grant._preempts:
-        kept = [g for g in kept if g.key <= grant.key or g.process is grant.process]
+        kept = [g for g in kept if g._key <= grant._key or g.process is grant.process]
     return units - sum(holder.units for holder in kept)
 
 

@@ -1,3 +1,4 @@
+# cython: language_level=3, annotation_typing=False
 """Taking units from those who hold them.
 
 An emergency takes the doctor from a routine visit. The victim is *displaced*: it queues again ahead
@@ -8,26 +9,33 @@ that, it loses the units and has `Preempted` raised in it.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from math import inf
 from typing import TYPE_CHECKING
 
 from procsim.errors import Preempted
+from procsim.kernel.constants import WAITING
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process
     from procsim.resources.grant import Grant
     from procsim.resources.resource import Resource
 
+_FOREVER = inf
 
-def weakest_priority(resource: Resource) -> float | None:
-    """The highest priority number among the holders."""
-    return max((grant.key for grant in resource._holders), default=None)
+
+def weakest_priority(resource: Resource) -> float:
+    """The highest priority number among the holders, or minus infinity if there are none."""
+    weakest, holder = -_FOREVER, resource._newest
+    while holder is not None:
+        weakest, holder = max(weakest, holder._key), holder._older
+    return weakest
 
 
 def choose(candidates: Iterable[Grant], shortfall: float) -> list[Grant]:
     """The holders to evict to gain `shortfall` units, or none if all of them are not enough."""
     chosen: list[Grant] = []
     latest_first = list(candidates)[::-1]
-    for grant in sorted(latest_first, key=lambda grant: -grant.key):
+    for grant in sorted(latest_first, key=lambda grant: -grant._key):
         if shortfall <= 0:
             break
         chosen.append(grant)
@@ -45,8 +53,21 @@ def choose(candidates: Iterable[Grant], shortfall: float) -> list[Grant]:
 def victims(grant: Grant) -> list[Grant]:
     """Whom a grant would have to evict to get its units."""
     resource = grant.resource
-    weaker = (g for g in resource._holders if g.key > grant.key and g.process is not grant.process)
-    return choose(weaker, grant.units - (resource._usable - resource._in_use))
+    shortfall = grant.units - (resource._usable - resource._in_use)
+    first, holder = None, resource._newest
+    while holder is not None:
+        if _yields_to(holder, grant) and (first is None or holder._key > first._key):
+            first = holder
+        holder = holder._older
+    if first is None or shortfall <= 0:
+        return []
+    if first.units >= shortfall:
+        return [first]
+    return choose([holder for holder in resource._holders if _yields_to(holder, grant)], shortfall)
+
+
+def _yields_to(holder: Grant, grant: Grant) -> bool:
+    return holder._key > grant._key and holder.process is not grant.process
 
 
 def evict(grants: list[Grant], by: Process | None, reason: str = "") -> None:
@@ -54,7 +75,8 @@ def evict(grants: list[Grant], by: Process | None, reason: str = "") -> None:
     for grant in grants:
         resource, process = grant.resource, grant.process
         scheduler = resource._scheduler
-        scheduler.note(process, "preempt", resource.name, reason if by is None else by.name)
+        if scheduler.trace is not None:
+            scheduler.note(process, "preempt", resource.name, reason if by is None else by.name)
         resource._attentive = True
         resource._take_back(grant, grant.units, True)
         resource._unsettle()
@@ -69,7 +91,7 @@ def evict(grants: list[Grant], by: Process | None, reason: str = "") -> None:
             grant._displaced = grant._special = True
             # Ahead of its equals. The last evicted had held the longest, so it is first again.
             scheduler.serial += 1
-            grant.rank, grant.order = -1, -scheduler.serial
+            grant._rank, grant._order = -1, -scheduler.serial
             resource._join(grant)
             process._stall(1, grant._on_preempt == "restart")
 
@@ -79,10 +101,9 @@ def tell(grants: list[Grant]) -> None:
     for grant in grants:
         process = grant.process
         if grant._loss is not None:
-            process._disturb(grant._loss, process._awaits is not None and not _finishing(process))
+            process._disturb(grant._loss, process._value is WAITING and not _finishing(process))
 
 
 def _finishing(process: Process) -> bool:
     """Whether a process's activity ends this instant, so that its work is done."""
-    request = process._awaits
-    return request is not None and request.remaining() == 0
+    return process._value is WAITING and process._its_request().remaining() == 0

@@ -1,6 +1,7 @@
 cimport cython
 from procsim.kernel.guard cimport Guard
 from procsim.kernel.waitqueue cimport WaitQueue
+from procsim.resources cimport selection
 from procsim.resources.grant cimport Grant
 from procsim.stats.tally cimport Tally
 
@@ -8,7 +9,8 @@ from procsim.stats.tally cimport Tally
 cdef class Resource(Guard):
     cdef readonly Tally wait
     cdef readonly WaitQueue _queue
-    cdef Grant _newest
+    cdef Grant _newest, _spare
+    cdef object _spare_free
     cdef readonly list _series
     cdef readonly dict _priorities
     cdef readonly object _capacity

@@ -62,6 +62,8 @@ class Resource(Guard):
         "_reneged",
         "_series",
         "_shuffled",
+        "_spare",
+        "_spare_free",
         "_usable",
         "wait",
     )
@@ -88,6 +90,8 @@ class Resource(Guard):
         self._intricate = 0  # waiters who preempt, or who wait for other resources as well
         self._largest = 1  # the most units that anyone has queued for
         self._newest: Grant | None = None  # of the holders, each linked to the next `_older`
+        self._spare: Any = None  # of the grants to be used again, each linked to one `_earlier`
+        self._spare_free: Any = None
         self._in_use = 0
         self._usable = 0.0
         self._busy = 0.0  # unit-time of holdings that have ended since the warm-up
@@ -203,7 +207,7 @@ class Resource(Guard):
             self._queue.add(grant)
             self._scheduler.note(grant.process, "queue", self.name, grant.units)
         if self._scheduler.trace is not None:
-            self._priorities[len(self._scheduler.trace) - 1] = grant.key
+            self._priorities[len(self._scheduler.trace) - 1] = grant._key
         if grant.units > self._largest:
             self._largest = grant.units
         if grant._intricate:
@@ -282,7 +286,11 @@ class Resource(Guard):
         else:
             self._take_back(grant, grant.units, True)
             grant.units = 0
-            grant.process._latest, grant._earlier = grant._earlier, None
+            grant.process._latest = grant._earlier
+            if grant._special:
+                grant._earlier = None
+            else:
+                grant._earlier, self._spare = self._spare, grant
             queue = self._queue
             while queue.size and self._in_use < self._usable:
                 grant = queue.first()

@@ -1,3 +1,4 @@
+# cython: language_level=3, annotation_typing=False
 """Who goes next, when that is not simply the head of the queue.
 
 The rule: a waiter holds up those behind it only on a resource that itself lacks the units for it.
@@ -7,6 +8,7 @@ So a patient who waits for a nurse and a room does not keep a free nurse from th
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from procsim.resources import preemption
@@ -29,9 +31,9 @@ def blocker(grant: Grant) -> Grant | None:
         return None
     passes_equals = resource._lifo and not grant._queued
     for other in waiters(resource):
-        if other is grant or other.key > grant.key:
+        if other is grant or other._key > grant._key:
             break
-        if passes_equals and other.key == grant.key and not other._displaced:
+        if passes_equals and other._key == grant._key and not other._displaced:
             break
         if other.units > spare:
             return other
@@ -48,18 +50,21 @@ def first_eligible(resource: Resource) -> Grant | None:
     """The first waiter who can be served now, by free units or by preempting."""
     spare = resource._usable - resource._in_use
     is_open = spare >= 1
-    weakest = preemption.weakest_priority(resource) if resource._intricate else None
-    for grant in waiters(resource):
-        may_evict = weakest is not None and grant.key < weakest
-        if not is_open and not may_evict:
-            break
+    if not resource._queue.size:
+        return None
+    grant, rest = resource._queue.first(), None
+    weakest = preemption.weakest_priority(resource) if resource._intricate else grant._key
+    while grant is not None and (is_open or grant._key < weakest):
         if grant.units <= spare:
-            if is_open and all(map(may_go, grant._partners())):
+            if is_open and (grant._joint is None or all(map(may_go, grant._partners()))):
                 return grant
-        elif may_evict and grant._preempts and preemption.victims(grant):
+        elif grant._key < weakest and grant._preempts and preemption.victims(grant):
             return grant
         elif not resource._overtake:
             is_open = False
+        if rest is None:  # the first seldom leaves the matter open, and walking a queue is slow
+            rest = islice(resource._queue, 1, None)
+        grant = next(rest, None)
     return None
 
 

@@ -109,14 +109,14 @@ def _options(process: Process) -> tuple[list[Option], bool]:
     options: list[Option] = []
     only = True
     for leaf in request.leaves():
-        only = only and not (leaf.timer and leaf.timer.slot)
+        only = only and not (leaf.timer and leaf.timer._slot)
         if isinstance(leaf, Grant):
             options.append([leaf])
         elif isinstance(leaf, Several):
             options += leaf.options()
         elif isinstance(leaf, Join):
             options.append(leaf.other)
-        elif isinstance(leaf, Activity) and not leaf.slot and (displaced := _displaced(process)):
+        elif isinstance(leaf, Activity) and not leaf._slot and (displaced := _displaced(process)):
             options.append(displaced)
         else:
             only = False

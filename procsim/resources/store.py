@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
     from procsim.inputs.registry import Streams
+    from procsim.kernel.process import Process
     from procsim.kernel.scheduler import Scheduler
     from procsim.resources.buffer import Transfer
 
@@ -32,7 +33,17 @@ class Store(Buffer):
     ['cut', 'weld', 'paint']
     """
 
-    __slots__ = ("_capacity", "_level", "_shelf")
+    __slots__ = (
+        "_append",
+        "_capacity",
+        "_fifo",
+        "_level",
+        "_shelf",
+        "_size",
+        "_spare_get",
+        "_spare_put",
+        "_take",
+    )
 
     def __init__(
         self,
@@ -47,7 +58,7 @@ class Store(Buffer):
         Buffer.__init__(self, scheduler, name)
         self._capacity = as_capacity(capacity, f"the capacity of {name!r}", 1)
         discipline = as_choice(discipline, "discipline", ("fifo", "lifo", "random"))
-        plain = discipline == "fifo" and key is None
+        plain = self._fifo = discipline == "fifo" and key is None
         self._shelf: Any = deque() if plain else shelves.make(streams, name, discipline, key)
         if isinstance(items, str) or not hasattr(items, "__iter__"):
             raise InputError(f"items takes the things in the store, such as a list, not {items!r}.")
@@ -55,7 +66,11 @@ class Store(Buffer):
             if len(self._shelf) >= self._capacity:
                 raise InputError(f"{name!r} is given more items than its capacity, {capacity}.")
             self._shelf.append(item)
-        self._level = Level(scheduler, len(self._shelf), scheduler.trace is not None)
+        self._size = len(self._shelf)
+        self._level = Level(scheduler, self._size, scheduler.trace is not None)
+        self._append, self._take = self._shelf.append, self._shelf.popleft
+        self._spare_put: Any = None
+        self._spare_get: Any = None
 
     @property
     def capacity(self) -> float:
@@ -72,13 +87,26 @@ class Store(Buffer):
         if len(self._shelf) >= self._capacity:
             raise QueueFull(f"{self.name} is full.")
         self._shelf.append(item)
-        self._level.set(len(self._shelf))
+        self._recount()
         self._scheduler.note(self._scheduler.current, "put", self.name, item)
         self._moved()
         self._scheduler.settle()
 
     def __len__(self) -> int:
         return len(self._shelf)
+
+    def _recount(self) -> None:
+        self._size = len(self._shelf)
+        self._level.set(self._size)
+
+    def _is_simple(self, process: Process) -> bool:
+        """Whether a transfer concerns no one but its process and the next who waits to get."""
+        return (
+            self._fifo
+            and not self._watchers
+            and not self._putters.size
+            and self._scheduler is process._scheduler
+        )
 
     def _measure(self) -> Any:
         return len(self._shelf)
@@ -131,14 +159,14 @@ class Store(Buffer):
             value = shelf.popleft()
         else:
             value = [shelf.popleft() for _ in range(transfer.load)]
-        self._level.set(len(shelf))
+        self._recount()
         return value
 
     def _put_back(self, transfer: Transfer, value: Any) -> None:
         # The room may have been taken meanwhile. Better one too many for a while than one lost.
         for item in reversed([value] if transfer.load is None else value):
             self._shelf.appendleft(item)
-        self._level.set(len(self._shelf))
+        self._recount()
 
     def _statistics(self) -> dict[str, float]:
         return self._level.figures(self._born)

@@ -97,10 +97,10 @@ class Tank(Buffer):
 
     def _measure(self) -> float:
         now, crossing = self._scheduler.now, self._crossing
-        if not crossing.slot:
+        if not crossing._slot:
             return self._ramp.at(now)
         # Rounding must neither carry the level past the crossing nor leave it short.
-        if now >= crossing.key:
+        if now >= crossing._key:
             return crossing.level
         return (min if self._ramp.rate > 0 else max)(self._ramp.at(now), crossing.level)
 
@@ -109,7 +109,7 @@ class Tank(Buffer):
 
     def _set(self, level: float, rate: float) -> None:
         scheduler, crossing = self._scheduler, self._crossing
-        if crossing.slot and crossing.key <= scheduler.now:
+        if crossing._slot and crossing._key <= scheduler.now:
             crossing.sweep()
         scheduler.cancel(crossing)
         self._ramp.set(max(level, 0.0), rate)
@@ -118,13 +118,13 @@ class Tank(Buffer):
     def _plan(self) -> None:
         """Schedule the next moment at which the flow brings a level that someone waits for."""
         ramp, scheduler, crossing = self._ramp, self._scheduler, self._crossing
-        if not ramp.rate or (crossing.slot and crossing.key <= scheduler.now):
+        if not ramp.rate or (crossing._slot and crossing._key <= scheduler.now):
             return
         direction = 1 if ramp.rate > 0 else -1
         level = self._measure()
         ahead = [x for x in self._awaited_levels(direction) if (x - level) * direction > 0]
         target = min(ahead, key=lambda x: x * direction, default=None)
-        if crossing.slot and crossing.target == target:
+        if crossing._slot and crossing.target == target:
             return
         scheduler.cancel(crossing)
         if target is not None and 0 <= target <= self._capacity and target < math.inf:
@@ -187,10 +187,10 @@ class Tank(Buffer):
 
     def _faults(self) -> list[str]:
         crossing = self._crossing
-        if crossing.slot:
+        if crossing._slot:
             slack = 2 * _ROUNDING * (self._capacity if self._putters.size else crossing.target)
             near = abs(self._measure() - crossing.target) <= slack
-            if near or crossing.key <= self._scheduler.now:
+            if near or crossing._key <= self._scheduler.now:
                 return []  # the notice that wakes the waiter is due, or is but for rounding
         return super()._faults()
 
@@ -212,7 +212,7 @@ class _Crossing(Notice):
         self.target = self.level = 0.0
         self._tank = tank
 
-    def describe(self) -> str:
+    def _describe(self) -> str:
         return f"{self._tank.name} reaches {self.target:g}"
 
     def sweep(self) -> None:
@@ -220,7 +220,7 @@ class _Crossing(Notice):
         if self.level != self.target:
             self._tank._thresholds.pass_over(*sorted([self.target, self.level]))
 
-    def occur(self) -> None:
+    def _occur(self) -> None:
         tank = self._tank
         self.sweep()
         tank._set(self.level, tank.rate)

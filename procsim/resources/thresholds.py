@@ -107,21 +107,21 @@ class _ThresholdLine(Line):
         self._index = index
         direction = _DIRECTIONS[threshold.test]
         self._heap = index.heaps.get(direction)
-        self.key = direction * threshold.limit if direction else 0.0
-        self.rank = threshold.test in ("below", "above")  # at one limit, these come true last
-        self.priority = 0.0
-        self.order = 0
+        self._key = direction * threshold.limit if direction else 0.0
+        self._rank = threshold.test in ("below", "above")  # at one limit, these come true last
+        self._priority = 0.0
+        self._order = 0
 
     def holds(self) -> bool:
         return self.threshold.holds()
 
     def rearm(self) -> None:
-        if self._heap is not None and not self.slot:
+        if self._heap is not None and not self._slot:
             self._heap.push(self)
         self.threshold.gauge._watchers_changed()
 
     def disarm(self) -> None:
-        if self._heap is not None and self.slot:
+        if self._heap is not None and self._slot:
             self._heap.remove(self)
 
     def dissolve(self) -> None:

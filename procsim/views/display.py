@@ -95,7 +95,7 @@ def simulation(sim: Simulation) -> str:
         [b.process.name, b.waits_for, f"{b.since:.6g}", b.line or ""] for b in blocked[:_LISTED]
     ]
     notices = islice(scheduler.notices(), _LISTED)
-    events = [[f"{notice.key:.6g}", notice.describe()] for notice in notices]
+    events = [[f"{notice._key:.6g}", notice._describe()] for notice in notices]
     return html(
         [
             f"Simulation at {clock}, seed {sim.seed}: {state}",

@@ -1,0 +1,12 @@
+cimport cython
+from procsim.resources cimport preemption
+from procsim.resources.grant cimport Grant
+from procsim.resources.resource cimport Resource
+
+
+@cython.locals(other=Grant, spare=double, passes_equals=bint)
+cpdef blocker(Grant grant)
+
+
+@cython.locals(grant=Grant, spare=double, weakest=double, is_open=bint)
+cpdef first_eligible(Resource resource)
