@@ -10,11 +10,14 @@ from procsim.kernel import lint, misuse
 from procsim.kernel.request import Request
 
 
-def is_generator_function(function: Any) -> bool:
-    """True for a generator function, False for one to run on a greenlet, else an error."""
+def is_generator_function(function: Any, args: tuple[Any, ...] = ()) -> bool:
+    """True for a generator function, False for one to run on a greenlet, else an error.
+
+    With the `args` that it is to be given, the check for a forgotten `yield from` sees more.
+    """
     code = getattr(function, "__code__", None)
-    if code is not None and id(code) not in lint.CLEAN:
-        lint.refuse_dropped_generators(function)
+    if id(code) not in lint.CLEAN:
+        lint.refuse_dropped_generators(function, args)
     if code is not None and code.co_flags & inspect.CO_GENERATOR:
         return True
     if inspect.isgeneratorfunction(function):

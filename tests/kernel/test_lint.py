@@ -1,6 +1,10 @@
+import sys
+from functools import partial
+
 import pytest
 
 import procsim as ps
+from procsim.kernel import bodies, lint
 
 
 def treatment(minutes=5):
@@ -49,3 +53,160 @@ def test_generators_that_are_used_are_left_alone(sim):
         yield from later
 
     assert sim.run(until=sim.start(process)).time == 6
+
+
+class Ward:
+    def treat(self, minutes=5):
+        yield ps.wait_for(minutes)
+
+    @classmethod
+    def clean(cls):
+        yield ps.wait_for(1)
+
+    @staticmethod
+    def air():
+        yield ps.wait_for(1)
+
+
+class Desk:
+    def treat(self, minutes=5):
+        pass
+
+
+class Wing:
+    __slots__ = ("ward",)
+
+    def __init__(self):
+        self.ward = Ward()
+
+
+WARD, DESK, WING = Ward(), Desk(), Wing()
+module = type(sys)("module")
+module.helper = treatment
+
+
+def visit(minutes, ward):
+    ward.treat(minutes)
+    yield ps.wait_for(1)
+
+
+def process_of(body, **members):
+    """A bound method with that body, and a code object that no other test has had read."""
+    lines = "".join(f"        {line}\n" for line in body.split("\n"))
+    names = dict(globals())
+    exec(f"class Made(Ward):\n    def run(self):\n{lines}        yield ps.wait_for(1)", names)
+    for name, member in members.items():
+        setattr(names["Made"], name, member)
+    made = names["Made"]()
+    made.ward, made.desk = Ward(), Desk()
+    return made.run
+
+
+@pytest.mark.parametrize(
+    ("body", "name"),
+    [
+        ("self.treat(3)", "self.treat"),
+        ("self.treat(minutes=3 if self else 4)", "self.treat"),
+        ("self.treat(*[3], **{})", "self.treat"),
+        ("(self\n    .ward\n    .treat(3))", "self.ward.treat"),
+        ("self.clean()", "self.clean"),
+        ("self.air()", "self.air"),
+        ("super().treat()", "super().treat"),
+        ("Ward.treat(self)", "Ward.treat"),
+        ("WARD.treat()", "WARD.treat"),
+        ("WING.ward.treat()", "WING.ward.treat"),
+        ("module.helper()", "module.helper"),
+        ("later = lambda: self\nself.treat()", "self.treat"),
+        ("for _ in range(2):\n    self.treat()", "self.treat"),
+        ("yield from self.treat()\nif self:\n    self.treat()", "self.treat"),
+        ("if self:\n    yield from self.treat(1)\nelse:\n    self.treat(2)", "self.treat"),
+        ("yield from visit(3, self.ward)", "ward.treat"),
+    ],
+)
+def test_a_forgotten_yield_from_on_a_method_is_refused(sim, body, name):
+    with pytest.raises(ps.ModelError) as caught:
+        sim.start(process_of(body))
+    assert f'"yield from {name}(...)"' in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("body", "end"),
+    [
+        ("yield from self.treat(3)", 4),
+        ("yield from super().treat(3)", 4),
+        ("self.desk.treat()", 1),
+        ("self.treat().close()", 1),
+        ("list(self.treat.__name__)", 1),
+        ("self = DESK\nself.treat()", 1),
+        ("WARD = DESK\nWARD.treat()", 1),
+        ("self.ward = DESK\nself.ward.treat()", 1),
+        ("(DESK if self else WARD).treat()", 1),
+        ("(DESK or WARD).treat()", 1),
+        ("if self.ward:\n    yield from self.treat()\nelse:\n    self.treat()", 6),
+        ("yield from visit(3, self.desk)", 2),
+        ("yield from visit(ward=self.desk, minutes=self.ward)", 2),
+    ],
+)
+def test_methods_that_lose_no_step_are_left_alone(sim, body, end):
+    assert sim.run(until=sim.start(process_of(body))).time == end
+
+
+def test_the_receivers_own_class_decides(sim):
+    assert sim.run(until=sim.start(process_of("self.treat()", treat=Desk.treat))).time == 1
+
+
+def test_a_closure_a_class_method_a_partial_and_a_callable_object_are_read(sim):
+    ward = Ward()
+
+    def enclosed():
+        ward.treat()
+
+    class Round(Ward):
+        @classmethod
+        def daily(cls):
+            cls.clean()
+
+        def __call__(self):
+            self.air()
+
+    for process in enclosed, Round.daily, Round(), partial(visit, 3, ward):
+        with pytest.raises(ps.ModelError, match="does nothing"):
+            sim.start(process)
+
+
+def test_arguments_are_read_when_they_are_given():
+    def patient(ward):
+        ward.treat()
+
+    with pytest.raises(ps.ModelError, match=r"yield from ward\.treat"):
+        bodies.is_generator_function(patient, (Ward(),))
+
+
+def test_the_check_runs_none_of_the_model(sim):
+    asked = []
+
+    class Lazy:
+        ward = property(lambda self: asked.append("ward"))
+        __class__ = property(lambda self: asked.append("class"))
+
+        def __getattr__(self, name):
+            asked.append(name)
+
+    lazy = Lazy()
+
+    def process():
+        lazy.ward.treat()
+        lazy.other.treat()
+        lazy()
+
+    sim.start(process)
+    assert asked == []
+
+
+def test_a_function_is_read_once(sim, monkeypatch):
+    process = process_of("yield from self.treat()")
+    sim.start(process)
+    monkeypatch.setattr(lint, "_Reading", None)
+    sim.start(process)
+    sim.start(partial(process))
+    assert sim.run().time == 6
