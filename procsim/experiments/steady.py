@@ -6,7 +6,6 @@ wait is much like the next one's, so the rest is cut into batches long enough to
 
 from __future__ import annotations
 
-import inspect
 import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -18,6 +17,7 @@ import numpy as np
 from procsim.errors import InputError, ModelError, SimulationWarning, UnknownName
 from procsim.experiments.estimate import Estimate, as_confidence
 from procsim.experiments.intervals import INTERVALS, Intervals, Ratio, observe
+from procsim.experiments.plan import check_model
 from procsim.experiments.tables import estimates_table, headline
 from procsim.kernel.timebase import Time, TimeBase
 from procsim.kernel.values import as_count
@@ -130,11 +130,7 @@ def steady_state(
     confidence, batches = as_confidence(confidence), as_count(batches, "batches")
     if not 2 <= batches <= _MOST_BATCHES:
         raise InputError(f"batches must be from 2 to {_MOST_BATCHES}, not {batches}.")
-    if not callable(model) or inspect.isgeneratorfunction(model):
-        raise ModelError(
-            f"a model is a plain function that furnishes a simulation, as in "
-            f'"def bank(sim): ...", not {model!r}.'
-        )
+    check_model(model)
     with Simulation(seed, **options) as sim:
         clock = TimeBase(options.get("unit"), options.get("start"), options.get("resolution"))
         horizon = clock.future(until, "until", 0.0)

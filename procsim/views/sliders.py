@@ -13,7 +13,8 @@ from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
-from procsim.errors import InputError, ModelError, SimulationWarning, UnknownName
+from procsim.errors import InputError, SimulationWarning, UnknownName
+from procsim.experiments.plan import check_model
 from procsim.experiments.replication import replicate
 from procsim.kernel.values import as_count
 from procsim.simulation import Simulation
@@ -49,11 +50,7 @@ def explore(
     """
     widgets = need("ipywidgets", "explore")
     need("matplotlib", "explore")
-    if not callable(model) or inspect.isgeneratorfunction(model):
-        raise ModelError(
-            f"a model is a plain function that furnishes a simulation, as in "
-            f'"def bank(sim): ...", not {model!r}.'
-        )
+    check_model(model)
     if as_count(replications, "replications") < 1:
         raise InputError("replications must be at least 1.")
     seed = Simulation().seed if seed is None else as_count(seed, "seed")

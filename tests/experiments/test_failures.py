@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+from functools import partial
 
 import pytest
 
@@ -166,3 +167,21 @@ def test_a_bad_argument_is_refused_before_any_replication(model, call, message):
     with pytest.raises(ps.InputError, match=message) as caught:
         ps.replicate(model, 2, **call)
     assert "To run it alone" not in str(getattr(caught.value, "__notes__", ""))
+
+
+def yielding_model(sim):
+    yield ps.wait_for(1)
+
+
+async def async_model(sim):
+    pass
+
+
+@pytest.mark.parametrize("model", [None, yielding_model, async_model])
+def test_every_experiment_refuses_what_is_no_model_in_the_same_words(model):
+    messages = set()
+    for call in partial(ps.replicate, n=2), partial(ps.steady_state, until=100), ps.explore:
+        with pytest.raises(ps.InputError, match="furnishes a simulation") as caught:
+            call(model)
+        messages.add(str(caught.value))
+    assert len(messages) == 1
