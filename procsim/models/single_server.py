@@ -5,6 +5,7 @@ are served. A job may be sent round again (`feedback`), or lost when `capacity` 
 An observer may count the jobs at `sample` times, to compare with the time average.
 """
 
+from itertools import pairwise
 from typing import Literal
 
 import procsim as ps
@@ -58,16 +59,23 @@ def single_server(
 def histograms(seed: int) -> str:
     """The waits of one run in order of arrival, and beside them with the shortest job first."""
     edges = [0, 1, 2, 4, 8, 16, 32, 64]
-    tables = []
+    labels = [f"{low} to {high}" for low, high in pairwise(edges)] + [f"above {edges[-1]}"]
+    lines = [f"{label:<16}" for label in ["Waits in one run", *labels]]
     orders: tuple[Order, ...] = ("fifo", "shortest")
     for order in orders:
         with ps.Simulation(seed) as sim:
             single_server(sim, order=order)
             sim.run()
-            tables.append(
-                f"Waits in one run, order={order!r}\n{sim['server'].wait.histogram(edges)}"
-            )
-    return "\n\n".join(tables)
+            waits = sim["server"].wait.histogram(edges)
+        counts = [*waits.counts, waits.above]
+        shares = [count / sum(counts) for count in counts]
+        cells = [
+            f"{count:>5} {share:>6.1%} {'#' * round(30 * share)}"
+            for count, share in zip(counts, shares, strict=True)
+        ]
+        column = [f"order={order!r}", *cells]
+        lines = [f"{line}  {cell:<30}" for line, cell in zip(lines, column, strict=True)]
+    return "\n".join(line.rstrip() for line in lines)
 
 
 QUESTION = Question(

@@ -258,3 +258,14 @@ def test_the_service_station_draws_from_the_textbooks_generator():
     first, second = (record.time for record in sim.trace if record.action == "arrive")
     assert [first, second - first] == exactly(list(gaps))
     assert [r.value for r in sim.trace if r.action == "wait_for"] == exactly(list(fillings))
+
+
+def test_the_single_servers_histograms_stand_side_by_side():
+    from procsim.models.single_server import histograms
+
+    heading, *rows = histograms(1).splitlines()
+    left, right = heading.index("order='fifo'"), heading.index("order='shortest'")
+    fifo, shortest = (sum(int(row[at : at + 5]) for row in rows) for at in (left, right))
+    # Both serve the same jobs: a Poisson number with mean 20,000 / 2, so a deviation of 100.
+    assert fifo == shortest == pytest.approx(10_000, abs=400)
+    assert len(rows) == 8 and max(map(len, rows)) <= 80
