@@ -281,6 +281,8 @@ class Simulation:
         """
         try:
             self._go(Run(self._scheduler, until), pace=pace, progress=progress)
+            if until is None and not self._scheduler.has_work():
+                self._streams.check_inputs()
             return self.report()
         except BaseException as error:
             error.__traceback__ = blame.shorten(error)
@@ -377,7 +379,8 @@ class Simulation:
     def report(self) -> Report:
         """The statistics so far."""
         if not self._running:
-            self._streams.check_inputs()
+            for doubt in self._streams.doubts():
+                self._scheduler.warn(doubt)
         scheduler = self._scheduler
         return Report(
             self._catalog.figures(),
@@ -397,11 +400,14 @@ class Simulation:
             self._catalog.freeze()
         _holding_greenlets.discard(self._scheduler)
         self._scheduler.close()
+        if self._streams.in_doubt:
+            self._streams.check_inputs()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self._streams.in_doubt &= exception[0] is None  # an error on its way out is not hidden
         self.close()
 
     def _repr_html_(self) -> str:

@@ -96,12 +96,56 @@ def test_until_a_process_of_another_simulation(sim):
         sim.run(until=other.start(errand))
 
 
-@pytest.mark.parametrize("until", [None, 2])
-def test_a_name_in_inputs_that_no_stream_has(style, until):
+def test_a_name_in_inputs_that_no_stream_has(style):
     with ps.Simulation(seed=1, inputs={"servce": [1]}) as sim:
         counter(sim, style, 5, at=[0])
         with pytest.raises(ps.InputError, match=r"'servce'.*Did you mean 'service'"):
-            sim.run(until=until)
+            sim.run()
+
+
+def test_such_a_name_is_warned_of_at_a_pause_and_refused_on_closing(style):
+    sim = ps.Simulation(seed=1, inputs={"servce": [1]})
+    counter(sim, style, 5, at=[0])
+    with pytest.warns(ps.SimulationWarning, match=r"'servce'.*Did you mean 'service'"):
+        sim.run(until=2)
+    with pytest.raises(ps.InputError, match=r"'servce'.*Did you mean 'service'"):
+        sim.close()
+    sim.close()
+
+
+def late_stream(sim):
+    def worker():
+        yield ps.wait_for(10)
+        job, done = sim.stream("job", 1), sim.tally("done")
+        while True:
+            yield ps.wait_for(length := job())
+            done.add(length)
+
+    sim.start(worker)
+
+
+def test_a_pause_before_a_stream_is_made_changes_no_result():
+    with ps.Simulation(seed=1, inputs={"job": 4}) as sim:
+        late_stream(sim)
+        with pytest.warns(ps.SimulationWarning, match="so far") as caught:
+            sim.report(), sim.run(until=3), sim.run(until=5)
+        assert len(caught) == 1
+        assert sim.run(until=30)["done.count"] == (30 - 10) / 4
+
+
+def test_experiments_take_a_late_stream_and_refuse_a_wrong_name():
+    assert ps.steady_state(late_stream, 8000, inputs={"job": 4})["done.mean"].mean == 4
+    with pytest.raises(ps.UnknownName, match="Did you mean 'job'"):
+        ps.steady_state(late_stream, 8000, inputs={"jobs": 4})
+    with pytest.raises(ps.UnknownName, match="Did you mean 'job'"):
+        ps.replicate(late_stream, 2, until=30, inputs={"jobs": 4})
+
+
+def test_an_unused_name_hides_no_other_error():
+    with pytest.raises(ZeroDivisionError), ps.Simulation(inputs={"job": 4}) as sim:
+        with pytest.warns(ps.SimulationWarning):
+            sim.report()
+        raise ZeroDivisionError
 
 
 def test_a_request_made_outside_any_run_brings_a_warning(sim):

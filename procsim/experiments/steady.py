@@ -139,6 +139,7 @@ def steady_state(
         model(sim, **(params or {}))
         if sim.now:
             raise ModelError("the model ran its own simulation. Leave sim.run() to steady_state.")
+        sim._streams.tell_doubts = False  # the pauses are ours, and closing checks the names
         run = observe(sim, horizon, clock.snap)
 
     size, doubts = len(run.edges) - 1, list(_gaps(run, horizon))

@@ -28,6 +28,8 @@ class Streams:
         self.inputs = dict(inputs or {})
         self.made: dict[str, Stream] = {}
         self.stand_in: Callable[[Stream], Stream] | None = None  # may replace any not in `inputs`
+        self.in_doubt = False  # a report was given while a name in `inputs` was unused
+        self.tell_doubts = True  # off where nobody sees a report before the simulation is closed
 
     def make(self, name: str, what: Any, source: Any = None) -> Stream:
         """A new stream of `what`, or of its replacement."""
@@ -73,8 +75,19 @@ class Streams:
             raise
 
     def check_inputs(self) -> None:
-        """Refuse a replacement that no stream has taken up."""
-        for name in self.inputs:
-            if name not in self.made:
-                error = UnknownName.among("stream", name, self.made)
-                raise UnknownName(f"inputs has a name that the model does not use: {error}")
+        """Refuse a replacement that no stream has taken up, now that none will."""
+        self.in_doubt = False
+        for error in self._unused():
+            raise UnknownName(f"inputs has a name that the model does not use: {error}")
+
+    def doubts(self) -> list[str]:
+        """What to warn of at a pause, after which a process may yet make the stream."""
+        unused = [
+            f"inputs has a name that the model has not used so far: {e}" for e in self._unused()
+        ]
+        self.in_doubt = bool(unused)
+        return unused if self.tell_doubts else []
+
+    def _unused(self) -> list[UnknownName]:
+        names = [name for name in self.inputs if name not in self.made]
+        return [UnknownName.among("stream", name, self.made) for name in names]
