@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from procsim.errors import InputError, UnknownName
 from procsim.experiments.estimate import Estimate, as_confidence
+from procsim.experiments.replication import warn
 from procsim.experiments.results import Results
 from procsim.experiments.tables import describe, headline
 from procsim.stats.export import Exportable
@@ -19,7 +20,8 @@ def compare(a: Results, b: Results, *, confidence: float | None = None) -> Compa
     """What changes in going from `a` to `b`: an estimate of `b - a` for every statistic they share.
 
     Replications are paired. With one seed the pairs share their random numbers, and the interval
-    is usually far narrower for it. With different seeds it is still valid.
+    is usually far narrower for it. With different seeds it is still valid. Results in
+    different units are refused, and different horizons or warm-ups bring a warning.
 
     >>> from procsim.models.bank import bank
     >>> three, four = ps.sweep(bank, {"tellers": [3, 4]}, 20, seed=1)
@@ -39,7 +41,36 @@ def compare(a: Results, b: Results, *, confidence: float | None = None) -> Compa
         )
     if not any(name in b for name in a):
         raise InputError("the two have no statistic in common.")
-    return Comparison(a, b, as_confidence(a.confidence if confidence is None else confidence))
+    level = as_confidence(a.confidence if confidence is None else confidence)
+    check_alike([a, b])
+    return Comparison(a, b, level)
+
+
+def check_alike(scenarios: Sequence[Results]) -> None:
+    """Refuse to set results side by side in different units, and warn of other unlike terms."""
+    if len(units := dict.fromkeys(each.unit for each in scenarios if each.unit)) > 1:
+        raise InputError(
+            f"the results count time in {' and in '.join(units)}, so their figures cannot be "
+            "compared. Run them with the same unit=."
+        )
+    if doubt := _unlike(scenarios):
+        warn(f"the results were {doubt}")
+
+
+def _unlike(scenarios: Sequence[Results]) -> str:
+    """How the terms of the runs differ, if they do."""
+    differences = []
+    for term in ("until", "warmup", "unit"):
+        values = dict.fromkeys(getattr(each, term) for each in scenarios)
+        if len(values) > 1:
+            shown = (f"{term}={str(value).removesuffix('.0')}" for value in values)
+            differences.append(" against ".join(shown))
+    if not differences:
+        return ""
+    return (
+        f"run on different terms: {'; '.join(differences)}. "
+        "A change may come from that, and not from the scenarios."
+    )
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -125,4 +156,6 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
             for n in names
             if self[n].missing
         ]
+        if doubt := _unlike([self.a, self.b]):
+            gaps.append(f"The two were {doubt}")
         return [heading, table, "\n".join(gaps)]

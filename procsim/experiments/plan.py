@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import functools
 import inspect
+import math
 import reprlib
 import sys
 import threading
@@ -20,6 +21,7 @@ import attrs
 from procsim.errors import InputError, SimulationWarning, UnknownName
 from procsim.inputs.distributions import Distribution
 from procsim.inputs.tables.table import Table
+from procsim.kernel.timebase import TimeBase
 from procsim.simulation import Simulation
 
 Params = Mapping[str, Any]
@@ -56,6 +58,18 @@ class Plan:
         if self.antithetic:
             return {"replication": number // 2, "antithetic": bool(number % 2)}
         return {"replication": number}
+
+    def span(self) -> dict[str, Any]:
+        """The `unit`, `until` and `warmup` of its results, the same however they were written."""
+        option = self.options.get
+        clock = TimeBase(option("unit"), option("start"), option("resolution"))
+        until = self.until
+        if callable(until):
+            until = str(getattr(until, "__name__", type(until).__name__))
+        elif until is not None:
+            until = clock.future(until, "until", 0.0)
+        warmup = clock.future(option("warmup", 0), "warmup", 0.0)
+        return {"unit": clock.unit, "until": None if until == math.inf else until, "warmup": warmup}
 
     def run(self, params: Params, number: int) -> Outcome:
         """Run one replication, on its own copy of all that it could alter."""

@@ -69,9 +69,7 @@ def replicate(
         count = min(most, _FIRST_STAGE * (1 + antithetic)) if targets else most
         while True:
             runs += study.run([(params, i) for i in range(len(runs), count)])
-            results = Results(
-                runs, count, study.seed, params, confidence, antithetic, unit=options.get("unit")
-            )
+            results = Results(runs, count, study.seed, params, confidence, antithetic, **study.span)
             growth = max((_shortfall(results[name], t) for name, t in targets.items()), default=0)
             if growth <= 1 or count == most:
                 break
@@ -80,7 +78,7 @@ def replicate(
             count = min(most, count + (count % 2 if antithetic else 0))
     if growth > 1:
         results = Results(
-            runs, count, study.seed, params, confidence, antithetic, False, results.unit
+            runs, count, study.seed, params, confidence, antithetic, False, **study.span
         )
         missed = [name for name, target in targets.items() if _shortfall(results[name], target) > 1]
         figures = "; ".join(f"{name} is {results[name]}" for name in missed)

@@ -37,6 +37,7 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
 
     `n` is the number of replications. Under `antithetic`, an estimate's values are means of pairs.
     `reached` is False if a `precision` was asked for and not reached. `unit` is the clock's.
+    `until` and `warmup` are as the clock reads them; a predicate goes by its name.
     """
 
     _columns: dict[str, array[float]] = attrs.field(converter=_by_name)
@@ -47,6 +48,8 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
     antithetic: bool = False
     reached: bool = True
     unit: str | None = None
+    until: float | str | None = None
+    warmup: float = 0.0
 
     def __getitem__(self, name: str) -> Estimate:
         if name not in self._columns:

@@ -82,7 +82,7 @@ def select_best(
         race = _Race(study, [params | each for each in scenarios], name, -1 if minimize else 1)
         winner, settled = race.run(delta, confidence, first_stage, limit)
     results = tuple(
-        Results(runs[:count], count, study.seed, setting, confidence, unit=options.get("unit"))
+        Results(runs[:count], count, study.seed, setting, confidence, **study.span)
         for runs, count, setting in zip(race.runs, race.counts, race.settings, strict=True)
     )
     if not settled:

@@ -61,6 +61,7 @@ class Study:
             self._checkpoint = Checkpoint(checkpoint, terms, self.seed, insist=given is not None)
             self.seed = self._checkpoint.seed
         self._plan = Plan(model, until, self.seed, bool(antithetic), options)
+        self.span = self._plan.span()
         self._pool = pool.Pool(self._plan, -1 if self._workers == 1 else self._workers)
         self._bar = _Bar(progress)
         self._warnings = _Warnings(self._plan)

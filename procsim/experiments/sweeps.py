@@ -66,13 +66,7 @@ def sweep(
         runs = study.run([(setting, i) for setting in settings for i in range(n)])
     results = tuple(
         Results(
-            runs[k * n : (k + 1) * n],
-            n,
-            study.seed,
-            setting,
-            confidence,
-            antithetic,
-            unit=options.get("unit"),
+            runs[k * n : (k + 1) * n], n, study.seed, setting, confidence, antithetic, **study.span
         )
         for k, setting in enumerate(settings)
     )

@@ -1,4 +1,5 @@
 import math
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -127,3 +128,43 @@ def test_select_best_refuses_to_rank_by_nan():
 
     with pytest.raises(ps.InputError, match="nan in replication 0 of level=1"):
         ps.select_best(blank, {"level": [1, 2]}, minimize="score", indifference=1)
+
+
+def ticks(sim, gap=1):
+    sim.arrivals(lambda: None, every=gap, until=100, name="tick")
+
+
+@pytest.mark.parametrize(
+    ("terms", "told", "change"),
+    [
+        ({"until": 20}, "until=10 against until=20", 10),
+        ({"until": None}, "until=10 against until=None", 89),
+        ({"warmup": 4.5}, "warmup=0 against warmup=4.5", -4),
+        ({"unit": "hours"}, "unit=None against unit=hours", 0),
+    ],
+)
+def test_a_comparison_of_runs_on_different_terms_says_so(terms, told, change):
+    a, b = ps.replicate(ticks, 2, until=10), ps.replicate(ticks, 2, **{"until": 10} | terms)
+    with pytest.warns(ps.SimulationWarning, match=told):
+        comparison = ps.compare(a, b)
+    assert comparison["tick.arrived"].mean == change
+    assert told in str(comparison)
+    with pytest.warns(ps.SimulationWarning, match=told):
+        ps.plots.intervals([a, b], "tick.arrived")
+
+
+def test_results_in_different_units_are_not_compared():
+    a, b = (ps.replicate(ticks, 2, unit=unit) for unit in ("minutes", "hours"))
+    with pytest.raises(ps.InputError, match="in minutes and in hours"):
+        ps.compare(a, b)
+    with pytest.raises(ps.InputError, match="in minutes and in hours"):
+        ps.plots.intervals({"a": a, "b": b}, "tick.arrived")
+
+
+def test_the_same_terms_in_other_words_are_the_same():
+    (a,) = ps.sweep(ticks, {"gap": [2]}, 2, until=60, warmup=0.5, unit="minutes")
+    b = ps.replicate(
+        ticks, 2, until=timedelta(hours=1), warmup=timedelta(seconds=30), unit="minute"
+    )
+    assert (b.until, b.warmup, b.unit) == (60, 0.5, "minutes")
+    assert ps.compare(a, b)["tick.arrived"].mean == 60 - 30

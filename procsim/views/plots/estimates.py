@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from procsim.errors import InputError
-from procsim.experiments.comparison import Comparison
+from procsim.experiments.comparison import Comparison, check_alike
 from procsim.experiments.results import Results
 from procsim.experiments.steady import SteadyState
 from procsim.experiments.sweeps import Sweep
@@ -81,6 +81,7 @@ def _scenarios(given: Any) -> list[tuple[str, Results | Comparison]]:
             "plots.intervals takes a sweep, a comparison, or a list of one or more of what "
             f"replicate returns, not this {type(given).__name__}."
         )
+    check_alike(found)
     if isinstance(given, Mapping):
         return list(zip(map(str, given), found, strict=True))
     if isinstance(given, Sweep):
