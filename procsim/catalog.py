@@ -10,6 +10,7 @@ import numpy as np
 
 from procsim.errors import InputError, ModelError, UnknownName
 from procsim.inputs.registry import Streams
+from procsim.inputs.units import UnitCheck
 from procsim.kernel.guard import Guard
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.values import is_number
@@ -56,6 +57,7 @@ class Catalog:
 
     def __init__(self, scheduler: Scheduler, streams: Streams) -> None:
         self._streams = streams
+        streams.units = UnitCheck(scheduler.timebase.unit)
         self.parts: dict[str, Any] = {}
         self.kinds: dict[str, str] = {}
         self.resources: list[Resource] = []

@@ -10,8 +10,9 @@ from __future__ import annotations
 
 import reprlib
 from abc import ABC, abstractmethod
-from typing import Any, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -30,7 +31,7 @@ class Distribution(ABC):
     (4.0, (2.0, 6.0), 3.0, 0.75)
     """
 
-    __slots__ = ()
+    __slots__ = ("_unit",)  # no parameter: set only on one made from data in a known unit of time
 
     @property
     @abstractmethod
@@ -90,6 +91,13 @@ class Distribution(ABC):
             f"not {reprlib.repr(given)}."
         )
 
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        # attrs keeps only the parameters, and a copy or a worker must know the unit too.
+        if (unit := unit_of(self)) is None:
+            return super().__reduce_ex__(protocol)
+        parameters: Any = self
+        return in_unit, (attrs.evolve(parameters), unit)
+
     # For subclasses, which are frozen, to check their parameters and store them as plain numbers.
 
     def _set(self, field: str, value: object) -> None:
@@ -118,6 +126,17 @@ class Distribution(ABC):
 
     def _ordered(self, low: float, high: float) -> None:
         self._require(low <= high, "low is above high. Give the smaller one first.")
+
+
+def in_unit(distribution: Distribution, unit: str | None) -> Distribution:
+    """Mark a new distribution with the unit of time of the data that it was made from."""
+    distribution._set("_unit", unit)
+    return distribution
+
+
+def unit_of(distribution: Distribution) -> str | None:
+    """The unit that `in_unit` gave it."""
+    return getattr(distribution, "_unit", None)
 
 
 class Continuous(Distribution):

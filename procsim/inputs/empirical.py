@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from procsim.errors import InputError
-from procsim.inputs.distributions import Distribution, Floats
+from procsim.inputs.distributions import Distribution, Floats, in_unit
+from procsim.inputs.tables.column import unit_behind
 from procsim.inputs.values import is_series, plain_list, real
 
 
@@ -55,6 +56,7 @@ class Empirical(Distribution):
         self._set("interpolate", bool(interpolate))
         self._set("_sorted", ordered)
         self._set("_levels", (ranks - 1) / (count - 1) if self._has_gaps() else ranks / count)
+        in_unit(self, unit_behind(data))
 
     def _has_gaps(self) -> bool:
         return self.interpolate and len(self.data) > 1

@@ -11,10 +11,12 @@ import attrs
 import numpy as np
 
 from procsim.errors import InputError, SimulationWarning
-from procsim.inputs.distributions import Distribution, Floats
+from procsim.inputs.distributions import Distribution, Floats, in_unit
 from procsim.inputs.families import count_families, likeliest, log_likelihood, measure_families
 from procsim.inputs.goodness import distance, goodness
 from procsim.inputs.sample import Sample, grid_of, read_values, serial_correlation
+from procsim.inputs.tables.column import unit_behind
+from procsim.inputs.units import unit_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +60,7 @@ class Fit:
 class Fits(Sequence[Fit]):
     """The candidates, lowest AIC first. It prints as a table.
 
-    `data` are the observations in their order, in `unit` if one was given. `discrete` says whether
+    `data` are the observations in their order, in `unit` if that is known. `discrete` says whether
     they were taken as counts, and `step` is the grid that they lie on, or 0.
 
     >>> fits = ps.fit([0, 1, 0, 0, 2, 1, 3, 1, 0, 2, 1, 1, 4, 2, 0, 1, 2, 3, 1, 0])
@@ -123,12 +125,14 @@ def fit(values: Iterable[Any], *, unit: str | None = None, discrete: bool | None
     Give `values` in the order observed. Timedeltas need `unit`. Whole numbers are taken as counts
     if a distribution of counts fits them, and otherwise as rounded measurements; `discrete` settles
     it. A warning says if the values are few or autocorrelated, or the best fails its test.
+    A column that its file gives a unit is converted to `unit`, or else keeps its own.
 
     >>> service = ps.Simulation(seed=1).stream("service", ps.Lognormal(mean=5, std=4))
     >>> best = ps.fit([service() for _ in range(2000)]).best
     >>> type(best).__name__, round(best.mean)
     ('Lognormal', 5)
     """
+    unit = unit_behind(values) if unit is None else unit_name(unit)
     data, timed = read_values(values, unit)
     if len(data) < _FEWEST:
         raise InputError(
@@ -152,6 +156,8 @@ def fit(values: Iterable[Any], *, unit: str | None = None, discrete: bool | None
         fits = _ranked(data, 1.0 if discrete else step, bool(discrete))
     if not fits:
         raise InputError("no distribution can be fitted to these values. Use Empirical(values).")
+    for one in fits:
+        in_unit(one.distribution, unit)
     counted = isinstance(fits[0].distribution.ppf(0.5), int)
     for doubt in _doubts(data, fits):
         warnings.warn(doubt, SimulationWarning, stacklevel=2)

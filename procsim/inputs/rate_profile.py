@@ -16,7 +16,8 @@ import numpy as np
 
 from procsim.errors import InputError, SimulationWarning
 from procsim.inputs.distributions import Floats
-from procsim.inputs.sample import unit_length
+from procsim.inputs.tables.column import unit_behind
+from procsim.inputs.units import unit_length
 from procsim.inputs.values import is_series, plain, real
 
 _DAY = timedelta(days=1)
@@ -78,6 +79,9 @@ def rate_profile(
     if not given:
         raise InputError(f"from_arrivals takes one or more times, not {reprlib.repr(times)}.")
     ruler = _Ruler(plain(given[0], "times[0]"), unit)
+    if ruler.length is not None and (own := unit_behind(times)):
+        scale = unit_length(own) / ruler.length
+        given = [None if each is None else each * scale for each in given]
     width, cycle = ruler.span(step, "step"), ruler.span(period, "period")
     if not 0 < width <= cycle:
         raise InputError(f"step must be above 0 and at most the period of {period}, not {step}.")

@@ -7,8 +7,16 @@ from contextlib import contextmanager
 from typing import Any
 
 from procsim.errors import InputError, ModelError, UnknownName
+from procsim.inputs.distributions import Distribution, unit_of
 from procsim.inputs.streams import Stream
 from procsim.inputs.supplies import make_stream
+from procsim.inputs.tables.replay import column_of
+from procsim.inputs.units import UnitCheck
+
+_REFIT = (
+    "Make it from data in the simulation's unit: fit(values, unit=...) converts timedeltas, and "
+    "a column that has a unit in its file."
+)
 
 
 class Streams:
@@ -28,6 +36,7 @@ class Streams:
         self.inputs = dict(inputs or {})
         self.made: dict[str, Stream] = {}
         self.stand_in: Callable[[Stream], Stream] | None = None  # may replace any not in `inputs`
+        self.units = UnitCheck()
         self.in_doubt = False  # a report was given while a name in `inputs` was unused
         self.tell_doubts = True  # off where nobody sees a report before the simulation is closed
 
@@ -48,6 +57,11 @@ class Streams:
             antithetic=self.antithetic,
             source=source,
         )
+        if isinstance(what, Distribution):
+            if (unit := unit_of(what)) is not None:
+                self.units.meet(f"the distribution of stream {name!r}", unit, _REFIT)
+        elif (column := column_of(what)) is not None:
+            column.show_to(self.units)
         if self.stand_in is not None and name not in self.inputs:
             stream = self.stand_in(stream)
         self.made[name] = stream

@@ -16,24 +16,17 @@ import numpy as np
 
 from procsim.errors import InputError
 from procsim.inputs.distributions import Floats
+from procsim.inputs.tables.column import unit_behind
+from procsim.inputs.units import unit_length
 from procsim.inputs.values import is_series, plain, real
 
-_UNITS = ("microseconds", "milliseconds", "seconds", "minutes", "hours", "days", "weeks")
 # Grid points in a unit: decimal places, and seconds or minutes counted in a larger unit.
 _GRIDS = (1, 10, 60, 100, 1000, 1440, 3600, 10**4, 60_000, 86_400, 10**5, 10**6)
 _OFF_GRID = 1e-3  # of a step: differences of large timestamps carry this much float error
 
 
-def unit_length(unit: str) -> timedelta:
-    """How long a named unit of time lasts."""
-    name = f"{unit}s" if f"{unit}s" in _UNITS else unit
-    if name not in _UNITS:
-        raise InputError(f"unit must be one of {', '.join(_UNITS)}, not {unit!r}.")
-    return timedelta(**{name: 1})
-
-
 def read_values(values: Any, unit: str | None) -> tuple[Floats, bool]:
-    """The observations as floats, and whether they were timedeltas."""
+    """The observations as floats in `unit`, and whether they had to be converted to it."""
     if not is_series(values):
         raise InputError(
             f'fit takes a sequence of numbers, like table["service"], not {reprlib.repr(values)}.'
@@ -55,7 +48,10 @@ def read_values(values: Any, unit: str | None) -> tuple[Floats, bool]:
                 value, timed = value / length, timed + 1
             value = float(value) if isinstance(value, bool) else real(value, label)
         numbers.append(value)
-    return np.array(numbers, dtype=np.float64), timed > 0
+    data = np.array(numbers, dtype=np.float64)
+    if length is not None and (own := unit_behind(values)) and unit_length(own) != length:
+        return data * unit_length(own).total_seconds() / length.total_seconds(), True
+    return data, timed > 0
 
 
 def _is_numeric(values: Any) -> bool:

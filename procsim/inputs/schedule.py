@@ -13,12 +13,15 @@ import attrs
 
 from procsim.errors import InputError
 from procsim.inputs.rate_profile import rate_profile
-from procsim.inputs.sample import unit_length
+from procsim.inputs.tables.column import unit_behind
+from procsim.inputs.units import unit_length
 from procsim.inputs.values import plain, real
 
 
 class Calendar(Protocol):
     """What turns dates and durations into a simulation's numbers."""
+
+    unit: str | None
 
     def number(self, value: Any, what: str) -> float: ...
     def time_of_day(self, clock: time, what: str) -> float: ...
@@ -87,8 +90,9 @@ class Schedule:
         >>> ps.Schedule.from_arrivals([1, 5, 6, 7, 13, 15], period=8, step=4)
         Schedule({0.0: 0.125, 4.0: 0.625}, period=8.0)
         """
+        unit = unit_behind(times) if unit is None else unit
         schedule = cls(*rate_profile(times, period, step, start, end, unit, skip_empty))
-        if unit is not None and isinstance(schedule.period, timedelta):
+        if unit is not None:
             object.__setattr__(schedule, "_per", unit_length(unit))
         return schedule
 
@@ -131,6 +135,10 @@ class Schedule:
 
     def _on(self, calendar: Calendar) -> Schedule:
         """This schedule in the numbers of a simulation's clock."""
+        if self._per is not None and not isinstance(self.period, timedelta):
+            # Its times are numbers of a named unit, which a clock with none is taken to count.
+            size = calendar.number(self._per, "the unit of the rates") if calendar.unit else 1
+            return Schedule({t * size: rate / size for t, rate in self.steps}, self.period * size)
         period = None if self.period is None else calendar.number(self.period, "the period")
         first, last = self.steps[0][0], self.steps[-1][0]
         span = calendar.number(last - first, "the Schedule") if isinstance(first, date) else 0.0

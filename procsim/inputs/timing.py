@@ -8,7 +8,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from datetime import time as time_of_day
 from typing import Any, Protocol, TypeAlias
 
@@ -20,8 +20,10 @@ from procsim.inputs.registry import Streams
 from procsim.inputs.schedule import Calendar, Schedule
 from procsim.inputs.streams import Stream
 from procsim.inputs.tables import Table
+from procsim.inputs.tables.cells import SPREADSHEET_DAY_0
 from procsim.inputs.tables.column import Column, column_behind
 from procsim.inputs.tables.replay import arrival_column, as_table
+from procsim.inputs.units import UnitCheck, warn
 from procsim.inputs.values import is_number, is_series, plain
 
 Times: TypeAlias = Iterator[tuple[float, tuple[Any, ...]]]
@@ -31,6 +33,8 @@ _HALF_A_DAY = timedelta(hours=12)
 
 class Clock(Calendar, Protocol):
     """A calendar that also knows which times are still to come."""
+
+    start: datetime | None
 
     def future(self, value: Any, what: str, now: float) -> float: ...
 
@@ -54,10 +58,14 @@ def with_column(at: Any, column: str | int | None) -> Any:
 
 def listed(at: Any, clock: Clock, now: float) -> Times:
     """The times in `at`. A list or a table is checked at once, and an iterator as it is read."""
+    units = UnitCheck(clock.unit)
     if isinstance(at, Log):
+        for each in at.table._columns:  # the process is given them all
+            each.show_to(units)
         recorded = _recorded(arrival_column(at.table, at.column), clock, now)
         return zip(recorded, zip(at.table), strict=True)
     if (column := column_behind(at)) is not None:
+        column.show_to(units)
         return zip(_recorded(column, clock, now), itertools.repeat(()))
     at = plain(at, "at=")
     if is_number(at) or isinstance(at, date | timedelta):
@@ -71,6 +79,7 @@ def listed(at: Any, clock: Clock, now: float) -> Times:
 
 
 def _recorded(column: Column, clock: Clock, now: float) -> list[float]:
+    _mind_serial_dates(column, clock.start)
     times: list[float] = []
     for index, value in enumerate(column.filled()):
         what = column.place.cell(index)
@@ -83,6 +92,19 @@ def _recorded(column: Column, clock: Clock, now: float) -> list[float]:
             raise _out_of_order(column, index)
         times.append(time)
     return times
+
+
+def _mind_serial_dates(column: Column, start: datetime | None) -> None:
+    """A spreadsheet saves 4 March 2026 as 46085, which would pass for so many minutes."""
+    if start is None or column.kind != "numbers" or column.unit:
+        return
+    first = column.filled()[0]
+    if abs(first - (start.date() - SPREADSHEET_DAY_0.date()).days) <= 31:
+        warn(
+            f"{column.place.cell(0)} is {first}, which is taken as a time on the clock but looks "
+            "like a spreadsheet's date near the simulation's start. If so, read the file with "
+            f"types={{{column.place.label!r}: 'serial date'}}."
+        )
 
 
 def _on_the_clock(column: Column, index: int, clock: Clock) -> float:

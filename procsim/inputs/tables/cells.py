@@ -17,11 +17,13 @@ from procsim.errors import InputError
 from procsim.inputs.tables import spelling
 from procsim.inputs.tables.column import Column, Place, Stray, key_of, kind_of
 from procsim.inputs.tables.spelling import MISSING, NEITHER, Readings
+from procsim.inputs.units import unit_length
+from procsim.inputs.values import is_number
 
 TYPES = ("text", "time", "duration", "h:mm", "m:ss", "serial date")
 
 _DECLARED_KINDS = {"time": "times of day", "serial date": "dates"}
-_SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
+SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
 _ONLY_NUMERALS = re.compile(r"[-+0-9eE.,]*").fullmatch
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}").fullmatch
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d[-+:.\dZ]*)?").fullmatch
@@ -45,6 +47,9 @@ class Draft:
         self._cells = cells
         self._readings: dict[Any, Readings] = {}
         self._values: list[Any] | None = None
+        self._length: timedelta | None = None  # of the unit, if numbers are to become durations
+        if declared == "duration" and place.unit and "numbers" in map(kind_of_cell, cells):
+            self.declared, self._length = None, unit_length(place.unit)
 
     def read(self, decimal: int | None) -> None:
         if self.declared == "text" or (not self.declared and self._read_at_once(decimal)):
@@ -111,6 +116,16 @@ class Draft:
 
     def finish(self, given: int | None, likely: int | None) -> Column:
         """The column, read the `given` way, or as its cells show, or else the `likely` way."""
+        column = self._chosen(given, likely)
+        if (length := self._length) is None:
+            return column
+        try:
+            spans = [length * value if is_number(value) else value for value in column.values]
+        except OverflowError:
+            raise InputError(f"{self.place} has a number too large to be a duration.") from None
+        return Column(self.place, spans, column.stray)
+
+    def _chosen(self, given: int | None, likely: int | None) -> Column:
         if self._values is not None:
             return Column(self.place, self._values)
         if self.kind == "text":
@@ -175,6 +190,12 @@ def to_columns(
     return columns
 
 
+def type_under(entry: str, cells: Sequence[Any]) -> str | None:
+    """The type that a row of units declares: under "mm:ss", 04:30 is no time of day."""
+    stopwatch = entry.strip("()[]") in ("mm:ss", "m:ss") and any(":" in str(c) for c in cells)
+    return "m:ss" if stopwatch else None
+
+
 def kind_of_cell(cell: Any) -> str:
     """What one cell looks like by itself, or "nothing"."""
     return "nothing" if _is_missing(cell) else _kind(_readings(cell))
@@ -200,7 +221,7 @@ def _serial_readings(cell: Any) -> Readings:
     days = pair[pair[0] is None]
     if not 60 < days < 1_000_000:  # spreadsheets count a 29 February 1900, which never was
         return NEITHER
-    when = _SPREADSHEET_DAY_0 + timedelta(milliseconds=round(days * 86_400_000))
+    when = SPREADSHEET_DAY_0 + timedelta(milliseconds=round(days * 86_400_000))
     return when, when
 
 

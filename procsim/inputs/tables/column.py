@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from procsim.errors import InputError
+from procsim.inputs.units import UnitCheck
 from procsim.inputs.values import is_number
 
 
@@ -30,11 +31,15 @@ def kind_of(value: object) -> str:
 
 @attrs.frozen
 class Place:
-    """Where a column is: its file if it has one, its name or position, and its cells' rows."""
+    """Where a column is: its file if it has one, its name or position, and its cells' rows.
+
+    `unit` is the unit of time that the file gives it.
+    """
 
     source: str
     label: str | int
     rows: Sequence[int]
+    unit: str | None = None
 
     def __str__(self) -> str:
         return f"column {self.label!r}" + (f" of {self.source}" if self.source else "")
@@ -77,6 +82,19 @@ class Column:
             return self.stray.kind
         return next((kind_of(value) for value in self.values if value is not None), "nothing")
 
+    @property
+    def unit(self) -> str | None:
+        """The unit of time of its plain numbers, if the file gave one."""
+        return self.place.unit if self.place.unit and self.kind == "numbers" else None
+
+    def show_to(self, check: UnitCheck) -> None:
+        """Have its unit compared with that of the simulation that is to use it."""
+        remedy = (
+            f"Read the file with types={{{self.place.label!r}: 'duration'}}, which a simulation "
+            "with a unit converts."
+        )
+        check.meet(str(self.place), self.unit, remedy)
+
     def checked(self) -> list[Any]:
         """The values, if there is no stray."""
         if self.stray is not None:
@@ -112,3 +130,9 @@ def column_behind(values: object) -> Column | None:
     if isinstance(values, Cells) and values.origin is not None and values == values.origin.values:
         return values.origin
     return None
+
+
+def unit_behind(values: object) -> str | None:
+    """The unit of time that a file gave to `values`, if they are a column of its numbers."""
+    column = column_behind(values)
+    return None if column is None else column.unit

@@ -13,6 +13,7 @@ from typing import Any
 from procsim.errors import InputError, SimulationWarning
 from procsim.inputs.tables.cells import kind_of_cell
 from procsim.inputs.tables.column import Place
+from procsim.inputs.units import unit_in_name, unit_spelled
 
 _SAMPLE_ROWS = 200
 _UNIT = re.compile(
@@ -24,8 +25,8 @@ _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
 
 def find_columns(
     rows: list[list[Any]], source: str, header: bool | int | None, spaced: bool
-) -> list[tuple[Place, Sequence[Any]]]:
-    """Each column's place and cells. In a `spaced` file, no cell can be left empty."""
+) -> list[tuple[Place, Sequence[Any], str]]:
+    """Each column's place, cells and entry in a row of units. If `spaced`, no cell is empty."""
     numbers = [n for n, row in enumerate(rows, 1) if row and not _is_blank(row)]
     if not numbers:
         raise InputError(f"{source} is empty.")
@@ -33,10 +34,13 @@ def find_columns(
     if header is None or isinstance(header, bool):
         named, start = _find_header(head, header)
     elif header in numbers:
-        named, start = header, header + 1
+        below = head.get(header + 1, [])
+        has_units = _is_units(below) and any(map(_is_of_time, below))
+        named, start = header, header + 1 + (has_units and _has_value(head.get(header + 2, [])))
     else:
         raise InputError(f"header={header!r}, but {source} has no such row. Rows count from 1.")
     names = [] if named is None else _uncommented(_trimmed(rows[named - 1]))
+    units = head.get(named + 1, []) if named and start > named + 1 else []
     repeat = None if named is None or not any(map(_has_value, head.values())) else rows[named - 1]
     numbers = [
         n for n in numbers if n >= start and (row := rows[n - 1]) != repeat and not _is_comment(row)
@@ -49,11 +53,15 @@ def find_columns(
         )
     body = [rows[n - 1] for n in numbers]
     width = _square(body, numbers, len(names), source, spaced)
-    found: list[tuple[Place, Sequence[Any]]] = []
-    for position, name in itertools.zip_longest(range(width), names, fillvalue=""):
+    found: list[tuple[Place, Sequence[Any], str]] = []
+    for position in range(width):
+        name, entry = (row[position] if position < len(row) else "" for row in (names, units))
         cells = _stripped(list(map(itemgetter(position), body)))
         if name != "" or any(cell != "" for cell in cells) or (found and not names):
-            found.append((Place(source, _label(name) or len(found), numbers), cells))
+            unit = unit_spelled(entry) or unit_in_name(name)
+            found.append(
+                (Place(source, _label(name) or len(found), numbers, unit), cells, str(entry))
+            )
     while not names and found and not any(cell != "" for cell in found[-1][1]):
         found.pop()
     return found
@@ -95,7 +103,14 @@ def _has_value(row: list[Any]) -> bool:
 
 
 def _is_units(row: list[Any] | None) -> bool:
-    return row is not None and all(_UNIT(str(cell)) for cell in row)
+    # Alone in its row, "Minutes" is a column's name.
+    return row is not None and all(
+        _UNIT(str(cell)) or (len(row) > 1 and unit_spelled(cell)) for cell in row
+    )
+
+
+def _is_of_time(cell: Any) -> bool:
+    return bool(unit_spelled(cell)) or "mm:" in str(cell) or ":mm" in str(cell)
 
 
 def _is_total(row: list[Any], above: list[Any]) -> bool:

@@ -51,9 +51,12 @@ def read_table(
         rows, delimiter = _rows(data, source, delimiter, decimal, encoding, sheet, limit)
         found = layout.find_columns(rows, source, header, spaced=delimiter == " ")
         del data, rows
-        names = Header([place.label for place, _ in found])
+        names = Header([place.label for place, *_ in found])
         declared = {names.position(name): kind for name, kind in (types or {}).items()}
-        drafts = [cells.Draft(*column, declared.get(i)) for i, column in enumerate(found)]
+        drafts = [
+            cells.Draft(place, column, declared.get(i) or cells.type_under(entry, column))
+            for i, (place, column, entry) in enumerate(found)
+        ]
         # Semicolons are the sign of a country where a point may group thousands.
         return Table._of(cells.to_columns(drafts, decimal, dayfirst, delimiter != ";"))
 

@@ -25,6 +25,11 @@ def as_table(value: Any) -> Table | None:
     return Table(value) if isinstance(value, Table) or is_frame(value) else None
 
 
+def column_of(what: Any) -> Column | None:
+    """The column that a stream's `what` is, if it is one or a table of one."""
+    return what._column(0) if isinstance(what, Table) else column_behind(what)
+
+
 def trace_of(what: Any, label: str) -> Any:
     """The values of a column or a one-column table. Anything else is left as it is."""
     if isinstance(what, Table) and len(what.columns) != 1:
@@ -32,7 +37,7 @@ def trace_of(what: Any, label: str) -> Any:
             f"{label} cannot be made from a table with the columns {what.columns}. "
             f"Give one column of it, as in table[{(what.columns or [0])[-1]!r}]."
         )
-    column = what._column(0) if isinstance(what, Table) else column_behind(what)
+    column = column_of(what)
     if column is None:
         return what
     if column.kind == "times of day":

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
 from procsim.errors import InputError, UnknownName
@@ -224,7 +225,7 @@ def _column(position: int, name: object, values: Any) -> Column:
     if not is_series(values):
         raise InputError(f"column {label!r} must be a list of values, not {reprlib.repr(values)}.")
     if (origin := column_behind(values)) is not None:
-        return Column(Place(origin.place.source, label, origin.place.rows), origin.values)
+        return Column(attrs.evolve(origin.place, label=label), origin.values)
     what = f"column {label!r}"
     absent = getattr(sys.modules.get("pandas"), "NA", None)
     cells = [
