@@ -16,7 +16,7 @@ import numpy as np
 
 from procsim.errors import InputError
 from procsim.inputs.distributions import Floats
-from procsim.inputs.tables.column import unit_behind
+from procsim.inputs.tables.column import column_behind, unit_behind
 from procsim.inputs.units import unit_length
 from procsim.inputs.values import is_series, plain, real
 
@@ -32,10 +32,10 @@ def read_values(values: Any, unit: str | None) -> tuple[Floats, bool]:
             f'fit takes a sequence of numbers, like table["service"], not {reprlib.repr(values)}.'
         )
     length = None if unit is None else unit_length(unit)
-    numbers, timed = [], 0
+    numbers, timed, column = [], 0, column_behind(values)
     for position, value in enumerate(values.tolist() if _is_numeric(values) else values):
         if type(value) is not float or not math.isfinite(value):
-            label = f"values[{position}]"
+            label = f"values[{position}]" if column is None else column.place.cell(position)
             value = plain(value, label)
             if value is None or type(value).__name__ == "NAType":
                 raise InputError(f"{label} is missing. Fill it in or leave it out.")

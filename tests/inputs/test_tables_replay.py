@@ -124,3 +124,9 @@ def test_a_trace_with_an_empty_cell_is_told_by_row_until_it_is_mended(read):
         sim.stream("service", table)
     service[1] = 3
     assert sim.stream("service", service).what == (4, 3)
+
+
+@pytest.mark.parametrize("cell", ["", "n/a", "inf"])
+def test_fit_names_the_row_of_a_cell_that_it_cannot_use(read, cell):
+    with pytest.raises(InputError, match=r"log\.csv, row 4, column 'service'"):
+        ps.fit(read(f"Bank log\nid,service\n1,4.5\n2,{cell}\n3,2\n")["service"])
