@@ -136,6 +136,15 @@ class Checkpoint:
             raise self._refusal(f"is damaged at replication {number}. {_START_AFRESH}")
         return Outcome(json.loads(figures), tuple(json.loads(warned)))
 
+    def check_writable(self) -> None:
+        """Refuse to go on if replications could not be kept, before any time is spent on them."""
+        for place in self._file, self._file.parent:  # the log is written beside the file
+            if place.exists() and not os.access(place, os.W_OK):
+                raise self._refusal(
+                    f"cannot take more replications: {place} is read-only. "
+                    "Allow writing, or continue from a copy in another folder."
+                )
+
     def keep(self, params: Params, number: int, outcome: Outcome) -> None:
         """Add a replication. Once this returns, killing the process does not lose it."""
         scenario = self._scenario(params)

@@ -93,6 +93,8 @@ class Study:
                     accept(place, outcome)
         places = [place for place in range(len(jobs)) if place not in figures]
         to_run = [jobs[place] for place in places]
+        if to_run and checkpoint is not None:
+            checkpoint.check_writable()
         self._bar.expect(len(to_run), done=len(figures))
         if to_run and (self._workers != 1 or pool.configured()):
             self._pool.run(to_run, finished)

@@ -335,6 +335,19 @@ def test_a_checkpoint_cut_short_is_refused(file):
     refused(file, "damaged")
 
 
+@pytest.mark.parametrize("folder", [False, True])
+def test_a_read_only_checkpoint_is_read_and_no_replication_is_wasted(
+    file, ran, monkeypatch, folder
+):
+    kept = day(file)["teller.utilization"]
+    locked = file.parent if folder else file
+    # Permissions do not bind the superuser, whom containers run tests as.
+    monkeypatch.setattr(os, "access", lambda path, mode: path != locked)
+    assert day(file)["teller.utilization"] == kept
+    refused(file, "is read-only", lambda file: day(file, 5))
+    assert ran == [0, 1, 2]
+
+
 def test_a_place_where_no_file_can_be_is_refused(tmp_path):
     with pytest.raises(ps.InputError, match="is a folder"):
         day(tmp_path)
