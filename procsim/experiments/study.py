@@ -61,6 +61,7 @@ class Study:
             self._checkpoint = Checkpoint(checkpoint, terms, self.seed, insist=given is not None)
             self.seed = self._checkpoint.seed
         self._plan = Plan(model, until, self.seed, bool(antithetic), options)
+        self.span = self._plan.span()
         self._pool = pool.Pool(self._plan, -1 if self._workers == 1 else self._workers)
         self._bar = _Bar(progress)
         self._warnings = _Warnings(self._plan)
@@ -92,6 +93,8 @@ class Study:
                     accept(place, outcome)
         places = [place for place in range(len(jobs)) if place not in figures]
         to_run = [jobs[place] for place in places]
+        if to_run and checkpoint is not None:
+            checkpoint.check_writable()
         self._bar.expect(len(to_run), done=len(figures))
         if to_run and (self._workers != 1 or pool.configured()):
             self._pool.run(to_run, finished)
