@@ -15,7 +15,7 @@
 from procsim._loading import COMPILED  # before any module that may be compiled
 
 # isort: split
-from procsim import blocking
+from procsim import blocking, plots
 from procsim.arrivals import Arrivals
 from procsim.errors import (
     Deadlock,
@@ -85,7 +85,6 @@ from procsim.snapshots import Snapshot, Snapshots
 from procsim.stats.histogram import Histogram
 from procsim.stats.report import Report
 from procsim.stats.tally import Tally
-from procsim.views import plots
 from procsim.views.page import save_page
 from procsim.views.replay import Replay, animate
 from procsim.views.sliders import explore
