@@ -29,7 +29,7 @@ from procsim.stats.text import Shown, columns, number
 
 def select_best(
     model: Model,
-    values: Scenarios,
+    scenarios: Scenarios,
     *,
     minimize: str | None = None,
     maximize: str | None = None,
@@ -64,7 +64,7 @@ def select_best(
     if "antithetic" in options:
         raise InputError("select_best takes replications one at a time, so not antithetic pairs.")
     params, confidence = as_params(params), as_confidence(confidence)
-    scenarios = as_scenarios(values, params)
+    scenarios = as_scenarios(scenarios, params)
     if len(scenarios) < 2:
         raise InputError("select_best needs at least two scenarios to choose from.")
     first_stage = as_count(first_stage, "first_stage", 2)

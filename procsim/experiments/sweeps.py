@@ -25,7 +25,7 @@ _MOST_ACROSS = 4
 
 def sweep(
     model: Model,
-    values: Scenarios,
+    scenarios: Scenarios,
     n: int,
     *,
     until: Any = None,
@@ -49,7 +49,7 @@ def sweep(
     0.419 ± 0.071
     """
     params = as_params(params)
-    scenarios = as_scenarios(values, params)
+    scenarios = as_scenarios(scenarios, params)
     n, confidence = as_replications(n, antithetic), as_confidence(confidence)
     with Study(
         model,

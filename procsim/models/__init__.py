@@ -12,6 +12,8 @@ import attrs
 
 import procsim as ps
 
+__all__ = ["Question", "find", "names", "question"]
+
 
 @attrs.frozen
 class Question:

@@ -91,7 +91,7 @@ def mmck(arrival_rate: float, service_rate: float, servers: int, capacity: int) 
     return attrs.evolve(figures, p_block=full)
 
 
-def mg1(arrival_rate: float, service: Any, std: float | None = None) -> QueueFigures:
+def mg1(arrival_rate: float, service: Any, *, std: float | None = None) -> QueueFigures:
     """M/G/1, by Pollaczek and Khinchine. `service` is a distribution, or a mean with `std`.
 
     >>> mg1(0.5, ps.Exponential(mean=1)).wait, mg1(0.5, 1, std=0).wait

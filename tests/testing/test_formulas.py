@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 
 import attrs
 import pytest
@@ -84,9 +85,11 @@ def test_a_vast_waiting_room_is_as_good_as_an_endless_one():
     assert attrs.astuple(finite) == close_to(attrs.astuple(mmc(4900, 1, 5000)))
 
 
-@pytest.mark.parametrize("service", [(ps.Exponential(2),), (stats.expon(scale=2),), (2, 2)])
-def test_exponential_service_however_given_is_mm1(service):
-    assert attrs.astuple(mg1(0.3, *service)) == close_to(attrs.astuple(mmc(0.3, 0.5)))
+@pytest.mark.parametrize(
+    ("service", "std"), [(ps.Exponential(2), None), (stats.expon(scale=2), None), (2, 2)]
+)
+def test_exponential_service_however_given_is_mm1(service, std):
+    assert attrs.astuple(mg1(0.3, service, std=std)) == close_to(attrs.astuple(mmc(0.3, 0.5)))
 
 
 @pytest.mark.parametrize(
@@ -94,7 +97,7 @@ def test_exponential_service_however_given_is_mm1(service):
     [
         (mmc, (3, 1, 3), "unstable"),
         (mmc, (0.3, 0.1, 3), "unstable"),
-        (mg1, (1, 1, 0), "unstable"),
+        (partial(mg1, std=0), (1, 1), "unstable"),
         (mmc, (1, 0), "above 0"),
         (mmc, (1, ps.Exponential(2)), "1 / mean"),
         (mmc, (math.nan, 1), "NaN"),

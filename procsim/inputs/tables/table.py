@@ -6,13 +6,16 @@ import operator
 import reprlib
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from procsim.errors import InputError, UnknownName
 from procsim.inputs.tables.column import Cells, Column, Place, Stray, column_behind, key_of
 from procsim.inputs.values import is_series, plain
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _ROWS_SHOWN = 10
 
@@ -158,7 +161,7 @@ class Table:
         """The columns' names. One that has no name is listed by its position."""
         return list(self._header.labels)
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> pd.DataFrame:
         """The table as a pandas data frame."""
         try:
             import pandas as pd
