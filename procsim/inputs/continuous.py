@@ -57,10 +57,12 @@ class Exponential(Continuous):
 
     @property
     def std(self) -> float:
+        """The same as the mean."""
         return self.mean
 
     @property
     def support(self) -> tuple[float, float]:
+        """From 0 to infinity, unless the mean is 0."""
         return _from_zero(self.mean)
 
     def _invert(self, u: Floats) -> Floats:
@@ -89,14 +91,17 @@ class Uniform(Continuous):
 
     @property
     def mean(self) -> float:
+        """Halfway from `low` to `high`."""
         return (self.low + self.high) / 2
 
     @property
     def std(self) -> float:
+        """(high - low) / √12."""
         return (self.high - self.low) / math.sqrt(12)
 
     @property
     def support(self) -> tuple[float, float]:
+        """From `low` to `high`."""
         return (self.low, self.high)
 
     def _invert(self, u: Floats) -> Floats:
@@ -127,14 +132,17 @@ class Triangular(Continuous):
 
     @property
     def mean(self) -> float:
+        """(low + mode + high) / 3."""
         return self.mode + ((self.high - self.mode) - (self.mode - self.low)) / 3
 
     @property
     def std(self) -> float:
+        """The standard deviation, from the gaps between the three points."""
         return math.hypot(self.mode - self.low, self.high - self.mode, self.high - self.low) / 6
 
     @property
     def support(self) -> tuple[float, float]:
+        """From `low` to `high`."""
         return (self.low, self.high)
 
     def _invert(self, u: Floats) -> Floats:
@@ -177,6 +185,7 @@ class Lognormal(Continuous):
 
     @property
     def support(self) -> tuple[float, float]:
+        """From 0 to infinity, or just the mean if `std` is 0."""
         return (0.0, math.inf) if self.std else (self.mean, self.mean)
 
     def _of_logarithm(self) -> tuple[float, float]:
@@ -214,14 +223,17 @@ class Gamma(Continuous):
 
     @property
     def mean(self) -> float:
+        """shape × scale."""
         return self.shape * self.scale
 
     @property
     def std(self) -> float:
+        """√shape × scale."""
         return math.sqrt(self.shape) * self.scale
 
     @property
     def support(self) -> tuple[float, float]:
+        """From 0 to infinity, unless the mean is 0."""
         return _from_zero(self.scale)
 
     def _invert(self, u: Floats) -> Floats:
@@ -249,10 +261,12 @@ class Erlang(Continuous):
 
     @property
     def std(self) -> float:
+        """mean / √k."""
         return self.mean / math.sqrt(self.k)
 
     @property
     def support(self) -> tuple[float, float]:
+        """From 0 to infinity, unless the mean is 0."""
         return _from_zero(self.mean)
 
     def _invert(self, u: Floats) -> Floats:
@@ -279,15 +293,18 @@ class Weibull(Continuous):
 
     @property
     def mean(self) -> float:
+        """scale × Γ(1 + 1 / shape)."""
         return self.scale * math.gamma(1 + 1 / self.shape)
 
     @property
     def std(self) -> float:
+        """mean × √(Γ(1 + 2 / shape) / Γ(1 + 1 / shape)² - 1)."""
         log_ratio = math.lgamma(1 + 2 / self.shape) - 2 * math.lgamma(1 + 1 / self.shape)
         return self.mean * math.sqrt(max(math.expm1(log_ratio), 0.0))
 
     @property
     def support(self) -> tuple[float, float]:
+        """From 0 to infinity, unless the mean is 0."""
         return _from_zero(self.scale)
 
     def _invert(self, u: Floats) -> Floats:
@@ -318,15 +335,18 @@ class Beta(Continuous):
 
     @property
     def mean(self) -> float:
+        """The share a / (a + b) of the way from `low` to `high`."""
         return self.low + (self.high - self.low) * self.a / (self.a + self.b)
 
     @property
     def std(self) -> float:
+        """(high - low) / (a + b) × √(ab / (a + b + 1))."""
         total = self.a + self.b
         return (self.high - self.low) / total * math.sqrt(self.a * self.b / (total + 1))
 
     @property
     def support(self) -> tuple[float, float]:
+        """From `low` to `high`."""
         return (self.low, self.high)
 
     def _invert(self, u: Floats) -> Floats:

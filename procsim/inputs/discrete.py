@@ -47,14 +47,17 @@ class Bernoulli(Distribution):
 
     @property
     def mean(self) -> float:
+        """The same as `p`."""
         return self.p
 
     @property
     def std(self) -> float:
+        """√(p (1 - p))."""
         return math.sqrt(self.p * (1 - self.p))
 
     @property
     def support(self) -> tuple[int, int]:
+        """From 0 to 1, unless `p` makes one of them certain."""
         return (int(self.p == 1), int(self.p > 0))
 
     def _ppf(self, u: Floats) -> NDArray[Any]:
@@ -87,14 +90,17 @@ class Integers(Distribution):
 
     @property
     def mean(self) -> float:
+        """Halfway from `low` to `high`."""
         return (self.low + self.high) / 2
 
     @property
     def std(self) -> float:
+        """√((n² - 1) / 12), for n possible values."""
         return math.sqrt(((self.high - self.low + 1) ** 2 - 1) / 12)
 
     @property
     def support(self) -> tuple[int, int]:
+        """From `low` to `high`."""
         return (self.low, self.high)
 
     def _ppf(self, u: Floats) -> NDArray[Any]:
@@ -127,14 +133,17 @@ class Geometric(Distribution):
 
     @property
     def mean(self) -> float:
+        """1 / p."""
         return 1 / self.p
 
     @property
     def std(self) -> float:
+        """√(1 - p) / p."""
         return math.sqrt(1 - self.p) / self.p
 
     @property
     def support(self) -> tuple[float, float]:
+        """From 1 to infinity, unless `p` is 1."""
         return (1, 1 if self.p == 1 else math.inf)
 
     def _ppf(self, u: Floats) -> NDArray[Any]:
@@ -164,10 +173,12 @@ class Poisson(Distribution):
 
     @property
     def std(self) -> float:
+        """√mean."""
         return math.sqrt(self.mean)
 
     @property
     def support(self) -> tuple[float, float]:
+        """From 0 to infinity, unless the mean is 0."""
         return (0, math.inf if self.mean else 0)
 
     def _ppf(self, u: Floats) -> NDArray[Any]:
@@ -235,15 +246,18 @@ class Discrete(Distribution):
 
     @property
     def mean(self) -> float:
+        """The expected value. The values must be numbers."""
         return math.fsum(float(value) * p for value, p in self._numbers("mean"))
 
     @property
     def std(self) -> float:
+        """The standard deviation. The values must be numbers."""
         pairs, mean = self._numbers("std"), self.mean
         return math.sqrt(math.fsum((float(value) - mean) ** 2 * p for value, p in pairs))
 
     @property
     def support(self) -> tuple[float, float]:
+        """The least and the greatest possible value. The values must be numbers."""
         values = [value for value, _ in self._numbers("support or cdf")]
         return (min(values), max(values))
 

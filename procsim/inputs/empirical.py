@@ -68,15 +68,18 @@ class Empirical(Distribution):
 
     @property
     def mean(self) -> float:
+        """The mean of the values drawn: that of the data, unless they are interpolated."""
         return float(self._pieces()[0].mean())
 
     @property
     def std(self) -> float:
+        """The standard deviation of the values drawn, so with divisor n and not n - 1."""
         centres, widths = self._pieces()
         return math.sqrt(centres.var() + (widths**2).mean() / 12)
 
     @property
     def support(self) -> tuple[float, float]:
+        """From the least observation to the greatest."""
         return (self.data[0], self.data[-1])
 
     def _ppf(self, u: Floats) -> NDArray[Any]:

@@ -75,14 +75,17 @@ class Normal(Continuous):
 
     @property
     def mean(self) -> float:
+        """The mean of the values drawn: `mu`, unless a bound moves it."""
         return self._moments()[0]
 
     @property
     def std(self) -> float:
+        """The standard deviation of the values drawn: `sigma`, unless a bound lessens it."""
         return self._moments()[1]
 
     @property
     def support(self) -> tuple[float, float]:
+        """From `low` to `high`, and infinite on a side that has no bound."""
         return self._bounds() if self.sigma else (self.mu, self.mu)
 
     def _is_whole(self) -> bool:

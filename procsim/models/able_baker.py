@@ -20,6 +20,7 @@ SERVICE = {
 def able_baker(
     sim: ps.Simulation, cars: int = 26, prefer: Literal["able", "baker"] = "able"
 ) -> None:
+    """Serve `cars` cars. The carhop to `prefer` takes a car when both are free."""
     carhops = sorted(map(sim.resource, SERVICE), key=lambda carhop: carhop.name != prefer)
     demand = sim.stream("demand", ps.Uniform(0, 1))
     delay = sim.tally("delay")

@@ -22,6 +22,7 @@ def bank(
     mean_service: float = 2.4,
     closing: float = 480,
 ) -> None:
+    """One day, in minutes. The door shuts at `closing`."""
     teller = sim.resource("teller", capacity=tellers)
     service = sim.stream("service", ps.Exponential(mean=mean_service))
     sim.arrivals(customer, teller, service, every=ps.Exponential(mean=mean_gap), until=closing)

@@ -14,6 +14,7 @@ SEATS_AT_A_TABLE = 4
 def canteen(
     sim: ps.Simulation, cashiers: int = 2, tables: int = 22, rate: float = 5, closing: float = 90
 ) -> None:
+    """One lunchtime, in minutes. Diners come at `rate` a minute until `closing`."""
     lines = {"hot": sim.resource("hot", 2), "salad": sim.resource("salad")}
     cashier, seat = (
         sim.resource("cashier", cashiers),

@@ -11,6 +11,7 @@ SERVICE = ps.Discrete({1: 0.10, 2: 0.20, 3: 0.30, 4: 0.25, 5: 0.10, 6: 0.05})
 
 
 def checkout(sim: ps.Simulation, customers: int = 20, long: float = 4) -> None:
+    """Serve `customers` customers. A visit of `long` minutes or more counts as a long one."""
     counter = sim.resource("counter")
     service = sim.stream("service", SERVICE)
     long_visit = sim.tally("long_visit")

@@ -13,6 +13,7 @@ PER_HOUR = {0: 1.5, 7: 5, 10: 9, 14: 7, 18: 5, 22: 2}
 
 
 def clinic(sim: ps.Simulation, day_nurses: int = 3, rooms: int = 4, days: int = 7) -> None:
+    """Take patients for `days` days, in minutes. `day_nurses` work from 8:00 to 16:00."""
     shifts = {0: 1, 8 * HOUR: day_nurses, 16 * HOUR: 3, 22 * HOUR: 1}
     nurse = sim.resource("nurse", ps.Schedule(shifts, period=DAY))
     triage, room = sim.resource("triage"), sim.resource("room", rooms)

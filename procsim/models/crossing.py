@@ -18,6 +18,7 @@ def crossing(
     car_gap: float = 5,
     pedestrian_gap: float = 6,
 ) -> None:
+    """The phases, the `headway` between cars and the mean gaps are in seconds. It never ends."""
     light, line = sim.state("light", "green"), sim.resource("line")
     delay, car_delay, walker_delay = map(sim.tally, ["delay", "car_delay", "walker_delay"])
 

@@ -10,6 +10,7 @@ from procsim.models import Question
 
 
 def dump_trucks(sim: ps.Simulation, trucks: int = 6, loaders: int = 2, scales: int = 1) -> None:
+    """Send `trucks` round the loaders and the scales. It never ends."""
     loader, scale = sim.resource("loader", loaders), sim.resource("scale", scales)
     loading = sim.stream("loading", ps.Discrete({5: 0.3, 10: 0.5, 15: 0.2}))
     weighing = sim.stream("weighing", ps.Discrete({12: 0.7, 16: 0.3}))

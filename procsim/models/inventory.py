@@ -13,6 +13,7 @@ SETUP, HOLDING, SHORTAGE = 1000, 25, 700  # the cost of an order, and of a car f
 
 
 def inventory(sim: ps.Simulation, s: int = 20, S: int = 80, mean_demand: float = 30) -> None:
+    """Order up to `S` when the level is below `s`. Time is in weeks, and it never ends."""
     stock, backlog = sim.state("stock", S), sim.state("backlog", 0)
     size, lag = sim.stream("size", 1), sim.stream("lag", ps.Uniform(0, 1))
     ordered = sim.tally("ordered")

@@ -24,6 +24,7 @@ ROUTES = ps.Discrete(
 def job_shop(
     sim: ps.Simulation, rule: Literal["fifo", "shortest", "due"] = "fifo", mean_gap: float = 1
 ) -> None:
+    """A free machine picks its next job by `rule`. Time is in hours, and it never ends."""
     departments = {name: sim.resource(name, count) for name, count in MACHINES.items()}
     hours = {name: sim.stream(name, ps.Exponential(mean)) for name, mean in MEAN_HOURS.items()}
     route, tardiness = sim.stream("route", ROUTES), sim.tally("tardiness")

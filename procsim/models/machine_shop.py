@@ -17,6 +17,7 @@ def machine_shop(
     loss: float = 20,
     wage: float = 30,
 ) -> None:
+    """`loss` is an idle machine's cost for an hour, and `wage` a repairer's. It never ends."""
     repairer = sim.resource("repairer", crew)
     life = sim.stream("life", ps.Exponential(mean_life))
     repair = sim.stream("repair", ps.Uniform(1, 2))

@@ -11,6 +11,7 @@ from procsim.models import Question
 def multi_server(
     sim: ps.Simulation, servers: int = 4, rotate: bool = True, closing: float = 20_000
 ) -> None:
+    """Take jobs until `closing`. With `rotate`, each goes to the server idle longest."""
     staff = [sim.resource(f"server{number}") for number in range(1, servers + 1)]
     service = sim.stream("service", ps.Uniform(2, 10))
     delay = sim.tally("delay")

@@ -19,6 +19,7 @@ def service_station(
     m: int = 2**31 - 1,
     x0: int | None = None,
 ) -> None:
+    """`a`, `c` and `m` are the generator's constants, and `x0` is its seed."""
     uniforms = ps.LCG(a, c, m, sim.stream("x0", ps.Integers(1, m - 1) if x0 is None else x0)())
     gap = sim.stream("gap", ps.Exponential(mean_gap), source=uniforms)
     filling = sim.stream("filling", ps.Exponential(mean_filling), source=uniforms)

@@ -23,6 +23,7 @@ def single_server(
     sample: Literal["never", "fixed", "random"] = "never",
     sample_gap: float = 10,
 ) -> None:
+    """`feedback` is the chance of going round again. `capacity` counts the job in service."""
     server = sim.resource(
         "server",
         discipline="lifo" if order == "lifo" else "fifo",

@@ -15,6 +15,7 @@ BLOW, DRAW, RESTART = 20, 100, 500
 def steel_plant(
     sim: ps.Simulation, size: float = 2000, supply: float = 110, furnaces: int = 3
 ) -> None:
+    """The tank holds `size` m³, and refills at `supply` m³ a minute. It never ends."""
     if size < RESTART:
         raise ps.InputError(f"the tank must hold at least {RESTART}, or no blow could restart.")
     oxygen = sim.tank("oxygen", size, level=size, rate=supply)

@@ -16,6 +16,7 @@ def street_lamps(
     call_out: float = 50,
     in_round: float = 12,
 ) -> None:
+    """A round comes every `interval` months, and costs `in_round` a lamp. It never ends."""
     life = sim.stream("life", ps.Weibull(shape=4, scale=23))
     new_round = sim.signal("new_round")
     failures, spent = sim.tally("failures"), sim.tally("spent")

@@ -21,6 +21,7 @@ def supermarket(
     jockeying: bool = True,
     closing: float = 240,
 ) -> None:
+    """`express` of the `counters` take only baskets of up to `item_limit` items."""
     if not 0 <= express < counters:
         raise ps.InputError("at least one counter must take any basket: make express fewer.")
     tills = [sim.resource(f"counter{number}") for number in range(1, counters + 1)]

@@ -17,6 +17,7 @@ def tandem(
     mean_gap: float = 1,
     mean_times: Sequence[float] = (0.5, 0.6, 0.4),
 ) -> None:
+    """A station for each of `mean_times`, with `buffer` places between two. It never ends."""
     numbers = range(1, len(mean_times) + 1)
     machines = [sim.resource(f"machine{n}") for n in numbers]
     times = [sim.stream(f"time{n}", ps.Exponential(mean_times[n - 1])) for n in numbers]

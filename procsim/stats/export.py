@@ -30,13 +30,13 @@ class Exportable:
         raise NotImplementedError
 
     def to_frame(self) -> pd.DataFrame:
-        """A tidy data frame."""
+        """The figures as a data frame, with a row for each statistic of each scenario."""
         import pandas as pd
 
         return pd.DataFrame(self._rows())
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The tidy table as CSV, also written to `path` if one is given. NaN is an empty cell."""
+        """The figures as CSV, also written to `path` if one is given. NaN is an empty cell."""
         rows = self._rows()
         names = list(dict.fromkeys(name for row in rows for name in row))
         text = io.StringIO()
