@@ -1,8 +1,10 @@
 cimport cython
 from procsim.inputs.streams cimport Stream
+from procsim.kernel cimport plain
 from procsim.kernel.process cimport Process, Source
 from procsim.kernel.scheduler cimport Scheduler
 from procsim.stats.peak cimport Peak
+from procsim.stats.series cimport Series
 from procsim.stats.tally cimport Tally
 
 
@@ -11,7 +13,7 @@ cdef class Arrivals(Source):
     cdef readonly long long arrived, present
     cdef readonly Tally time
     cdef Peak _peak
-    cdef readonly list _series
+    cdef readonly Series _series
     cdef Scheduler _scheduler
     cdef object _body, _batch, _gap, _gap_trace, _times
     cdef Stream _stream

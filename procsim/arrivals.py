@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from procsim.errors import InputError
 from procsim.inputs import timing
 from procsim.inputs.streams import Stream
-from procsim.kernel import blame, bodies
+from procsim.kernel import blame, bodies, plain
 from procsim.kernel.constants import ARRIVAL
-from procsim.kernel.plain import PlainProcess
 from procsim.kernel.process import Process, Source
 from procsim.kernel.values import as_capacity, as_count
 from procsim.stats.peak import Peak
+from procsim.stats.series import Series
 from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 class Arrivals(Source):
-    """A source of entities, as returned by `Simulation.arrivals`, and the notice of the next.
+    """A source of entities, as returned by `Simulation.arrivals`.
 
     `arrived` and `finished` count from the end of the warm-up. `present` is how many are in the
     system now, and `time` tallies how long each stayed.
@@ -39,12 +39,14 @@ class Arrivals(Source):
         self.time = Tally(f"{name}.time", scheduler, record)
         self._scheduler = scheduler
         self._born = scheduler.now
-        self._is_generator = bodies.is_generator_function(body)
+        self._is_generator = bodies.is_generator_function(body, args)
         self._body = body
         self._args = self._next_args = args
         self._number = 0
         self._peak = Peak(scheduler)
-        self._series: list[tuple[float, int]] | None = [(scheduler.now, 0)] if record else None
+        self._series = Series(scheduler, 1) if record else None
+        if self._series is not None:
+            self._series.add(0)
         self._early_time = 0.0  # spent during the warm-up by those present at its end
         scheduler.after_warmup.append(self._end_warmup)
 
@@ -155,7 +157,7 @@ class Arrivals(Source):
             process = Process()
             process._prepare(scheduler, self._body(*args), self.name, number)
         else:
-            process = PlainProcess(args)
+            process = plain.calling(args)
             process._prepare(scheduler, self._body, self.name, number)
         process._source = self
         if self.present >= self._peak.value:
@@ -164,7 +166,7 @@ class Arrivals(Source):
         if scheduler.counting:
             self.arrived += 1
         if self._series is not None:
-            self._series.append((scheduler.now, self.present))
+            self._series.add(self.present)
             scheduler.note(process, "arrive", None, None)
         return process
 
@@ -174,7 +176,7 @@ class Arrivals(Source):
             self._peak.leave(self.present)
         self.present -= 1
         if self._series is not None:
-            self._series.append((scheduler.now, self.present))
+            self._series.add(self.present)
         if scheduler.counting:
             self.time._observe(scheduler.now - process._born)
 

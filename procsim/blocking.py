@@ -78,7 +78,7 @@ def _perform(request: Request) -> Any:
 
 def wait_for(duration: Duration, *, priority: float = 0) -> None:
     """Let `duration` pass."""
-    _perform(waits.wait_for(duration, priority=priority))
+    _perform(waits.activity_for(duration, priority))
 
 
 def wait_until(
@@ -103,15 +103,7 @@ def capture(
 ) -> Grant:
     """Take units of a resource, queueing if need be."""
     grant: Grant = _perform(
-        claims.capture(
-            resource,
-            units,
-            priority=priority,
-            timeout=timeout,
-            preempt=preempt,
-            on_preempt=on_preempt,
-            waited=waited,
-        )
+        claims.grant_for(resource, units, priority, timeout, preempt, on_preempt, waited)
     )
     return grant
 
@@ -166,7 +158,7 @@ def put(
     priority: Time = 0,
 ) -> None:
     """Put an item in a store, or an amount in a tank, waiting for room if need be."""
-    _perform(put_get.put(target, item, amount=amount, timeout=timeout, priority=priority))
+    _perform(put_get.putting(target, item, amount, timeout, priority))
 
 
 def get(
@@ -179,9 +171,7 @@ def get(
     priority: Time = 0,
 ) -> Any:
     """Take an item from a store, a list of `count` items, or an amount from a tank."""
-    return _perform(
-        put_get.get(source, count, amount=amount, match=match, timeout=timeout, priority=priority)
-    )
+    return _perform(put_get.getting(source, count, amount, match, timeout, priority))
 
 
 def first_of(*requests: Request) -> tuple[int, Any]:

@@ -12,6 +12,7 @@ from math import inf
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from procsim.arrivals import Arrivals
+from procsim.camera import Camera
 from procsim.catalog import Catalog, Output
 from procsim.errors import ModelError, SimulationWarning
 from procsim.inputs.continuous import Uniform
@@ -20,14 +21,14 @@ from procsim.inputs.schedule import Schedule
 from procsim.inputs.streams import Stream
 from procsim.inputs.timing import with_column
 from procsim.kernel import blame, bodies
-from procsim.kernel.launch import Event, Launcher, due
+from procsim.kernel.launch import Launcher
 from procsim.kernel.process import Process
 from procsim.kernel.runner import Run
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.ties import Shuffler
 from procsim.kernel.timebase import Time, TimeBase
 from procsim.kernel.trace import Trace
-from procsim.kernel.values import Duration, as_capacity, as_count, as_number
+from procsim.kernel.values import Duration, as_capacity, as_count
 from procsim.resources import outlook, stalls
 from procsim.resources.resource import Resource
 from procsim.resources.signal import Signal
@@ -35,7 +36,7 @@ from procsim.resources.state import State
 from procsim.resources.store import Store
 from procsim.resources.tank import Tank
 from procsim.resources.thresholds import Threshold
-from procsim.snapshots import MOST_EVENTS, Camera, Snapshots
+from procsim.snapshots import Snapshots
 from procsim.stats.report import Report
 from procsim.stats.tally import Tally
 from procsim.stats.text import moment
@@ -50,7 +51,7 @@ _holding_greenlets: weakref.WeakSet[Scheduler] = weakref.WeakSet()
 _MANY_OPEN = 50
 
 
-class Simulation:
+class Simulation(Launcher):
     """One run of a model: a clock, an event list, and everything that was made from it.
 
     `seed` (a fresh one if None) and `replication` fix every stream. Statistics start at `warmup`.
@@ -90,11 +91,9 @@ class Simulation:
         warmup = timebase.future(warmup, "warmup", 0.0)
         seed = secrets.randbits(48) if seed is None else as_count(seed, "seed")
         self._streams = Streams(seed, as_count(replication, "replication"), antithetic, inputs)
-        self._scheduler = Scheduler(
-            timebase, warmup, record, as_capacity(step_limit, "step_limit", 1)
-        )
+        step_limit = as_capacity(step_limit, "step_limit", 1)
+        super().__init__(Scheduler(timebase, warmup, record, step_limit))
         self._catalog = Catalog(self._scheduler, self._streams)
-        self._launcher = Launcher(self._scheduler)
         self._running = False
         self._scheduler.relief_expected = partial(outlook.relief_expected, self._catalog.resources)
         self._shuffler: Shuffler | None = None
@@ -106,19 +105,9 @@ class Simulation:
             self._scheduler.after_step.append(self._catalog.check)
 
     @property
-    def now(self) -> float:
-        """The simulated time."""
-        return self._scheduler.now
-
-    @property
     def date(self) -> datetime:
         """The simulated time as a datetime. Needs `unit` and `start`."""
         return self._scheduler.timebase.date(self._scheduler.now)
-
-    @property
-    def current(self) -> Process | None:
-        """The process that is running."""
-        return self._scheduler.current
 
     @property
     def seed(self) -> int:
@@ -135,7 +124,7 @@ class Simulation:
         """All that has happened so far. Needs `record=True`."""
         if self._scheduler.trace is None:
             raise ModelError("no trace was kept. Write Simulation(record=True).")
-        return Trace(self._scheduler.trace.copy())
+        return Trace(self._scheduler.rows().copy())
 
     def __getitem__(self, name: str) -> Any:
         """The resource, arrivals, tally, state, store, tank or signal of that name."""
@@ -190,7 +179,7 @@ class Simulation:
         """Something to `wait_until`, and to `fire`."""
         return self._catalog.add("signal", name, partial(Signal, self._scheduler, name))
 
-    def tally(self, name: str, keep: bool = False) -> Tally:
+    def tally(self, name: str, *, keep: bool = False) -> Tally:
         """Observations to `add`. `keep` keeps each of them, for quantiles and histograms."""
         keep = keep or self._scheduler.trace is not None
         return self._catalog.add("tally", name, partial(Tally, name, self._scheduler, keep))
@@ -206,32 +195,6 @@ class Simulation:
         the uniforms.
         """
         return self._streams.make(name, what, source)
-
-    def start(
-        self,
-        process: Any,
-        *args: Any,
-        name: str | None = None,
-        at: Time | None = None,
-        after: Duration | None = None,
-    ) -> Process:
-        """Start a generator function, a generator or a plain function as a process.
-
-        It runs once the caller waits, or `at` a time, or `after` a duration.
-        """
-        return self._launcher.start(process, args, name, at, after)
-
-    def schedule(
-        self,
-        routine: Callable[..., object],
-        *args: Any,
-        at: Time | None = None,
-        after: Duration | None = None,
-        priority: float = 0,
-    ) -> Event:
-        """Call `routine(*args)` at a time or after a duration. The notice can be cancelled."""
-        time = due(self._scheduler, at, after)
-        return Event(self._scheduler, routine, args, time, as_number(priority, "priority"))
 
     def arrivals(
         self,
@@ -357,7 +320,7 @@ class Simulation:
         """The textbook's table: state, queues and event list after each event. Needs `record`."""
         if self._camera is None:
             raise ModelError("no snapshots were kept. Write Simulation(record=True).")
-        return Snapshots(list(self._camera.taken), len(self._camera.taken) < MOST_EVENTS)
+        return self._camera.develop()
 
     def explain(self, process: Process | str) -> str:
         """One entity's story: how long it waited for what, and why. Needs `record`."""

@@ -3,21 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from typing import TYPE_CHECKING, Any, overload
 
 import attrs
 
-from procsim.catalog import Catalog
-from procsim.kernel.scheduler import Scheduler
-from procsim.kernel.trace import TraceRecord
 from procsim.stats.text import Shown, columns, number
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_EVENTS = 5000
-MOST_LISTED = 12
 _ROWS_SHOWN = 40
 _LISTED = 4
 
@@ -31,77 +26,13 @@ class Snapshot:
     `pending` in all. `statistics` are running totals since the warm-up.
     """
 
-    clock: float
+    time: float
     event: str
     state: dict[str, Any]
     queues: dict[str, list[str]]
     future: list[tuple[float, str]]
     pending: int
     statistics: dict[str, float]
-
-
-class Camera:
-    """Takes a `Snapshot` after each of a recorded run's first events."""
-
-    def __init__(self, scheduler: Scheduler, catalog: Catalog) -> None:
-        self.taken: list[Snapshot] = []
-        self._scheduler, self._catalog = scheduler, catalog
-        self._next: tuple[float, str] | None = None
-        self._traced = 0
-        scheduler.after_step.append(self._take)
-
-    def _take(self) -> None:
-        scheduler = self._scheduler
-        if scheduler.ready is not None:
-            return
-        state: dict[str, Any] = {}
-        queues: dict[str, list[str]] = {}
-        totals: dict[str, float] = {}
-        for name, kind in self._catalog.kinds.items():
-            part = self._catalog.parts[name]
-            if kind == "resource":
-                queue = part._queue
-                state[f"{name}.queue"], state[f"{name}.in_use"] = queue.size, part.in_use
-                queues[name] = [grant.process.name for grant in islice(queue, MOST_LISTED)]
-                busy = part._busy + part._holding(scheduler.now) if scheduler.counting else 0.0
-                totals[f"{name}.busy"] = busy
-                # As in the textbooks, the present length counts though it has yet to last.
-                longest = max(queue.peak.value, queue.size)
-                totals[f"{name}.queue.max"] = longest if scheduler.counting else 0
-                totals[f"{name}.wait.total"] = part.wait.total
-            elif kind == "arrivals":
-                totals[f"{name}.arrived"], totals[f"{name}.finished"] = part.arrived, part.finished
-                totals[f"{name}.time.total"] = part.time.total
-            elif kind == "tally":
-                totals[f"{name}.count"], totals[f"{name}.total"] = part.count, part.total
-            elif kind in ("state", "store", "tank"):
-                state[name] = part._measure()
-        notices = islice(scheduler.notices(), MOST_LISTED)
-        future = [(notice._key, notice._describe()) for notice in notices]
-        event = self._event()
-        self._next = future[0] if future else None
-        self.taken.append(
-            Snapshot(scheduler.now, event, state, queues, future, scheduler.pending(), totals)
-        )
-        if len(self.taken) == MOST_EVENTS:
-            self._put_away()
-
-    def _event(self) -> str:
-        """What has just occurred: the notice that was next, unless the modeller stepped in."""
-        trace = self._scheduler.trace
-        assert trace is not None
-        first, self._traced = self._traced, len(trace)
-        if self._next is not None and self._next[0] == self._scheduler.now:
-            return self._next[1]
-        rows = (TraceRecord(*row) for row in trace[first:] if row[0] == self._scheduler.now)
-        return next((f"{r.process or ''} {r.text}".strip() for r in rows), "")
-
-    def _put_away(self) -> None:
-        hooks = self._scheduler.after_step
-        place = hooks.index(self._take)
-        del hooks[place]
-        if place < len(hooks):
-            hooks[place]()  # the loop over the hooks would now skip it
 
 
 class Snapshots(Sequence[Snapshot], Shown):
@@ -138,7 +69,7 @@ class Snapshots(Sequence[Snapshot], Shown):
             future = _listing(
                 [f"{time:.6g} {what}" for time, what in row.future], row.pending, "; "
             )
-            rows.append(_flat(row, queues, future) | {"clock": f"{row.clock:.6g}"})
+            rows.append(_flat(row, queues, future) | {"clock": f"{row.time:.6g}"})
         names = list(dict.fromkeys(name for row in reversed(rows) for name in row)) or ["clock"]
         words = {
             i for i, name in enumerate(names) if i and any(type(r.get(name)) is str for r in rows)
@@ -160,7 +91,7 @@ class Snapshots(Sequence[Snapshot], Shown):
 def _flat(row: Snapshot, queues: dict[str, Any], future: Any) -> dict[str, Any]:
     members = {f"{name}.members": names for name, names in queues.items()}
     return {
-        "clock": row.clock,
+        "clock": row.time,
         "event": row.event,
         **row.state,
         **row.statistics,

@@ -19,7 +19,7 @@ SOURCES = sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.pxd")])
 
 # What each part may import, besides itself and `errors`. "procsim" is the public API.
 CORE = {"stats", "inputs", "kernel", "resources"}
-HELD = {"simulation", "catalog", "snapshots", "arrivals", "blocking"}
+HELD = {"simulation", "catalog", "camera", "snapshots", "arrivals", "blocking"}
 BUILT_ON_TOP = {"experiments", "testing", "views", "plots", "blocks"}
 PUBLIC = {"procsim", "blocking", "plots", "blocks", "testing", "models"}
 MAY_IMPORT = {

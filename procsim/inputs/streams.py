@@ -20,11 +20,7 @@ _brief.maxother = 80
 class Stream:
     """Call it for the next value. `Simulation.stream` makes one.
 
-    `what` is the number, distribution or trace that it serves. `supply()` returns a list of the
-    next values, in order; an empty one means that there are no more.
-
-    >>> from procsim.inputs import make_stream
-    >>> service = make_stream("service", [4, 1, 3], seed=1, replication=0)
+    >>> service = ps.Simulation(seed=1).stream("service", [4, 1, 3])
     >>> service(), service(), service.drawn, service.exhausted
     (4, 1, 2, False)
     """
@@ -35,7 +31,7 @@ class Stream:
         self.name = name
         self.what = what
         self.is_trace = is_trace
-        self._supply = supply
+        self._supply = supply  # gives a list of the next values, which is empty at the end
         self._block: list[Any] = []  # reversed, since a list pops cheaply only at its end
         self._supplied = 0
         self._ended = False

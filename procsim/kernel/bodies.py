@@ -1,13 +1,19 @@
+# cython: language_level=3, annotation_typing=False
 """The function behind a process: which style it is written in, and which line it is at."""
 
 from __future__ import annotations
 
 import inspect
+from types import FunctionType
 from typing import Any
 
 from procsim.errors import InputError
 from procsim.kernel import lint, misuse
 from procsim.kernel.request import Request
+
+_CLEAN = lint.CLEAN
+_GENERATOR = inspect.CO_GENERATOR
+_ASYNCHRONOUS = inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
 
 
 def is_generator_function(function: Any, args: tuple[Any, ...] = ()) -> bool:
@@ -15,11 +21,13 @@ def is_generator_function(function: Any, args: tuple[Any, ...] = ()) -> bool:
 
     With the `args` that it is to be given, the check for a forgotten `yield from` sees more.
     """
-    code = getattr(function, "__code__", None)
-    if id(code) not in lint.CLEAN:
+    code: Any = getattr(function, "__code__", None)
+    if id(code) not in _CLEAN:
         lint.refuse_dropped_generators(function, args)
-    if code is not None and code.co_flags & inspect.CO_GENERATOR:
+    if code is not None and code.co_flags & _GENERATOR:
         return True
+    if type(function) is FunctionType and not code.co_flags & _ASYNCHRONOUS:
+        return False
     if inspect.isgeneratorfunction(function):
         return True
     asynchronous = inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)

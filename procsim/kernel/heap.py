@@ -47,7 +47,7 @@ class Heap:
     """Entries in order of their turn, with O(log n) `push` and `remove`.
 
     Each entry knows its slot, so a cancelled one leaves at once and none pile up. A large heap's
-    time goes in waiting for memory, so each node has four children, and their keys lie side by side.
+    time goes in waiting for memory, so a node has four children, whose keys lie side by side.
     """
 
     def __init__(self) -> None:

@@ -1,18 +1,24 @@
 cimport cython
+from procsim.kernel cimport bodies, plain
 from procsim.kernel.event_list cimport Notice
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
 from procsim.kernel.scheduler cimport Scheduler
 
+cdef object _ZERO
 
-@cython.final
+
 cdef class Launcher:
-    cdef Scheduler _scheduler
+    cdef readonly Scheduler _scheduler
     cdef dict _numbers
     cdef object _given
 
-    @cython.locals(process=Process)
-    cpdef start(self, body, tuple args, name, at, after)
+    @cython.locals(process=Process, time=double, timed=bint)
+    cdef _start(self, body, tuple args, name, at, after)
+
+
+@cython.locals(span=double, usual=bint)
+cdef double due(Scheduler scheduler, at, after) except? -1
 
 
 cdef class Start(Request):

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 from weakref import WeakSet
 
 from procsim.errors import InputError, ModelError
-from procsim.kernel import blame, bodies
+from procsim.kernel import blame, bodies, plain
 from procsim.kernel.constants import RUNNING
 from procsim.kernel.event_list import Notice
-from procsim.kernel.plain import PlainProcess
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request
+from procsim.kernel.timebase import Time
+from procsim.kernel.values import Duration, as_number
 from procsim.stats.text import moment
 
 if TYPE_CHECKING:
@@ -22,24 +23,67 @@ if TYPE_CHECKING:
 
     from procsim.kernel.scheduler import Scheduler
 
+_ZERO: Any = 0
+
 
 class Launcher:
-    """Starts one simulation's processes, and numbers those that have no name."""
+    """The part of `Simulation` that running processes use, kept apart so that it is compiled."""
 
     def __init__(self, scheduler: Scheduler) -> None:
         self._scheduler = scheduler
         self._numbers: dict[str, int] = {}
         self._given: WeakSet[Any] = WeakSet()
 
-    def start(self, body: Any, args: tuple[Any, ...], name: Any, at: Any, after: Any) -> Process:
-        """Make a process, to run when its starter waits or else at the time given."""
+    @property
+    def now(self) -> float:
+        """The simulated time."""
+        return self._scheduler.now
+
+    @property
+    def current(self) -> Process | None:
+        """The process that is running."""
+        return self._scheduler.current
+
+    def start(
+        self,
+        process: Any,
+        *args: Any,
+        name: str | None = None,
+        at: Time | None = None,
+        after: Duration | None = None,
+    ) -> Process:
+        """Start a generator function, a generator or a plain function as a process.
+
+        It runs once the caller waits, or `at` a time, or `after` a duration.
+        """
+        return self._start(process, args, name, at, after)
+
+    def schedule(
+        self,
+        routine: Callable[..., object],
+        *args: Any,
+        at: Time | None = None,
+        after: Duration | None = None,
+        priority: float = 0,
+    ) -> Event:
+        """Call `routine(*args)` at a time or after a duration. The notice can be cancelled."""
+        time = due(self._scheduler, at, after)
+        return Event(
+            self._scheduler,
+            routine,
+            args,
+            time,
+            0.0 if priority is _ZERO else as_number(priority, "priority"),
+        )
+
+    def _start(self, body: Any, args: tuple[Any, ...], name: Any, at: Any, after: Any) -> Process:
         scheduler = self._scheduler
         timed = at is not None or after is not None or RUNNING.scheduler is not scheduler
         time = due(scheduler, at, after) if timed else 0.0
         arguments: tuple[Any, ...] | None = None
         if type(body) is GeneratorType:
             _check_generator(body, args, self._given)
-        elif bodies.is_generator_function(body):
+        elif bodies.is_generator_function(body, args):
             body = body(*args)
         else:
             arguments = args
@@ -48,7 +92,7 @@ class Launcher:
             number = self._numbers[label] = self._numbers.get(label, 0) + 1
         else:
             label, number = str(name), 0
-        process = Process() if arguments is None else PlainProcess(arguments)
+        process = Process() if arguments is None else plain.calling(arguments)
         process._prepare(scheduler, body, label, number)
         if timed and scheduler.trace is None:
             scheduler.schedule(process, time)
@@ -80,7 +124,9 @@ def due(scheduler: Scheduler, at: Any, after: Any) -> float:
         return scheduler.now if at is None else scheduler.timebase.future(at, "at", scheduler.now)
     if at is not None:
         raise InputError("give at= or after=, not both.")
-    return scheduler.now + scheduler.timebase.duration(after, "after")
+    usual = (type(after) is float or type(after) is int) and after >= 0
+    span: float = after if usual else scheduler.timebase.duration(after, "after")
+    return scheduler.now + span
 
 
 class Start(Request):
@@ -127,7 +173,7 @@ class Event(Notice):
                 f"an event routine is a function, not {routine!r}. Pass the function and then its "
                 'arguments: "sim.schedule(depart, job, after=3)".'
             )
-        if bodies.is_generator_function(routine):
+        if bodies.is_generator_function(routine, args):
             raise self._cannot_wait()
         scheduler.schedule(self, time)
 

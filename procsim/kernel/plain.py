@@ -15,8 +15,9 @@ from typing import Any
 
 from greenlet import getcurrent, greenlet
 
-from procsim.kernel import bodies, misuse
+from procsim.kernel import bodies, misuse, native
 from procsim.kernel.constants import WAITING
+from procsim.kernel.native import zero
 from procsim.kernel.process import Cancelled, Process
 from procsim.kernel.request import Request
 
@@ -29,21 +30,33 @@ class _Pool(threading.local):
 
 
 _POOL = _Pool()
+_switch: Any = greenlet.switch
 
 
 def _serve() -> None:
-    """Run process after process. None is given a name here, or an idle greenlet would keep it."""
+    """Run process after process. An idle greenlet must keep none of them, nor itself."""
+    caller = getcurrent().parent
     while True:
-        getcurrent().parent.switch()._work()  # type: ignore[union-attr]
+        process = _switch(caller)
+        process._work()
+        caller, process = process._caller, None
+
+
+def calling(args: tuple[Any, ...]) -> PlainProcess:
+    """A process, yet to be prepared, that will call its function with these arguments."""
+    process = PlainProcess()
+    process._args = args
+    return process
 
 
 class PlainProcess(Process):
     """Its `_body` is a function, to be called with `_args` on the greenlet `_worker`."""
 
-    def __init__(self, args: tuple[Any, ...]) -> None:
-        self._args: tuple[Any, ...] | None = args
-        self._worker: Any = None
-        self._context: Any = None
+    _args: tuple[Any, ...] | None  # None once the function has returned
+    _worker: Any
+    _caller: Any  # the greenlet to go back to
+    _context: Any
+    _idle: list[greenlet]
 
     def _occur(self) -> None:
         if self._args is None:
@@ -56,30 +69,40 @@ class PlainProcess(Process):
         scheduler = self._scheduler
         scheduler.current = self
         try:
-            worker = self._hire() if self._worker is None else self._worker
-            try:
-                worker.parent = getcurrent()
-            except ValueError:
-                raise misuse.wrong_thread() from None
-            worker.switch(self)
+            caller = getcurrent()
+            if self._worker is None:
+                self._hire(caller)
+                _switch(self._worker, self)
+            else:
+                if caller is not self._caller:
+                    self._report_to(caller)
+                _switch(self._worker)
             if self._args is None:
                 self._finish()
         except BaseException as error:
             self._end_in(error)
         scheduler.current = None
 
-    def _hire(self) -> Any:
+    def _hire(self, caller: Any) -> None:
         if self._cancelling:
             raise Cancelled
-        idle = _POOL.idle
+        idle = self._idle = _POOL.idle
         if idle:
             self._worker = idle.pop()
         else:
             self._worker = greenlet(_serve)
             self._worker.switch()
-        self._context = getcurrent().gr_context
+        self._report_to(caller)
+        self._context = caller.gr_context
         self._scheduler.greenlets += 1
-        return self._worker
+
+    def _report_to(self, caller: Any) -> None:
+        if self._worker.parent is not caller:
+            try:
+                self._worker.parent = caller
+            except ValueError:
+                raise misuse.wrong_thread() from None
+        self._caller = caller
 
     def _work(self) -> None:
         """On the greenlet: call the function, and leave its outcome for `_finish`."""
@@ -92,10 +115,9 @@ class PlainProcess(Process):
         self._args = self._context = self._worker.gr_context = None
 
     def _finish(self) -> None:
-        idle = _POOL.idle
-        if len(idle) < _MOST_IDLE:
-            idle.append(self._worker)
-        self._worker = None
+        if len(self._idle) < _MOST_IDLE:
+            self._idle.append(self._worker)
+        self._worker = self._caller = None
         self._scheduler.greenlets -= 1
         if self._error is not None:
             raise self._take_error()
@@ -112,10 +134,14 @@ class PlainProcess(Process):
         """Perform a request from this process's greenlet, and return its value."""
         value = self._submit(request) if self._disturbed else request.submit(self)
         if value is WAITING:
-            self._worker.parent.switch()
+            _switch(self._caller)
             value = self._value
         else:
             self._count(1)
         if self._disturbed and self._error is not None:
             raise self._take_error()
         return value
+
+
+native.without_init(PlainProcess)
+zero(PlainProcess, _worker=None, _caller=None)

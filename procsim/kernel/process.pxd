@@ -36,6 +36,7 @@ cdef class Process(Notice):
 
     @cython.locals(request=Request, steps=int)
     cpdef _occur(self)
+    cdef _name(self)
     cdef Request _its_request(self)
     cdef _submit(self, Request request)
     cdef _wait_on(self, Request request)

@@ -82,6 +82,9 @@ class Process(Notice):
     @property
     def name(self) -> str:
         """The name given, or the function's name and a number: `customer-17`."""
+        return self._name()
+
+    def _name(self) -> str:
         if self._number:
             self._label = f"{self._label}-{self._number}"
             self._number = 0

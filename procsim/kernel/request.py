@@ -24,11 +24,13 @@ if TYPE_CHECKING:
 
 
 class Request(Notice):
-    """What a process yields. It is used once, and stands in at most one line or list at a time.
+    """What a verb returns and a process yields. It is used once.
 
-    A kind of request overrides `attempt`, `enlist` and `delist`, calls `succeed` when it is met,
-    and calls `issue` last in its constructor, once its arguments are known to be good.
+    It can also be given to `first_of` or `blocking.perform`.
     """
+
+    # A kind of request overrides `attempt`, `enlist` and `delist`, calls `succeed` when it is met,
+    # and calls `issue` last in its constructor. It stands in at most one line or list at a time.
 
     fresh: int  # its epoch until it is yielded, and then 0
     parent: Request | None  # the `first_of` that it is part of

@@ -1,8 +1,11 @@
 cimport cython
 from procsim.kernel.event_list cimport EventList, Notice
 from procsim.kernel.heap cimport Entry
+from procsim.kernel.log cimport Log
+from procsim.kernel.process cimport Process
 
 cdef double _FOREVER
+cdef long long _UNTRACED
 
 
 cdef class Settler:
@@ -15,12 +18,14 @@ cdef class Settler:
 cdef class Scheduler(EventList):
     cdef object __weakref__
     cdef readonly Notice ready, last_ready
-    cdef readonly list trace, after_step, after_warmup, unsettled, cancellers
-    cdef public object current, youngest, conditions, relief_expected, fault
+    cdef readonly Log trace
+    cdef readonly list after_step, after_warmup, unsettled, cancellers
+    cdef public Process current, youngest
+    cdef public object conditions, relief_expected, fault
     cdef public long long steps_left, step_limit, first_epoch, greenlets
     cdef public bint stopping, testing, closed
     cdef bint _settling
-    cdef long long _background_run, _ids
+    cdef long long _background_run
     cdef double _events_left, _looped_at
     cdef set _warned
 
@@ -39,4 +44,4 @@ cdef class Scheduler(EventList):
 
     @cython.locals(best=Entry, entry=Entry, server=Settler, guard=Settler, index=Py_ssize_t)
     cdef _serve_one(self)
-    cpdef note(self, process, action, subject, value)
+    cpdef note(self, Process process, action, subject, value)

@@ -17,6 +17,7 @@ from procsim.kernel import blame
 from procsim.kernel.constants import CAPACITY, RUNNING, UNTRACED
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import EventList
+from procsim.kernel.log import Log
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 # After this many background events in a row, a waiter's hope of relief is taken to be vain.
 _PATIENCE = 100_000
 _FOREVER = inf
+_UNTRACED = UNTRACED
 
 
 class Settler:
@@ -53,7 +55,6 @@ class Scheduler(EventList):
         "__weakref__",
         "_background_run",
         "_events_left",
-        "_ids",
         "_looped_at",
         "_settling",
         "_warned",
@@ -86,7 +87,7 @@ class Scheduler(EventList):
         self.current: Process | None = None
         self.cancellers: list[Process | None] = []
         self.conditions: Conditions | None = None
-        self.trace: list[tuple[Any, ...]] | None = [] if record else None
+        self.trace = Log() if record else None
         self.after_step: list[Callable[[], None]] = []
         self.after_warmup: list[Callable[[], None]] = []
         self.relief_expected: Callable[[], bool] = bool
@@ -95,7 +96,7 @@ class Scheduler(EventList):
         self.first_epoch = self.greenlets = 0
         self.steps_left = self.step_limit = int(min(step_limit, 2**62))
         self.stopping = self.testing = self.closed = self._settling = False
-        self._background_run = self._ids = 0
+        self._background_run = 0
         self._events_left = self._looped_at = inf
         self._warned: set[str] = set()
 
@@ -270,14 +271,16 @@ class Scheduler(EventList):
     def note(self, process: Process | None, action: str, subject: str | None, value: Any) -> None:
         """Add to the trace. Callers on a hot path test `trace` first, to spare the call."""
         if self.trace is not None and not self.closed:
-            name = number = None
-            if process is not None:
-                if process._id == UNTRACED:
-                    return
+            if process is None:
+                self.trace.add(self.stamp(), 0, action, subject, value)
+            elif process._id != _UNTRACED:
                 if not process._id:
-                    process._id = self._ids = self._ids + 1
-                name, number = process.name, process._id
-            self.trace.append((self.now, name, action, subject, value, number))
+                    process._id = self.trace.enrol(process._label, process._number)
+                self.trace.add(self.stamp(), process._id, action, subject, value)
+
+    def rows(self) -> list[tuple[Any, ...]]:
+        """The trace so far, which is empty unless the run is recorded."""
+        return [] if self.trace is None else self.trace.rows()
 
     def abort(self, error: BaseException, process: Process | None) -> None:
         """End the run with an error, from a place where raising it would do no good."""

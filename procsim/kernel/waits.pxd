@@ -9,8 +9,12 @@ cdef object WAITING, _ZERO
 cdef _Spare _SPARE
 
 
+@cython.locals(request=Nap)
+cdef Request activity_for(duration, priority)
+
+
 @cython.locals(request=Activity)
-cdef _activity(duration, priority)
+cdef Request _on_terms(duration, priority)
 
 
 @cython.locals(request=Activity)

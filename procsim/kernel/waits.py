@@ -31,19 +31,25 @@ def wait_for(duration: Duration, *, priority: float = 0) -> Request:
     >>> sim.run().time
     3.0
     """
+    return activity_for(duration, priority)
+
+
+def activity_for(duration: Any, priority: Any) -> Request:
+    """`wait_for`, in the form that compiled code can call quickly."""
     if type(duration) is not float or not duration >= 0.0 or priority is not _ZERO:
         if type(duration) is not int or duration < 0 or priority is not _ZERO:
-            return _activity(duration, priority)
+            return _on_terms(duration, priority)
         duration = float(duration)
-    request, _SPARE.nap = _SPARE.nap, None
+    request: Nap = _SPARE.nap
+    _SPARE.nap = None
     if native.references(request) != native.ALONE:
         request = Nap()
     request.duration = duration
-    request.fresh = EPOCH.number or EPOCH.raise_fault()  # all that `issue` would do, less a call
+    request.fresh = EPOCH.number or EPOCH.raise_fault()  # `issue`, less a call
     return request
 
 
-def _activity(duration: Any, priority: Any) -> Request:
+def _on_terms(duration: Any, priority: Any) -> Request:
     request = Activity()
     request.duration = as_duration(duration, "the duration of wait_for")
     request._priority = as_number(priority, "priority")

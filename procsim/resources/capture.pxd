@@ -10,12 +10,8 @@ cdef Epoch EPOCH
 cdef object _ZERO, _ONE, _RESUME
 
 
-@cython.locals(request=Grant)
-cdef Grant _plain_grant(Resource resource, double priority)
-
-
-@cython.locals(request=Grant)
-cdef Grant grant_on_terms(resource, units, priority, timeout, preempt, on_preempt, waited)
+@cython.locals(request=Grant, resource=Resource)
+cdef Grant grant_for(target, units, priority, timeout, preempt, on_preempt, waited)
 
 
 @cython.locals(request=FreeAll)
@@ -33,5 +29,11 @@ cdef class Free(Request):
 
 
 cdef class FreeAll(Free):
-    @cython.locals(grant=Grant, other=Grant, resource=Resource)
+    @cython.locals(grant=Grant, resource=Resource)
     cpdef submit(self, Process process)
+
+    @cython.locals(grant=Grant)
+    cpdef attempt(self)
+
+    @cython.locals(grant=Grant, other=Grant)
+    cdef Grant _only_grant(self, Process process)

@@ -50,52 +50,40 @@ def capture(
     >>> sim.run()["teller.wait.max"]
     4.0
     """
+    return grant_for(resource, units, priority, timeout, preempt, on_preempt, waited)
+
+
+def grant_for(
+    target: Any, units: Any, priority: Any, timeout: Any, preempt: Any, on_preempt: Any, waited: Any
+) -> Grant:
+    """`capture`, in the form that compiled code can call quickly."""
+    if type(target) is not Resource:
+        raise not_a_resource("capture", target)
+    resource = target
     # Defaults are told by identity, the cheapest test. An equal value only takes the longer way.
     if (
-        type(resource) is Resource
-        and units is _ONE
+        units is _ONE
         and timeout is None
         and preempt is False
         and on_preempt is _RESUME
         and waited is _ZERO
+        and (priority is _ZERO or waitqueue.is_plain(priority))
     ):
-        if priority is _ZERO:
-            return _plain_grant(resource, 0.0)
-        if waitqueue.is_plain(priority):
-            return _plain_grant(resource, float(priority))  # type: ignore[arg-type]
-    return grant_on_terms(resource, units, priority, timeout, preempt, on_preempt, waited)
-
-
-def _plain_grant(resource: Resource, priority: float) -> Grant:
-    request: Grant = resource._spare
-    if request is not None:
-        resource._spare, request._earlier = request._earlier, None
-    if native.references(request) != native.ALONE:
+        request: Grant = resource._spare
+        if request is not None:
+            resource._spare, request._earlier = request._earlier, None
+        if native.references(request) != native.ALONE:
+            request = Grant()
+            request.resource = resource
+            request._special = False
+        request.units = 1
+        request._key = 0.0 if priority is _ZERO else float(priority)
+        request.fresh = EPOCH.number or EPOCH.raise_fault()  # `issue`, less a call
+    else:
         request = Grant()
         request.resource = resource
-        request._special = False
-    request.units = 1
-    request._key = priority
-    request.fresh = EPOCH.number or EPOCH.raise_fault()  # all that `issue` would do, less a call
-    return request
-
-
-def grant_on_terms(
-    resource: Any,
-    units: Any,
-    priority: Any,
-    timeout: Any,
-    preempt: Any,
-    on_preempt: Any,
-    waited: Any,
-) -> Grant:
-    """The request of any `capture`."""
-    if type(resource) is not Resource:
-        raise not_a_resource("capture", resource)
-    request = Grant()
-    request.resource = resource
-    request._state_terms(units, priority, preempt, on_preempt, waited)
-    request.issue(timeout)
+        request._state_terms(units, priority, preempt, on_preempt, waited)
+        request.issue(timeout)
     return request
 
 
@@ -120,7 +108,8 @@ def free(resource: Resource | Grant, units: int | None = None) -> Request:
 
 
 def _free_all(resource: Resource) -> Request:
-    request, resource._spare_free = resource._spare_free, None
+    request: FreeAll = resource._spare_free
+    resource._spare_free = None
     if native.references(request) != native.ALONE:
         request = FreeAll()
         request.target = resource
@@ -204,18 +193,33 @@ class FreeAll(Free):
     """The usual request to free. Once it is met, its resource keeps it to be used again."""
 
     def submit(self, process: Process) -> Any:
-        grant, resource = process._latest, self.target
-        if grant is None or grant.resource is not resource or not self.fresh:
+        grant = self._only_grant(process)
+        if grant is None or not self.fresh:
             return process._submit(self)
-        other = grant._earlier
-        while other is not None:
-            if other.resource is resource:
-                return process._submit(self)
-            other = other._earlier
         self.fresh = 0
+        resource = grant.resource
         resource._spare_free = self
         resource._free_latest(grant)
         return None
+
+    def attempt(self) -> Any:
+        grant = self._only_grant(self.process)
+        if grant is None or self.process._scheduler.closed:
+            return Free.attempt(self)
+        grant._release()
+        return None
+
+    def _only_grant(self, process: Process) -> Any:
+        """The process's latest grant, if that is all it holds of the resource."""
+        grant = process._latest
+        if grant is None or grant.resource is not self.target:
+            return None
+        other = grant._earlier
+        while other is not None:
+            if other.resource is self.target:
+                return None
+            other = other._earlier
+        return grant
 
 
 native.without_init(Free)

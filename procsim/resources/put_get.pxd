@@ -2,6 +2,7 @@ cimport cython
 from procsim.kernel cimport native
 from procsim.kernel.epoch cimport Epoch
 from procsim.kernel.process cimport Process
+from procsim.kernel.request cimport Request
 from procsim.resources.buffer cimport Buffer, Transfer
 from procsim.resources.store cimport Store
 
@@ -9,16 +10,16 @@ cdef Epoch EPOCH
 cdef object NOTHING, WAITING, _ZERO
 
 
-@cython.locals(request=Transfer)
-cdef _put_one(Store store, item)
+@cython.locals(request=Transfer, store=Store, usual=bint)
+cdef Request putting(target, item, amount, timeout, priority)
+
+
+@cython.locals(request=Transfer, store=Store, usual=bint)
+cdef Request getting(source, count, amount, match, timeout, priority)
 
 
 @cython.locals(request=Transfer)
-cdef _get_one(Store store)
-
-
-@cython.locals(request=Transfer)
-cdef _transfer(buffer, bint putting, load, amount, match, timeout, priority)
+cdef Request _transfer(buffer, bint putting, load, amount, match, timeout, priority)
 
 
 cdef class PutOne(Transfer):

@@ -42,10 +42,7 @@ def put(
     >>> shelf.items
     ['loaf']
     """
-    plain = amount is None and timeout is None and priority is _ZERO
-    if plain and item is not NOTHING and type(target) is Store:
-        return _put_one(target, item)
-    return _transfer(target, True, item, amount, None, timeout, priority)
+    return putting(target, item, amount, timeout, priority)
 
 
 def get(
@@ -69,25 +66,36 @@ def get(
     >>> report = sim.run()
     3 [8, 6]
     """
-    plain = amount is None and timeout is None and priority is _ZERO
-    if plain and count is None and match is None and type(source) is Store:
-        return _get_one(source)
-    load = NOTHING if count is None else count
-    return _transfer(source, False, load, amount, match, timeout, priority)
+    return getting(source, count, amount, match, timeout, priority)
 
 
-def _put_one(store: Store, item: Any) -> Request:
-    request, store._spare_put = store._spare_put, None
+def putting(target: Any, item: Any, amount: Any, timeout: Any, priority: Any) -> Request:
+    """`put`, in the form that compiled code can call quickly."""
+    usual = amount is None and timeout is None and priority is _ZERO and item is not NOTHING
+    if not usual or type(target) is not Store:
+        return _transfer(target, True, item, amount, None, timeout, priority)
+    store = target
+    request: Transfer = store._spare_put
+    store._spare_put = None
     if native.references(request) != native.ALONE:
         request = PutOne()
         request._aim(store, True, 0)
     request.load = item
-    request.fresh = EPOCH.number or EPOCH.raise_fault()  # all that `issue` would do, less a call
+    request.fresh = EPOCH.number or EPOCH.raise_fault()  # `issue`, less a call
     return request
 
 
-def _get_one(store: Store) -> Request:
-    request, store._spare_get = store._spare_get, None
+def getting(
+    source: Any, count: Any, amount: Any, match: Any, timeout: Any, priority: Any
+) -> Request:
+    """`get`, likewise."""
+    usual = amount is None and timeout is None and priority is _ZERO and match is None
+    if not usual or count is not None or type(source) is not Store:
+        load = NOTHING if count is None else count
+        return _transfer(source, False, load, amount, match, timeout, priority)
+    store = source
+    request: Transfer = store._spare_get
+    store._spare_get = None
     if native.references(request) != native.ALONE:
         request = GetOne()
         request._aim(store, False, 0)

@@ -3,6 +3,7 @@ from procsim.kernel.guard cimport Guard
 from procsim.kernel.waitqueue cimport WaitQueue
 from procsim.resources cimport selection
 from procsim.resources.grant cimport Grant
+from procsim.stats.series cimport Series
 from procsim.stats.tally cimport Tally
 
 
@@ -11,7 +12,7 @@ cdef class Resource(Guard):
     cdef readonly WaitQueue _queue
     cdef Grant _newest, _spare
     cdef object _spare_free
-    cdef readonly list _series
+    cdef readonly Series _series
     cdef readonly dict _priorities
     cdef readonly object _capacity
     cdef public double _usable, _limit, _idle_since, _busy
@@ -35,3 +36,6 @@ cdef class Resource(Guard):
 
     @cython.locals(grant=Grant)
     cpdef _serve(self, entry)
+
+    @cython.locals(total=double, grant=Grant)
+    cdef double _holding(self, double until) noexcept

@@ -17,6 +17,7 @@ from procsim.kernel.waitqueue import WaitQueue
 from procsim.resources import selection
 from procsim.resources.capacity import Capacity
 from procsim.resources.disciplines import LastFirstQueue, RandomQueue
+from procsim.stats.series import Series
 from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
@@ -99,8 +100,10 @@ class Resource(Guard):
         self._idle_since = scheduler.now
         self.wait = Tally(f"{name}.wait", scheduler, keep or record)
         self._delayed = self._balked = self._reneged = self._preempted = 0
-        self._series = [(scheduler.now, 0, 0)] if record else None  # time, in use, queued
-        self._priorities: dict[int, float] = {}  # of those who joined, by their place in the trace
+        self._series = Series(scheduler, 2) if record else None  # in use, queued
+        if self._series is not None:
+            self._series.add_pair(0, 0)
+        self._priorities: dict[int, float] = {}  # of those who joined, by place in the trace, or 0
         # Whether there is more to a change than counting it. If not, grants take short cuts.
         self._attentive = record or self._shuffled or self._overtake or self._limit < inf
         if self._shuffled:
@@ -206,8 +209,8 @@ class Resource(Guard):
         else:
             self._queue.add(grant)
             self._scheduler.note(grant.process, "queue", self.name, grant.units)
-        if self._scheduler.trace is not None:
-            self._priorities[len(self._scheduler.trace) - 1] = grant._key
+        if self._scheduler.trace is not None and (grant._key or grant._displaced):
+            self._priorities[self._scheduler.trace.size() - 1] = grant._key
         if grant.units > self._largest:
             self._largest = grant.units
         if grant._intricate:
@@ -306,7 +309,7 @@ class Resource(Guard):
     def _attend(self) -> None:
         """Do what a change calls for, besides counting it."""
         if self._series is not None:
-            self._series.append((self._scheduler.now, self._in_use, self._queue.size))
+            self._series.add_pair(self._in_use, self._queue.size)
         if self._overtime:
             self._capacity.count_duty()
         if self._intricate:  # a new holder may be one whom a waiter can preempt
@@ -331,7 +334,11 @@ class Resource(Guard):
 
     def _holding(self, until: float) -> float:
         """The unit-time that those who hold now will have had by then."""
-        return sum([(until - grant.since) * grant.units for grant in self._holders])
+        total, grant = 0.0, self._newest
+        while grant is not None:
+            total += (until - grant.since) * grant.units
+            grant = grant._older
+        return total
 
     def _end_warmup(self) -> None:
         """Those who straddle the warm-up will add all their time, so take off the early part."""

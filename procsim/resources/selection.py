@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
+from math import inf
 from typing import TYPE_CHECKING
 
 from procsim.resources import preemption
@@ -16,6 +17,8 @@ from procsim.resources import preemption
 if TYPE_CHECKING:
     from procsim.resources.grant import Grant
     from procsim.resources.resource import Resource
+
+_NEVER = -inf
 
 
 def waiters(resource: Resource) -> Iterator[Grant]:
@@ -50,10 +53,9 @@ def first_eligible(resource: Resource) -> Grant | None:
     """The first waiter who can be served now, by free units or by preempting."""
     spare = resource._usable - resource._in_use
     is_open = spare >= 1
-    if not resource._queue.size:
-        return None
-    grant, rest = resource._queue.first(), None
-    weakest = preemption.weakest_priority(resource) if resource._intricate else grant._key
+    grant: Grant | None = resource._queue.first()
+    rest = None
+    weakest = preemption.weakest_priority(resource) if resource._intricate else _NEVER
     while grant is not None and (is_open or grant._key < weakest):
         if grant.units <= spare:
             if is_open and (grant._joint is None or all(map(may_go, grant._partners()))):

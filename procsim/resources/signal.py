@@ -12,7 +12,9 @@ from procsim.kernel.values import Duration
 
 
 class Signal(Guard):
-    """As returned by `Simulation.signal`. It has no memory: who comes late waits for the next.
+    """Something to `wait_until`, as returned by `Simulation.signal`.
+
+    It has no memory: who comes late waits for the next firing.
 
     >>> sim = ps.Simulation(seed=1)
     >>> bus = sim.signal("bus")

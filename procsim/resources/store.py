@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 class Store(Buffer):
-    """As returned by `Simulation.store`. `len(store)` counts its items.
+    """Items to `put` and `get`, as returned by `Simulation.store`.
 
     >>> sim = ps.Simulation(seed=1)
     >>> jobs = sim.store("jobs", items=["paint", "cut"], key=len)

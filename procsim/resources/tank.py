@@ -23,7 +23,7 @@ _ROUNDING = 1e-12
 
 
 class Tank(Buffer):
-    """As returned by `Simulation.tank`. The level stops at empty and at full.
+    """An amount to `put` and `get`, as returned by `Simulation.tank`. It stops at empty and full.
 
     >>> sim = ps.Simulation(seed=1)
     >>> oxygen = sim.tank("oxygen", 5000, level=3000, rate=-30)

@@ -130,7 +130,8 @@ class Tally:
     def _figures(self, *names: str) -> dict[str, float]:
         figures = {name: getattr(self, name) for name in names}
         if self._kept is not None:
-            points = np.quantile(self._kept, [0.5, 0.9, 0.95]).tolist() if self._kept else [nan] * 3
+            kept = np.fromiter(self._kept, float, len(self._kept))
+            points = np.quantile(kept, [0.5, 0.9, 0.95]).tolist() if self._kept else [nan] * 3
             figures.update(zip(("p50", "p90", "p95"), points, strict=True))
         return figures
 

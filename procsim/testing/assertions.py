@@ -100,7 +100,7 @@ def assert_littles_law(sim: Simulation, name: Any = None, *, tally: Any = None) 
         _compare_state_with_tally(sim, name, tally)
         return
     for part in _names(sim, name, "arrivals", "resource"):
-        start = max(report.warmup, sim[part]._series[0][0])  # it may have been made later
+        start = max(report.warmup, sim[part]._series.points()[0][0])  # it may have been made later
         doubtful: list[stays.Stay] = []
         if sim._catalog.kinds[part] == "arrivals":
             figure, known = f"{part}.in_system.mean", stays.in_system(trace, part)
@@ -158,7 +158,7 @@ def assert_no_deadlock(sim: Simulation) -> None:
         if cycle := stalls.deadlock(scheduler):
             raise AssertionError(f"deadlock at t={moment(sim.now)}: {cycle}")
         return
-    last = {r.process_id: r.action for r in Trace(scheduler.trace or []) if r.process is not None}
+    last = {r.process_id: r.action for r in Trace(scheduler.rows()) if r.process is not None}
     if scheduler.trace is None or set(last.values()) - {"end"}:
         raise ModelError(
             "this simulation is closed, and with it went who waited for whom. Call "

@@ -50,10 +50,9 @@ class Stage:
 
 def rows_of(sim: Simulation, purpose: str) -> list[tuple[Any, ...]]:
     """The raw trace, or an error that says to record."""
-    rows = sim._scheduler.trace
-    if rows is None:
+    if sim._scheduler.trace is None:
         raise ModelError(f"{purpose} needs a recorded run. Write Simulation(record=True).")
-    return rows
+    return sim._scheduler.rows()
 
 
 def stages(sim: Simulation) -> list[Stage]:
@@ -160,13 +159,13 @@ def series(sim: Simulation, name: str) -> dict[str, Points]:
     if kind == "resource":
         changes = [(row[0], row[4]) for row in rows if row[2] == "capacity" and row[3] == name]
         found = {
-            "queue": [(time, queued) for time, _, queued in part._series],
-            "in_use": [(time, in_use) for time, in_use, _ in part._series],
+            "queue": [(time, queued) for time, _, queued in part._series.points()],
+            "in_use": [(time, in_use) for time, in_use, _ in part._series.points()],
             "capacity": part._capacity.duty.series[:1] + changes,
             "down": part._capacity.outage.series,
         }
     elif kind == "arrivals":
-        found = {"in_system": part._series}
+        found = {"in_system": part._series.points()}
     elif kind == "state":
         found = {"value": part._monitor.series}
     elif kind == "store":

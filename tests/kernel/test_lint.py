@@ -4,7 +4,7 @@ from functools import partial
 import pytest
 
 import procsim as ps
-from procsim.kernel import bodies, lint
+from procsim.kernel import lint
 
 
 def treatment(minutes=5):
@@ -174,12 +174,12 @@ def test_a_closure_a_class_method_a_partial_and_a_callable_object_are_read(sim):
             sim.start(process)
 
 
-def test_arguments_are_read_when_they_are_given():
+def test_arguments_are_read_when_they_are_given(sim):
     def patient(ward):
         ward.treat()
 
     with pytest.raises(ps.ModelError, match=r"yield from ward\.treat"):
-        bodies.is_generator_function(patient, (Ward(),))
+        sim.start(patient, Ward())
 
 
 def test_the_check_runs_none_of_the_model(sim):

@@ -128,7 +128,7 @@ def test_the_dump_trucks_row_by_row():
     }
     sim, report = run(dump_trucks, inputs, until=76, record=True)
     rows = {
-        row.clock: (
+        row.time: (
             *row.state.values(),
             row.statistics["loader.busy"],
             row.statistics["scale.busy"],

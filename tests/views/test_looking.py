@@ -32,7 +32,7 @@ def test_snapshots_are_the_checkout_counters_table_in_banks_and_carson(sim, styl
     totals = "counter.busy counter.queue.max customer.time.total customer.finished slow.total"
     table = [
         (
-            row.clock,
+            row.time,
             *row.state.values(),
             ", ".join(f"{'A' if 'arrives' in what else 'D'} {time:g}" for time, what in row.future),
             *(row.statistics[name] for name in totals.split()),

@@ -35,7 +35,7 @@ def queue(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) -
     """
     name = canvas.pick(sim, name, "queue", ["resource"])
     rows, part = history.rows_of(sim, "a plot of a queue"), sim[name]
-    times, in_use, queued = _arrays(part._series, 3)
+    times, in_use, queued = _arrays(part._series.points(), 3)
     shifts = [(row[0], row[4]) for row in rows if row[2] == "capacity" and row[3] == name]
     ax = canvas.axes(ax)
     # Use is an area and the queue a line over it, since two areas or two lines would tangle.
@@ -87,7 +87,7 @@ def series(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) 
     if kind == "tank":
         times, values = _pair(history.series(sim, name)["level"])
     elif kind == "arrivals":
-        times, values = _lasting(*_pair(part._series), sim.now)
+        times, values = _lasting(*_pair(part._series.points()), sim.now)
     else:
         level = part._level if kind == "store" else part._monitor
         times, values = _lasting(*_pair(level.series), sim.now)

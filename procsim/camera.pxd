@@ -1,0 +1,20 @@
+cimport cython
+from procsim.arrivals cimport Arrivals
+from procsim.kernel.event_list cimport Notice
+from procsim.kernel.request cimport Request
+from procsim.kernel.scheduler cimport Scheduler
+from procsim.resources.resource cimport Resource
+
+
+@cython.final
+cdef class Camera:
+    cdef Scheduler _scheduler
+    cdef dict _kinds, _parts, _described
+    cdef list _frames, _developed
+
+    @cython.locals(waiter=Request)
+    cdef _note_resource(self, Resource resource, list figures)
+    cdef _note_arrivals(self, Arrivals arrivals, list figures)
+
+    @cython.locals(notice=Notice)
+    cdef tuple _future(self)

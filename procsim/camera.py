@@ -1,0 +1,135 @@
+# cython: language_level=3, annotation_typing=False
+"""Taking the snapshots of a recorded run.
+
+Most recorded runs are never asked for them, so the figures are only noted as the run goes, and are
+given their names afterwards.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from procsim.kernel.request import Request
+from procsim.kernel.trace import TraceRecord
+from procsim.snapshots import MOST_EVENTS, Snapshot, Snapshots
+
+if TYPE_CHECKING:
+    from procsim.arrivals import Arrivals
+    from procsim.catalog import Catalog
+    from procsim.kernel.event_list import Notice
+    from procsim.kernel.scheduler import Scheduler
+    from procsim.resources.resource import Resource
+
+MOST_LISTED = 12
+
+
+class Camera:
+    """Notes the state of the system after each of a recorded run's first events."""
+
+    def __init__(self, scheduler: Scheduler, catalog: Catalog) -> None:
+        self._scheduler = scheduler
+        self._kinds, self._parts = catalog.kinds, catalog.parts
+        self._frames: list[tuple[Any, ...]] = []
+        self._developed: list[Snapshot] = []
+        self._described: dict[Notice, str] = {}
+        scheduler.after_step.append(self._take)
+
+    def _take(self) -> None:
+        scheduler = self._scheduler
+        if scheduler.ready is not None:
+            return
+        figures: list[Any] = []
+        for name, kind in self._kinds.items():
+            part = self._parts[name]
+            if kind == "resource":
+                self._note_resource(part, figures)
+            elif kind == "arrivals":
+                self._note_arrivals(part, figures)
+            elif kind == "tally":
+                figures += part.count, part.total
+            elif kind in ("state", "store", "tank"):
+                figures.append(part._measure())
+        assert scheduler.trace is not None
+        sizes = len(self._kinds), scheduler.trace.size(), scheduler.pending()
+        self._frames.append((scheduler.now, sizes, tuple(figures), self._future()))
+        if len(self._frames) == MOST_EVENTS:
+            self._put_away()
+
+    def _note_resource(self, resource: Resource, figures: list[Any]) -> None:
+        scheduler, queue = self._scheduler, resource._queue
+        names = []
+        for waiter in islice(queue, MOST_LISTED) if queue.size else ():
+            names.append(waiter.process._name())
+        busy, longest = 0.0, 0
+        if scheduler.counting:
+            busy = resource._busy + resource._holding(scheduler.now)
+            # As in the textbooks, the present length counts though it has yet to last.
+            longest = max(queue.peak.value, queue.size)
+        figures += queue.size, resource._in_use, tuple(names), busy, longest, resource.wait.total
+
+    def _note_arrivals(self, arrivals: Arrivals, figures: list[Any]) -> None:
+        figures += arrivals.arrived, arrivals.time.count, arrivals.time.total
+
+    def _future(self) -> tuple[Any, ...]:
+        """The time and the words of each of the first notices. A request's words do not change."""
+        before, self._described = self._described, {}
+        future: list[Any] = []
+        for notice in islice(self._scheduler.notices(), MOST_LISTED):
+            words = before.get(notice) or notice._describe()
+            if isinstance(notice, Request):
+                self._described[notice] = words
+            future += notice._key, words
+        return tuple(future)
+
+    def _put_away(self) -> None:
+        self._described = {}
+        hooks = self._scheduler.after_step
+        place = hooks.index(self._take)
+        del hooks[place]
+        if place < len(hooks):
+            hooks[place]()  # the loop over the hooks would now skip it
+
+    def develop(self) -> Snapshots:
+        """The snapshots so far."""
+        for index in range(len(self._developed), len(self._frames)):
+            time, (parts, _, pending), figures, future = self._frames[index]
+            state, queues, totals = self._named(parts, iter(figures))
+            pairs = list(zip(future[::2], future[1::2], strict=True))
+            self._developed.append(
+                Snapshot(time, self._event(index), state, queues, pairs, pending, totals)
+            )
+        return Snapshots(list(self._developed), len(self._frames) < MOST_EVENTS)
+
+    def _named(self, parts: int, figures: Iterator[Any]) -> tuple[Any, Any, Any]:
+        """The state, the queues and the totals, from the figures of the first so many parts."""
+        state, queues, totals = {}, {}, {}
+        for name, kind in islice(self._kinds.items(), parts):
+            if kind == "resource":
+                state[f"{name}.queue"], state[f"{name}.in_use"] = islice(figures, 2)
+                queues[name] = list(next(figures))
+            elif kind in ("state", "store", "tank"):
+                state[name] = next(figures)
+            for suffix in _TOTALS.get(kind, ()):
+                totals[f"{name}.{suffix}"] = next(figures)
+        return state, queues, totals
+
+    def _event(self, index: int) -> str:
+        """What had just occurred: the notice that was next, unless the modeller stepped in."""
+        time, (_, traced, _), _, _ = self._frames[index]
+        _, (_, first, _), _, future = self._frames[index - 1] if index else (0, (0, 0, 0), 0, ())
+        if future and future[0] == time:
+            return str(future[1])
+        for row in self._scheduler.rows()[first:traced]:
+            if row[0] == time:
+                record = TraceRecord(*row)
+                return f"{record.process or ''} {record.text}".strip()
+        return ""
+
+
+_TOTALS = {
+    "resource": ("busy", "queue.max", "wait.total"),
+    "arrivals": ("arrived", "finished", "time.total"),
+    "tally": ("count", "total"),
+}
