@@ -20,6 +20,11 @@ cdef extern from *:
         return NULL;
     }
 
+    static inline PyObject *procsim_pop(PyObject *list) {
+        Py_SET_SIZE(list, Py_SIZE(list) - 1);
+        return ((PyListObject *)list)->ob_item[Py_SIZE(list)];
+    }
+
     /* Calling a class with no __init__ then goes straight to its allocator. */
     static PyObject *procsim_new(PyObject *cls, PyObject *const *args, size_t count, PyObject *names) {
         static PyObject *nothing = NULL;
@@ -32,6 +37,7 @@ cdef extern from *:
     """
     object send "procsim_send"(object generator, object value)
     void without_init "procsim_without_init"(object cls)
+    object pop "procsim_pop"(list items)
     Py_ssize_t references "Py_REFCNT"(object anything)
     const Py_ssize_t ALONE "1"
     double *doubles "(double *)PyByteArray_AS_STRING"(object buffer)

@@ -69,9 +69,7 @@ def grant_for(
         and waited is _ZERO
         and (priority is _ZERO or waitqueue.is_plain(priority))
     ):
-        request: Grant = resource._spare
-        if request is not None:
-            resource._spare, request._earlier = request._earlier, None
+        request: Grant = native.pop(resource._spare) if resource._spare else None  # type: ignore[assignment]
         if native.references(request) != native.ALONE:
             request = Grant()
             request.resource = resource

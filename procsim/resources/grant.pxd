@@ -8,7 +8,6 @@ from procsim.resources.resource cimport Resource
 cdef object WAITING
 
 
-@cython.trashcan(True)
 cdef class Grant(Holding):
     cdef public Resource resource
     cdef public Py_ssize_t units

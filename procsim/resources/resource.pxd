@@ -6,11 +6,14 @@ from procsim.resources.grant cimport Grant
 from procsim.stats.series cimport Series
 from procsim.stats.tally cimport Tally
 
+cdef Py_ssize_t _MOST_SPARE
+
 
 cdef class Resource(Guard):
     cdef readonly Tally wait
     cdef readonly WaitQueue _queue
-    cdef Grant _newest, _spare
+    cdef Grant _newest
+    cdef list _spare
     cdef object _spare_free
     cdef readonly Series _series
     cdef readonly dict _priorities

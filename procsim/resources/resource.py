@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
     from procsim.resources.grant import Grant
 
+_MOST_SPARE = 64
+
 
 class Resource(Guard):
     """Identical units with one queue, as returned by `Simulation.resource`.
@@ -91,7 +93,7 @@ class Resource(Guard):
         self._intricate = 0  # waiters who preempt, or who wait for other resources as well
         self._largest = 1  # the most units that anyone has queued for
         self._newest: Grant | None = None  # of the holders, each linked to the next `_older`
-        self._spare: Any = None  # of the grants to be used again, each linked to one `_earlier`
+        self._spare: list[Grant] = []  # to be used again
         self._spare_free: Any = None
         self._in_use = 0
         self._usable = 0.0
@@ -289,11 +291,9 @@ class Resource(Guard):
         else:
             self._take_back(grant, grant.units, True)
             grant.units = 0
-            grant.process._latest = grant._earlier
-            if grant._special:
-                grant._earlier = None
-            else:
-                grant._earlier, self._spare = self._spare, grant
+            grant.process._latest, grant._earlier = grant._earlier, None
+            if not grant._special and len(self._spare) < _MOST_SPARE:
+                self._spare.append(grant)
             queue = self._queue
             while queue.size and self._in_use < self._usable:
                 grant = queue.first()

@@ -120,7 +120,7 @@ def test_a_call_that_fails_at_once_leaves_no_file(file):
 
 
 STOPPED = """
-import os, sys
+import os, sys, time
 import procsim as ps
 from procsim.models.bank import bank
 
@@ -128,7 +128,12 @@ stop, workers = map(int, sys.argv[1:])
 os.environ["STOP"] = str(stop)
 
 def model(sim):
+    if sim.replication == 0:
+        open("begun", "w").close()
     if sim.replication == 20 and int(os.getenv("STOP")):
+        while not os.path.exists("begun"):  # the other worker may be slow to start
+            time.sleep(0.01)
+        time.sleep(0.5 * (workers - 1))  # and its first results are on their way
         os.killpg(0, int(os.getenv("STOP")))  # as a terminal does, to workers and all
         while True:
             pass

@@ -1,5 +1,6 @@
 """The kernel's short cuts, and its C numbers, give what the long way gives."""
 
+import gc
 from contextlib import ExitStack
 
 import pytest
@@ -40,6 +41,9 @@ def test_a_million_grants_of_one_process_are_let_go():
 
     sim.start(hoarder)
     assert (sim.run()["tokens.wait.count"], tokens.in_use) == (10**6, 0)
+    # A long chain of spent grants would overflow the C stack as it is freed.
+    sim = tokens = None
+    gc.collect()
 
 
 def test_a_free_that_is_not_yielded_shows_whatever_others_keep():

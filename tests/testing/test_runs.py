@@ -84,7 +84,7 @@ def test_continuous_values_lie_within_the_support(what):
         (ps.Geometric(0.3), range(int(ps.Geometric(0.3).support[0]), 1000)),
         (ps.Poisson(4), range(1000)),
         (ps.Discrete({1: 0.5, 5: 0, 10: 0.5}), {1, 10}),
-        (ps.Discrete({"red": 0.999, "green": 0.001}), {"red", "green"}),
+        (ps.Discrete({"red": 0.999, "green": 0.001}), ("red", "green")),
         (ps.Empirical([1.5, 2.25, 9.1]), {1.5, 2.25, 9.1}),
     ],
     ids=repr,
