@@ -56,6 +56,9 @@ __all__ = [
     "wait_until",
 ]
 
+_ZERO: Any = 0
+_wait_for = waits.wait_for
+
 
 def perform(request: Request) -> Any:
     """Wait until a request made with one of `procsim`'s verbs is met, and return its value."""
@@ -78,7 +81,8 @@ def _perform(request: Request) -> Any:
 
 def wait_for(duration: Duration, *, priority: float = 0) -> None:
     """Let `duration` pass."""
-    _perform(waits.activity_for(duration, priority))
+    # Passing a default on by keyword would cost as much as the rest.
+    _perform(_wait_for(duration) if priority is _ZERO else _wait_for(duration, priority=priority))
 
 
 def wait_until(

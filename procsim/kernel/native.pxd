@@ -4,9 +4,8 @@ cdef extern from *:
        nothing: an exception for each process that ends would cost more than the rest of its life. */
     static inline PyObject *procsim_send(PyObject *generator, PyObject *value) {
         PyObject *result, *stop;
-        if (PyGen_CheckExact(generator)
-                ? PyGen_Type.tp_as_async->am_send(generator, value, &result) != PYGEN_RETURN
-                : PyIter_Send(generator, value, &result) != PYGEN_RETURN) return result;
+        sendfunc send = PyGen_CheckExact(generator) ? PyGen_Type.tp_as_async->am_send : PyIter_Send;
+        if (send(generator, value, &result) != PYGEN_RETURN) return result;
         if (result == Py_None) {
             Py_DECREF(result);
             return Py_NewRef(generator);
@@ -18,6 +17,12 @@ cdef extern from *:
             Py_DECREF(stop);
         }
         return NULL;
+    }
+
+    static inline int procsim_is_a(PyObject *anything, PyObject *cls) {
+        PyTypeObject *type = Py_TYPE(anything);
+        while (type != NULL && type != (PyTypeObject *)cls) type = type->tp_base;
+        return type != NULL;
     }
 
     static inline PyObject *procsim_pop(PyObject *list) {
@@ -36,8 +41,9 @@ cdef extern from *:
     }
     """
     object send "procsim_send"(object generator, object value)
-    void without_init "procsim_without_init"(object cls)
+    bint is_a "procsim_is_a"(object anything, object cls)
     object pop "procsim_pop"(list items)
+    void without_init "procsim_without_init"(object cls)
     Py_ssize_t references "Py_REFCNT"(object anything)
     const Py_ssize_t ALONE "1"
     double *doubles "(double *)PyByteArray_AS_STRING"(object buffer)

@@ -10,6 +10,8 @@ from procsim._loading import COMPILED
 # In C, a bare return makes `send` give the generator itself, and raise nothing.
 send: Callable[[Any, Any], Any] = GeneratorType.send
 
+is_a = isinstance  # in C, for classes with one base each
+
 pop: Callable[[list[Any]], Any] = list.pop  # in C, of a list that is not empty and keeps its room
 
 references: Callable[[object], int] = sys.getrefcount

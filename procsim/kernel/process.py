@@ -71,6 +71,7 @@ class Process(Notice):
         self._number = number
         self._born = scheduler.now
         self._value: Any = None  # to resume with, or WAITING; in the end, the result
+        self._joiners = None
         self._latest: Any = None  # the last of its holdings, each linked to the one `_earlier`
         self._disturbed = scheduler.trace is not None
         self._younger: Process | None = None
@@ -193,21 +194,21 @@ class Process(Notice):
                     yielded = self._body.throw(self._take_error())
                 else:
                     yielded = native.send(self._body, value)
-                if isinstance(yielded, Request):
+                if native.is_a(yielded, Request):
                     request = yielded
                     value = self._submit(request) if self._disturbed else request.submit(self)
-                    if value is WAITING:
-                        scheduler.current = None
-                        return
-                    steps += 1
-                    if steps > _BULK:
-                        self._count(steps)
-                        steps = 0
                 elif yielded is self._body:  # see `native.send`
                     value = None
                     break
                 else:
-                    self._refuse(misuse.not_a_request(yielded))
+                    value = self._refuse(misuse.not_a_request(yielded))
+                if value is WAITING:
+                    scheduler.current = None
+                    return
+                steps += 1
+                if steps > _BULK:
+                    self._count(steps)
+                    steps = 0
         except StopIteration as stop:
             value = stop.value
         except BaseException as error:
@@ -297,6 +298,7 @@ class Process(Notice):
             holding = holding._earlier
         if holding is not None:
             self._forget(holding)
+            holding._loss = None  # or its traceback would close a cycle
         return error
 
     @property
@@ -389,6 +391,6 @@ class Process(Notice):
 
 
 native.without_init(Process)
-zero(Process, _request=None, _source=None, _joiners=None, _id=0)
+zero(Process, _request=None, _source=None, _id=0)
 zero(Process, _error=None, _pending=None, _stalls=0, _stalled_since=0.0)
 zero(Process, _suspended=False, _parked=False, _cancelling=0)

@@ -1,4 +1,5 @@
 cimport cython
+from procsim.kernel cimport native
 from procsim.kernel.event_list cimport EventList, Notice
 from procsim.kernel.heap cimport Entry
 from procsim.kernel.log cimport Log

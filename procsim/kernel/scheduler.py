@@ -13,7 +13,7 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError, SimulationWarning
-from procsim.kernel import blame
+from procsim.kernel import blame, native
 from procsim.kernel.constants import CAPACITY, RUNNING, UNTRACED
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import EventList
@@ -133,11 +133,16 @@ class Scheduler(EventList):
         """
         self._events_left = (1 if self.ready is None else 0) if single else inf
         self.alert = -inf  # an event at or after this time needs `_may_take` to look at it
-        while not self.stopping:
+        while True:  # Python 3.11 does not specialize a function that only loops on a condition
+            if self.stopping:
+                break
             notice = self.ready
             if notice is not None:
-                self.ready = notice._next
+                self.ready, notice._next = notice._next, None
+                notice._occur()
                 self.steps_left -= 1
+                if self.steps_left < 0:
+                    self._break_loop(notice)
             else:
                 notice = self.near
                 if notice is None and (notice := self.first()) is None:
@@ -145,18 +150,18 @@ class Scheduler(EventList):
                 time = notice._key
                 if time >= self.alert and not self._may_take(notice, horizon, bounded):
                     break
-                self.near = notice._next
+                self.near, notice._next = notice._next, None
                 self._room += 1
                 notice._slot = 0
                 if time > self.now:
                     self.now = time
                     self.steps_left = self.step_limit
+                    notice._occur()
                 else:
+                    notice._occur()
                     self.steps_left -= 1
-            notice._next = None
-            notice._occur()
-            if self.steps_left < 0:
-                self._break_loop(getattr(notice, "process", notice))
+                    if self.steps_left < 0:
+                        self._break_loop(getattr(notice, "process", notice))
             if self.after_step:
                 self.review()
         if self.ready is None:
@@ -262,7 +267,10 @@ class Scheduler(EventList):
             entry = None if self.closed else guard._eligible()
             if entry is None:
                 guard._unsettled = False
-                unsettled.pop(index)
+                if index == len(unsettled) - 1:
+                    native.pop(unsettled)
+                else:
+                    del unsettled[index]
             elif best is None or entry._precedes(best):
                 best, server = entry, guard
         if server is not None:

@@ -9,10 +9,6 @@ cdef object WAITING, _ZERO
 cdef _Spare _SPARE
 
 
-@cython.locals(request=Nap)
-cdef Request activity_for(duration, priority)
-
-
 @cython.locals(request=Activity)
 cdef Request _on_terms(duration, priority)
 

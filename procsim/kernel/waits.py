@@ -31,11 +31,6 @@ def wait_for(duration: Duration, *, priority: float = 0) -> Request:
     >>> sim.run().time
     3.0
     """
-    return activity_for(duration, priority)
-
-
-def activity_for(duration: Any, priority: Any) -> Request:
-    """`wait_for`, in the form that compiled code can call quickly."""
     if type(duration) is not float or not duration >= 0.0 or priority is not _ZERO:
         if type(duration) is not int or duration < 0 or priority is not _ZERO:
             return _on_terms(duration, priority)

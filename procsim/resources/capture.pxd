@@ -14,8 +14,8 @@ cdef object _ZERO, _ONE, _RESUME
 cdef Grant grant_for(target, units, priority, timeout, preempt, on_preempt, waited)
 
 
-@cython.locals(request=FreeAll)
-cdef _free_all(Resource resource)
+@cython.locals(request=FreeAll, target=Resource)
+cpdef free(resource, units=*)
 
 
 @cython.locals(request=Free)

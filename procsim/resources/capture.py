@@ -74,6 +74,7 @@ def grant_for(
             request = Grant()
             request.resource = resource
             request._special = False
+            request._behind = request._newer = None  # quicker to read than the defaults
         request.units = 1
         request._key = 0.0 if priority is _ZERO else float(priority)
         request.fresh = EPOCH.number or EPOCH.raise_fault()  # `issue`, less a call
@@ -100,14 +101,11 @@ def free(resource: Resource | Grant, units: int | None = None) -> Request:
     >>> report = sim.run()
     2
     """
-    if type(resource) is Resource and units is None:
-        return _free_all(resource)
-    return _free(resource, units)
-
-
-def _free_all(resource: Resource) -> Request:
-    request: FreeAll = resource._spare_free
-    resource._spare_free = None
+    if type(resource) is not Resource or units is not None:
+        return _free(resource, units)
+    target = resource
+    request: FreeAll = target._spare_free
+    target._spare_free = None
     if native.references(request) != native.ALONE:
         request = FreeAll()
         request.target = resource
@@ -191,11 +189,12 @@ class FreeAll(Free):
     """The usual request to free. Once it is met, its resource keeps it to be used again."""
 
     def submit(self, process: Process) -> Any:
-        grant = self._only_grant(process)
-        if grant is None or not self.fresh:
+        grant, resource = process._latest, self.target
+        if grant is None or grant.resource is not resource or not self.fresh:
+            return process._submit(self)
+        if grant._earlier is not None and self._only_grant(process) is None:
             return process._submit(self)
         self.fresh = 0
-        resource = grant.resource
         resource._spare_free = self
         resource._free_latest(grant)
         return None

@@ -28,7 +28,6 @@ cdef class Grant(Holding):
     cpdef bint _is_refused(self) except -1
     cpdef delist(self)
     cdef _serve(self)
-    cdef _serve_on_terms(self)
     cpdef _take(self)
     cpdef list _parts(self)
     cpdef _release(self)

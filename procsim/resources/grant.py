@@ -39,7 +39,7 @@ class Grant(Holding):
     _older: Grant | None  # its neighbours among the resource's holders
     _newer: Grant | None
 
-    _special: bool  # whether it needs more than the short cuts in `submit` and `_serve`
+    _special: bool  # whether it needs more than the short cuts in `submit` and `_free_latest`
     _preempts: bool
     _on_preempt: str | None  # None means "resume"
     _waited: float
@@ -139,16 +139,6 @@ class Grant(Holding):
 
     def _serve(self) -> None:
         """Take the units that it has become eligible for."""
-        resource = self.resource
-        if self._special or resource._attentive:
-            self._serve_on_terms()
-            return
-        resource._queue.remove(self)
-        resource._hand(self, resource._scheduler.now - self.since)
-        self.process._value = self  # with no timeout and no rivals there is nothing to withdraw
-        resource._scheduler.enable(self.process)
-
-    def _serve_on_terms(self) -> None:
         if self._displaced:
             self.resource._capacity.restore(self)
         elif self._joint is not None:

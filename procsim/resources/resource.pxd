@@ -31,6 +31,9 @@ cdef class Resource(Guard):
     @cython.locals(older=Grant)
     cpdef _hand(self, Grant grant, double waited)
     cpdef _take_back(self, Grant grant, Py_ssize_t units, bint wholly)
+    cdef _unlink(self, Grant grant)
+
+    @cython.locals(heir=Grant, now=double)
     cdef _free_latest(self, Grant grant)
     cdef _attend(self)
 

@@ -247,7 +247,6 @@ class Resource(Guard):
         self._in_use += grant.units
         grant.since = scheduler.now
         grant._holds = True
-        grant._newer = None
         older = grant._older = self._newest
         if older is not None:
             older._newer = grant
@@ -272,39 +271,49 @@ class Resource(Guard):
         if self._scheduler.counting:
             self._busy += (now - grant.since) * units
         if wholly:
-            older, newer = grant._older, grant._newer
-            grant._older = grant._newer = None
-            grant._holds = False
-            if older is not None:
-                older._newer = newer
-            if newer is None:
-                self._newest = older
-            else:
-                newer._older = older
+            self._unlink(grant)
         if self._attentive:
             self._attend()
 
+    def _unlink(self, grant: Grant) -> None:
+        older, newer = grant._older, grant._newer
+        grant._older = grant._newer = None
+        grant._holds = False
+        if older is not None:
+            older._newer = newer
+        if newer is None:
+            self._newest = older
+        else:
+            newer._older = older
+
     def _free_latest(self, grant: Grant) -> None:
         """`Grant._release` and `settle`, for the latest grant of an undisturbed process."""
-        if self._attentive:
+        scheduler, queue = self._scheduler, self._queue
+        if self._attentive or grant._special:
             grant._shrink(grant.units)
-        else:
-            self._take_back(grant, grant.units, True)
-            grant.units = 0
-            grant.process._latest, grant._earlier = grant._earlier, None
-            if not grant._special and len(self._spare) < _MOST_SPARE:
-                self._spare.append(grant)
-            queue = self._queue
-            while queue.size and self._in_use < self._usable:
-                grant = queue.first()
-                if grant.units > self._usable - self._in_use:
-                    break
-                if grant._special:  # serving it may concern other queues
-                    self._unsettle()
-                    break
-                grant._serve()
-        if self._scheduler.unsettled:
-            self._scheduler.settle()
+            scheduler.settle()
+            return
+        now = self._idle_since = scheduler.now
+        if scheduler.counting:
+            self._busy += now - grant.since
+        self._in_use -= 1
+        self._unlink(grant)
+        grant.process._latest = grant._earlier
+        grant._earlier = None
+        grant.units = 0
+        if len(self._spare) < _MOST_SPARE:
+            self._spare.append(grant)
+        if not queue.size:
+            return
+        heir = queue.first()
+        if heir._special:
+            self._unsettle()
+            scheduler.settle()
+        elif self._in_use < self._usable:  # it takes the one free unit, so no one else can go
+            queue.remove(heir)
+            self._hand(heir, now - heir.since)
+            heir.process._value = heir  # with no timeout and no rivals there is nothing to withdraw
+            scheduler.enable(heir.process)
 
     def _attend(self) -> None:
         """Do what a change calls for, besides counting it."""

@@ -133,7 +133,7 @@ def model(sim):
     if sim.replication == 20 and int(os.getenv("STOP")):
         while not os.path.exists("begun"):  # the other worker may be slow to start
             time.sleep(0.01)
-        time.sleep(0.5 * (workers - 1))  # and its first results are on their way
+        time.sleep(0.5)  # and its first results are on their way
         os.killpg(0, int(os.getenv("STOP")))  # as a terminal does, to workers and all
         while True:
             pass
