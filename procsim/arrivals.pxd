@@ -9,7 +9,6 @@ from procsim.stats.tally cimport Tally
 
 
 cdef class Arrivals(Source):
-    cdef readonly object name
     cdef readonly long long arrived, present
     cdef readonly Tally time
     cdef Peak _peak
@@ -30,6 +29,8 @@ cdef class Arrivals(Source):
 
     @cython.locals(process=Process)
     cdef Process _admit(self, tuple args, long long number)
+    cdef bint _can_relay(self, hub, bint has_worker) except -1
+    cdef _relayed(self)
     cpdef depart(self, Process process)
 
     @cython.locals(process=Process, total=double)

@@ -143,6 +143,16 @@ class Arrivals(Source):
         else:
             process._occur()
 
+    def _can_relay(self, hub: Any, has_worker: bool) -> bool:
+        if self._is_generator or self._batch is not None or self._stream is None:
+            return False
+        return has_worker and self._stream._has_duration()
+
+    def _relayed(self) -> Any:
+        self._number += 1
+        self._plan()
+        return self._admit(self._args, self._number)
+
     def _occur_in_turn(self, args: tuple[Any, ...]) -> None:
         before = self._number
         size = 1 if self._batch is None else as_count(self._batch(), "batch")
@@ -155,11 +165,10 @@ class Arrivals(Source):
         scheduler = self._scheduler
         if self._is_generator:
             process = Process()
-            process._prepare(scheduler, self._body(*args), self.name, number)
+            process._prepare(scheduler, self._body(*args), self, number)
         else:
             process = plain.calling(args)
-            process._prepare(scheduler, self._body, self.name, number)
-        process._source = self
+            process._prepare(scheduler, self._body, self, number)
         if self.present >= self._peak.value:
             self._peak.leave(self.present)
         self.present += 1
@@ -193,7 +202,7 @@ class Arrivals(Source):
         total = 0.0
         process = self._scheduler.youngest if self.present else None
         while process is not None:
-            if process._source is self:
+            if process._origin is self:
                 total += until - process._born
             process = process._older
         return total

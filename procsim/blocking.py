@@ -1,4 +1,5 @@
 # cython: language_level=3, annotation_typing=False
+# cython: binding=False, embedsignature=True, embedsignature.format=clinic
 """The verbs for processes written as plain functions.
 
 Each has the name and the arguments of its namesake in `procsim`, waits until the request is met,
@@ -24,18 +25,19 @@ from greenlet import getcurrent
 from procsim.errors import InputError
 from procsim.kernel import misuse, until, waits
 from procsim.kernel.constants import RUNNING
+from procsim.kernel.epoch import EPOCH
 from procsim.kernel.first_of import FirstOf
 from procsim.kernel.plain import PlainProcess
 from procsim.kernel.request import Request
 from procsim.resources import capture as claims
 from procsim.resources import joint, put_get
-from procsim.resources.buffer import NOTHING
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
     from procsim.kernel.guard import Guard
     from procsim.kernel.process import Process
+    from procsim.kernel.scheduler import Scheduler
     from procsim.kernel.timebase import Time
     from procsim.kernel.values import Duration
     from procsim.resources.buffer import Buffer
@@ -68,15 +70,23 @@ def perform(request: Request) -> Any:
 
 
 def _perform(request: Request) -> Any:
-    scheduler = RUNNING.scheduler
-    if scheduler is not None and not scheduler.testing:
-        current = scheduler.current
-        if isinstance(current, PlainProcess):
-            process = current
-            if process._worker is getcurrent():
-                return process._block(request)
+    scheduler = EPOCH.in_charge
+    process = _on_this_greenlet(scheduler)
+    if process is None:
+        scheduler = RUNNING.scheduler
+        process = _on_this_greenlet(scheduler)
+    if process is not None:
+        return process._block(request)
     request.fresh = 0
     raise misuse.cannot_block(repr(request), scheduler)
+
+
+def _on_this_greenlet(scheduler: Scheduler | None) -> Any:
+    """The scheduler's running process, if that is what is calling."""
+    if scheduler is None or scheduler.testing or type(scheduler.current) is not PlainProcess:
+        return None
+    process = scheduler.current
+    return process if process._worker is getcurrent() else None
 
 
 def wait_for(duration: Duration, *, priority: float = 0) -> None:
@@ -155,7 +165,7 @@ def capture_any(
 
 def put(
     target: Buffer,
-    item: Any = NOTHING,
+    item: Any = ...,
     *,
     amount: float | None = None,
     timeout: Duration | None = None,

@@ -11,14 +11,14 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from procsim.kernel.request import Request
+from procsim.kernel import waits
+from procsim.kernel.process import Process
 from procsim.kernel.trace import TraceRecord
 from procsim.snapshots import MOST_EVENTS, Snapshot, Snapshots
 
 if TYPE_CHECKING:
     from procsim.arrivals import Arrivals
     from procsim.catalog import Catalog
-    from procsim.kernel.event_list import Notice
     from procsim.kernel.scheduler import Scheduler
     from procsim.resources.resource import Resource
 
@@ -33,7 +33,6 @@ class Camera:
         self._kinds, self._parts = catalog.kinds, catalog.parts
         self._frames: list[tuple[Any, ...]] = []
         self._developed: list[Snapshot] = []
-        self._described: dict[Notice, str] = {}
         scheduler.after_step.append(self._take)
 
     def _take(self) -> None:
@@ -53,38 +52,37 @@ class Camera:
                 figures.append(part._measure())
         assert scheduler.trace is not None
         sizes = len(self._kinds), scheduler.trace.size(), scheduler.pending()
-        self._frames.append((scheduler.now, sizes, tuple(figures), self._future()))
+        self._frames.append((scheduler.now, sizes, figures, self._future()))
         if len(self._frames) == MOST_EVENTS:
             self._put_away()
 
     def _note_resource(self, resource: Resource, figures: list[Any]) -> None:
         scheduler, queue = self._scheduler, resource._queue
-        names = []
+        waiting = []
         for waiter in islice(queue, MOST_LISTED) if queue.size else ():
-            names.append(waiter.process._name())
+            waiting.append(waiter.process)
         busy, longest = 0.0, 0
         if scheduler.counting:
             busy = resource._busy + resource._holding(scheduler.now)
             # As in the textbooks, the present length counts though it has yet to last.
             longest = max(queue.peak.value, queue.size)
-        figures += queue.size, resource._in_use, tuple(names), busy, longest, resource.wait.total
+        figures += queue.size, resource._in_use, waiting, busy, longest, resource.wait.total
 
     def _note_arrivals(self, arrivals: Arrivals, figures: list[Any]) -> None:
         figures += arrivals.arrived, arrivals.time.count, arrivals.time.total
 
-    def _future(self) -> tuple[Any, ...]:
-        """The time and the words of each of the first notices. A request's words do not change."""
-        before, self._described = self._described, {}
+    def _future(self) -> list[Any]:
+        """The time of each of the first notices, and its words or else a process and its nap."""
         future: list[Any] = []
         for notice in islice(self._scheduler.notices(), MOST_LISTED):
-            words = before.get(notice) or notice._describe()
-            if isinstance(notice, Request):
-                self._described[notice] = words
-            future += notice._key, words
-        return tuple(future)
+            if isinstance(notice, Process):  # not a start: a recorded one has a notice of its own
+                process = notice
+                future += notice._key, (process, process._nap)
+            else:
+                future += notice._key, notice._describe()
+        return future
 
     def _put_away(self) -> None:
-        self._described = {}
         hooks = self._scheduler.after_step
         place = hooks.index(self._take)
         del hooks[place]
@@ -96,7 +94,7 @@ class Camera:
         for index in range(len(self._developed), len(self._frames)):
             time, (parts, _, pending), figures, future = self._frames[index]
             state, queues, totals = self._named(parts, iter(figures))
-            pairs = list(zip(future[::2], future[1::2], strict=True))
+            pairs = list(zip(future[::2], map(_words, future[1::2]), strict=True))
             self._developed.append(
                 Snapshot(time, self._event(index), state, queues, pairs, pending, totals)
             )
@@ -108,7 +106,7 @@ class Camera:
         for name, kind in islice(self._kinds.items(), parts):
             if kind == "resource":
                 state[f"{name}.queue"], state[f"{name}.in_use"] = islice(figures, 2)
-                queues[name] = list(next(figures))
+                queues[name] = [process.name for process in next(figures)]
             elif kind in ("state", "store", "tank"):
                 state[name] = next(figures)
             for suffix in _TOTALS.get(kind, ()):
@@ -120,12 +118,16 @@ class Camera:
         time, (_, traced, _), _, _ = self._frames[index]
         _, (_, first, _), _, future = self._frames[index - 1] if index else (0, (0, 0, 0), 0, ())
         if future and future[0] == time:
-            return str(future[1])
+            return _words(future[1])
         for row in self._scheduler.rows()[first:traced]:
             if row[0] == time:
                 record = TraceRecord(*row)
                 return f"{record.process or ''} {record.text}".strip()
         return ""
+
+
+def _words(noted: Any) -> str:
+    return noted if isinstance(noted, str) else waits.ending(noted[0].name, noted[1])
 
 
 _TOTALS = {

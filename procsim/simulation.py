@@ -102,6 +102,7 @@ class Simulation(Launcher):
             self._shuffler = Shuffler(self._scheduler, lambda: 0 if ties.exhausted else ties())
         self._camera = Camera(self._scheduler, self._catalog) if record else None
         if check:
+            self._scheduler.wary = True
             self._scheduler.after_step.append(self._catalog.check)
 
     @property

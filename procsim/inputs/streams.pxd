@@ -8,5 +8,6 @@ cdef class Stream:
     cdef bint _ended
 
     cpdef object draw(self)
+    cdef bint _has_duration(self) except -1
     cdef bint _fetch(self) except -1
     cdef object _refill(self)

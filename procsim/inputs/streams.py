@@ -58,6 +58,11 @@ class Stream:
         """Whether this is a trace with nothing left. To tell, it reads an iterator one ahead."""
         return self.is_trace and not self._block and not self._fetch()
 
+    def _has_duration(self) -> bool:
+        """Whether the next value is at hand, and is a float that is not negative."""
+        value = self._block[-1] if self._block else None
+        return type(value) is float and value >= 0.0
+
     def _fetch(self) -> bool:
         """Take the next block from the supply, and say whether there was one."""
         if not self._ended:

@@ -7,6 +7,8 @@ whole customer.
 
 from __future__ import annotations
 
+from typing import Any
+
 from procsim.kernel.constants import RUNNING
 
 
@@ -17,11 +19,21 @@ class Epoch:
     request to `raise_fault`: a loop that forgets to yield never returns to the scheduler.
     """
 
-    __slots__ = ("_faults", "latest", "number")
+    __slots__ = ("_faults", "in_charge", "latest", "number")
 
     def __init__(self) -> None:
         self.number = self.latest = 1
         self._faults = 0
+        self.in_charge: Any = None
+
+    def put_in_charge(self, scheduler: Any) -> Any:
+        """Make a scheduler this thread's, and return the one that was.
+
+        `in_charge` is the latest on any thread: a guess that is quicker to read.
+        """
+        outer = RUNNING.scheduler
+        RUNNING.scheduler = self.in_charge = scheduler
+        return outer
 
     def turn(self, faults: int = 0) -> int:
         """Move on, with that many unreported faults more or fewer. Returns the new epoch."""

@@ -8,7 +8,7 @@ So the soonest few stand in such a chain, `near`, and the rest in a heap behind 
 from __future__ import annotations
 
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from procsim.kernel.heap import Entry, Heap
 from procsim.kernel.native import zero
@@ -41,6 +41,14 @@ class Notice(Entry):
 
     def _occur(self) -> None:
         """Make the event happen. The clock shows its time."""
+        raise NotImplementedError
+
+    def _can_relay(self, hub: Any, has_worker: bool) -> bool:
+        """Whether all that occurs is that a plain function runs, and nothing can go wrong first."""
+        return False
+
+    def _relayed(self) -> Any:
+        """Do all that `_occur` would before that function runs, and return its process."""
         raise NotImplementedError
 
     def _describe(self) -> str:

@@ -73,24 +73,37 @@ class Heap:
         last = entries.pop()
         if last is entry:
             return
-        # The last entry belongs near the bottom, so sinking the hole first saves comparisons.
-        size = len(entries)
-        while (eldest := 4 * hole + 1) < size:
-            best, least = eldest, keys[eldest]
-            for child in range(eldest + 1, min(eldest + 4, size)):
-                key = keys[child]
-                if key == least:
-                    rival = entries[child]
-                    if rival._precedes(entries[best]):
-                        best = child
-                else:
-                    best = child if key < least else best
-                    least = key if key < least else least
-            entry = entries[hole] = entries[best]
-            entry._slot = hole + 1
-            keys[hole] = least
-            hole = best
+        # The last entry belongs near the bottom. The way down is found from the keys alone, so that
+        # the entries on it can then be fetched from memory all at once.
+        size, leaf = len(entries), hole
+        while (eldest := 4 * leaf + 1) < size:
+            leaf = self._least(eldest, min(eldest + 4, size))
+        key, place = last._key, leaf
+        while place > hole and (
+            key < keys[place] or (key == keys[place] and self._tie(last, place))
+        ):
+            place = (place - 1) >> 2
+        while place > hole:
+            entry, above = entries[place], keys[place]
+            entries[place], keys[place], last._slot = last, key, place + 1
+            last, key = entry, above
+            place = (place - 1) >> 2
         self._rise(last, hole)
+
+    def _least(self, start: int, stop: int) -> int:
+        """Which of some siblings goes first."""
+        keys = self._keys
+        best, least = start, keys[start]
+        for place in range(start + 1, stop):
+            key = keys[place]
+            if key == least and self._tie(self.entries[place], best):
+                best = place
+            best = place if key < least else best
+            least = min(key, least)
+        return best
+
+    def _tie(self, entry: Entry, place: int) -> bool:
+        return entry._precedes(self.entries[place])
 
     def _rise(self, entry: Entry, hole: int) -> None:
         entries, keys, key = self.entries, self._keys, entry._key

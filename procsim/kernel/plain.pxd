@@ -1,13 +1,15 @@
 cimport cython
 from procsim.kernel cimport native
 from procsim.kernel.process cimport Process
+from procsim.kernel.rarities cimport Rarities
 from procsim.kernel.request cimport Request
 
 cdef object WAITING, _POOL, _switch, getcurrent
 cdef Py_ssize_t _MOST_IDLE
+cdef Rarities NONE
 
 
-@cython.locals(process=PlainProcess)
+@cython.locals(process=PlainProcess, heir=PlainProcess)
 cpdef _serve()
 
 
@@ -18,12 +20,24 @@ cdef PlainProcess calling(tuple args)
 cdef class PlainProcess(Process):
     cdef tuple _args
     cdef readonly object _worker
-    cdef object _caller, _context
+    cdef object _hub, _context
     cdef list _idle
 
+    @cython.locals(last=PlainProcess)
     cpdef _occur(self)
-    cdef _hire(self, caller)
-    cdef _report_to(self, caller)
+    cdef _hire(self, hub, list idle)
+    cdef _report_to(self, hub)
     cdef _work(self)
     cdef _finish(self)
+    cdef _dismiss(self)
+
+    @cython.locals(heir=PlainProcess)
     cdef _block(self, Request request)
+    cdef bint _can_relay(self, hub, bint has_worker) except -1
+    cdef _relayed(self)
+
+    @cython.locals(heir=PlainProcess)
+    cdef PlainProcess _next_up(self, bint has_worker)
+    cdef PlainProcess _pass_on(self)
+    cdef _inherit(self, PlainProcess other)
+    cdef _retire(self)

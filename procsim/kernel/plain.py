@@ -5,10 +5,15 @@ Its requests are submitted just as a generator's are, so both styles give one hi
 
 A new greenlet costs about ten times as much as a used one, so each serves one process after
 another. Idle ones hold nothing of any simulation, and each thread has its own.
+
+Switching greenlets is most of what such a process costs. So when one waits or ends, and the next
+thing to occur is that another runs, it *relays*: it switches straight there, and not by way of the
+*hub*, the greenlet that runs the scheduler. Anything else, or anything amiss, is left to the hub.
 """
 
 from __future__ import annotations
 
+import sys
 import threading
 from types import GeneratorType
 from typing import Any
@@ -19,14 +24,31 @@ from procsim.kernel import bodies, misuse, native
 from procsim.kernel.constants import WAITING
 from procsim.kernel.native import zero
 from procsim.kernel.process import Cancelled, Process
+from procsim.kernel.rarities import NONE
 from procsim.kernel.request import Request
 
 _MOST_IDLE = 1024
 
 
+class _Undertaker:
+    """Ends a thread's idle greenlets with it. They refer to each other, and cannot be collected."""
+
+    def __init__(self, idle: list[greenlet]) -> None:
+        self._idle = idle
+
+    def __del__(self) -> None:
+        try:
+            while self._idle and not sys.is_finalizing():
+                self._idle[-1].parent = getcurrent()
+                self._idle.pop().throw()
+        except Exception:  # not `suppress`: at exit this module's names may be gone
+            return
+
+
 class _Pool(threading.local):
     def __init__(self) -> None:
         self.idle: list[greenlet] = []
+        self._undertaker = _Undertaker(self.idle)
 
 
 _POOL = _Pool()
@@ -35,11 +57,19 @@ _switch: Any = greenlet.switch
 
 def _serve() -> None:
     """Run process after process. An idle greenlet must keep none of them, nor itself."""
-    caller = getcurrent().parent
+    target = getcurrent().parent
     while True:
-        process = _switch(caller)
-        process._work()
-        caller, process = process._caller, None
+        process = _switch(target)
+        while True:
+            process._work()
+            heir = process._pass_on()
+            if heir is None or heir._worker is not None:
+                break
+            heir._inherit(process)
+            process = heir
+        target = process._hub if heir is None else heir._worker
+        process._retire()
+        process = heir = None
 
 
 def calling(args: tuple[Any, ...]) -> PlainProcess:
@@ -54,7 +84,7 @@ class PlainProcess(Process):
 
     _args: tuple[Any, ...] | None  # None once the function has returned
     _worker: Any
-    _caller: Any  # the greenlet to go back to
+    _hub: Any
     _context: Any
     _idle: list[greenlet]
 
@@ -68,41 +98,43 @@ class PlainProcess(Process):
             return
         scheduler = self._scheduler
         scheduler.current = self
+        last: Any = self
         try:
-            caller = getcurrent()
+            hub = getcurrent()
             if self._worker is None:
-                self._hire(caller)
+                self._hire(hub, _POOL.idle)
                 _switch(self._worker, self)
             else:
-                if caller is not self._caller:
-                    self._report_to(caller)
+                if hub is not self._hub:
+                    self._report_to(hub)
                 _switch(self._worker)
-            if self._args is None:
-                self._finish()
+            last = scheduler.current  # of a relay, or None if that one has ended
+            if last is not None and last._args is None:
+                last._finish()
         except BaseException as error:
-            self._end_in(error)
+            last._end_in(error)
         scheduler.current = None
 
-    def _hire(self, caller: Any) -> None:
-        if self._cancelling:
+    def _hire(self, hub: Any, idle: list[greenlet]) -> None:
+        if self._rare.cancelling:
             raise Cancelled
-        idle = self._idle = _POOL.idle
         if idle:
-            self._worker = idle.pop()
+            self._worker = native.pop(idle)
         else:
             self._worker = greenlet(_serve)
             self._worker.switch()
-        self._report_to(caller)
-        self._context = caller.gr_context
+        self._report_to(hub)
+        self._idle = idle
+        self._context = hub.gr_context
         self._scheduler.greenlets += 1
 
-    def _report_to(self, caller: Any) -> None:
-        if self._worker.parent is not caller:
+    def _report_to(self, hub: Any) -> None:
+        if self._worker.parent is not hub:
             try:
-                self._worker.parent = caller
+                self._worker.parent = hub
             except ValueError:
                 raise misuse.wrong_thread() from None
-        self._caller = caller
+        self._hub = hub
 
     def _work(self) -> None:
         """On the greenlet: call the function, and leave its outcome for `_finish`."""
@@ -111,15 +143,13 @@ class PlainProcess(Process):
         try:
             self._value = self._body(*self._args)  # type: ignore[misc]
         except BaseException as error:
-            self._error = error
-        self._args = self._context = self._worker.gr_context = None
+            self._refuse(error)
+        self._args = self._context = None
 
     def _finish(self) -> None:
-        if len(self._idle) < _MOST_IDLE:
-            self._idle.append(self._worker)
-        self._worker = self._caller = None
-        self._scheduler.greenlets -= 1
-        if self._error is not None:
+        """On the hub: end a process whose function has returned or raised."""
+        self._dismiss()
+        if self._rare.error is not None:
             raise self._take_error()
         result = self._value
         if type(result) is GeneratorType:  # a lambda or a decorator stood before a generator
@@ -130,18 +160,69 @@ class PlainProcess(Process):
             bodies.check_result(result)
         self._end(result)
 
+    def _dismiss(self) -> None:
+        if len(self._idle) < _MOST_IDLE:
+            self._idle.append(self._worker)
+        self._worker = self._hub = None
+        self._scheduler.greenlets -= 1
+
     def _block(self, request: Request) -> Any:
         """Perform a request from this process's greenlet, and return its value."""
         value = self._submit(request) if self._disturbed else request.submit(self)
         if value is WAITING:
-            _switch(self._caller)
+            # Only the hub makes greenlets, since each would begin deeper in the stack than the last.
+            heir = self._next_up(bool(self._idle))
+            if heir is None:
+                _switch(self._hub)
+            elif heir._worker is None:
+                heir._hire(self._hub, self._idle)
+                _switch(heir._worker, heir)
+            elif heir is not self:
+                _switch(heir._worker)
             value = self._value
         else:
             self._count(1)
-        if self._disturbed and self._error is not None:
+        if self._disturbed and self._rare.error is not None:
             raise self._take_error()
         return value
 
+    def _can_relay(self, hub: Any, has_worker: bool) -> bool:
+        if self._disturbed or self._args is None:
+            return False
+        return has_worker if self._worker is None else self._hub is hub
+
+    def _relayed(self) -> Any:
+        if self._value is WAITING:
+            self._value = None
+        return self
+
+    def _next_up(self, has_worker: bool) -> Any:
+        """The process to relay to, which is then the running one, or None."""
+        heir = self._scheduler.relay(self._hub, has_worker)
+        if heir is not None:
+            self._scheduler.current = heir
+        return heir
+
+    def _pass_on(self) -> Any:
+        """End on the greenlet if that concerns no one else, and return the process to relay to."""
+        simple = self._value is None and self._latest is None and self._rare is NONE
+        if not simple or len(self._idle) >= _MOST_IDLE:
+            return None
+        self._end(None)
+        return self._next_up(True)
+
+    def _inherit(self, other: PlainProcess) -> None:
+        """Take over the greenlet of a process that has ended."""
+        self._worker, self._hub, self._idle = other._worker, other._hub, other._idle
+        self._context = self._hub.gr_context
+        other._worker = other._hub = None
+
+    def _retire(self) -> None:
+        """On the greenlet, as it is about to go idle."""
+        self._worker.gr_context = None
+        if self._body is None:
+            self._dismiss()
+
 
 native.without_init(PlainProcess)
-zero(PlainProcess, _worker=None, _caller=None)
+zero(PlainProcess, _worker=None, _hub=None)

@@ -1,14 +1,18 @@
 cimport cython
 from procsim.kernel cimport native
 from procsim.kernel.event_list cimport Notice
+from procsim.kernel.rarities cimport Rarities
 from procsim.kernel.request cimport Holding, Request
 from procsim.kernel.scheduler cimport Scheduler
 
 cdef object WAITING
 cdef int _BULK
+cdef Rarities NONE
 
 
 cdef class Source(Notice):
+    cdef readonly object name
+
     cpdef depart(self, Process process)
 
 
@@ -16,27 +20,24 @@ cdef class Process(Notice):
     cdef object __weakref__
     cdef readonly Scheduler _scheduler
     cdef readonly Request _request
-    cdef readonly Source _source
-    cdef readonly object _body
-    cdef object _label, _value, _error
-    cdef readonly list _pending
+    cdef readonly Rarities _rare
+    cdef readonly object _body, _origin
+    cdef object _value
     cdef readonly Holding _latest
     cdef readonly Process _older
     cdef Process _younger
-    cdef public dict _joiners
-    cdef readonly double _born, _stalled_since, _nap
+    cdef readonly double _born, _nap
     cdef long long _number
-    cdef public long long _id
-    cdef readonly int _stalls, _cancelling
-    cdef readonly bint alive, _suspended
-    cdef bint _disturbed, _parked
+    cdef public int _id
+    cdef bint _disturbed
 
     @cython.locals(older=Process)
-    cpdef _prepare(self, Scheduler scheduler, body, label, long long number)
+    cpdef _prepare(self, Scheduler scheduler, body, origin, long long number)
 
     @cython.locals(request=Request, steps=int)
     cpdef _occur(self)
-    cdef _name(self)
+    cdef _label(self)
+    cdef Rarities _own(self)
     cdef Request _its_request(self)
     cdef _submit(self, Request request)
     cdef _wait_on(self, Request request)
@@ -59,5 +60,5 @@ cdef class Process(Notice):
     cpdef _stall(self, int change, bint restart)
     cdef _end_in(self, error)
 
-    @cython.locals(holding=Holding)
+    @cython.locals(holding=Holding, source=Source)
     cdef _end(self, result)

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.errors import Interrupted, Preempted
 from procsim.kernel import blame, misuse, native, waits
-from procsim.kernel.constants import RUNNING, WAITING
+from procsim.kernel.constants import WAITING
+from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import Notice
 from procsim.kernel.native import zero
+from procsim.kernel.rarities import NONE, Rarities
 from procsim.kernel.request import Holding, Request
 
 if TYPE_CHECKING:
@@ -26,6 +28,8 @@ class Cancelled(BaseException):
 
 class Source(Notice):
     """Something that starts processes, and wants to hear of their end."""
+
+    name: str
 
     def depart(self, process: Process) -> None:
         """Hear that a process has ended."""
@@ -48,32 +52,22 @@ class Process(Notice):
     # A process is the notice of its own start, and of the end of a plain `wait_for`, its `_nap`.
     _nap: float
     _request: Request | None  # the last that it had to wait for, or None for a nap
-    _source: Source | None
-    _joiners: dict[Request, None] | None
     _id: int  # given when it first appears in the trace
 
-    # Most processes meet none of the following. While any applies, and in a recorded run,
-    # `_disturbed` is true, and its requests take no short cuts.
-    _error: BaseException | None  # to be raised in it when it resumes
-    _pending: list[Interrupted | Preempted] | None  # to be raised at its next waits
-    _stalls: int  # the reasons for its `wait_for` time to stand still
-    _stalled_since: float
-    _suspended: bool
-    _parked: bool  # it was enabled while suspended
-    _cancelling: int
+    def _prepare(self, scheduler: Scheduler, body: Any, origin: Any, number: int) -> None:
+        """In place of `__init__`, whose arguments compiled code would have to box.
 
-    def _prepare(self, scheduler: Scheduler, body: Any, label: str, number: int) -> None:
-        """In place of `__init__`, whose arguments compiled code would have to box."""
-        self.alive = True
+        `origin` is its `Source`, or else a label. Its name is theirs, and the number unless 0.
+        """
         self._scheduler = scheduler
-        self._body = body
-        self._label = label
+        self._body = body  # None once it has ended
+        self._origin = origin
         self._number = number
         self._born = scheduler.now
         self._value: Any = None  # to resume with, or WAITING; in the end, the result
-        self._joiners = None
+        self._rare = NONE
         self._latest: Any = None  # the last of its holdings, each linked to the one `_earlier`
-        self._disturbed = scheduler.trace is not None
+        self._disturbed = scheduler.wary  # while it is, its requests take no short cuts
         self._younger: Process | None = None
         older = self._older = scheduler.youngest
         if older is not None:
@@ -83,13 +77,15 @@ class Process(Notice):
     @property
     def name(self) -> str:
         """The name given, or the function's name and a number: `customer-17`."""
-        return self._name()
+        return f"{self._label()}-{self._number}" if self._number else self._label()
 
-    def _name(self) -> str:
-        if self._number:
-            self._label = f"{self._label}-{self._number}"
-            self._number = 0
-        return self._label
+    def _label(self) -> str:
+        return self._origin if type(self._origin) is str else self._origin.name  # type: ignore[no-any-return]
+
+    @property
+    def alive(self) -> bool:
+        """Whether it has yet to end, fail or be cancelled."""
+        return self._body is not None
 
     @property
     def result(self) -> Any:
@@ -99,7 +95,7 @@ class Process(Notice):
     @property
     def suspended(self) -> bool:
         """Whether it has been suspended and not yet resumed."""
-        return self._suspended
+        return self._rare.suspended
 
     @property
     def _awaits(self) -> Request | None:
@@ -116,6 +112,19 @@ class Process(Notice):
         if self._value is WAITING:
             return waits.ending(self.name, self._nap)
         return f"{self.name} starts"
+
+    def _own(self) -> Rarities:
+        """Its rarities, to be written to."""
+        if self._rare is NONE:
+            self._rare = Rarities()
+        return self._rare
+
+    def _audience(self) -> dict[Request, None]:
+        """The requests that wait for its end."""
+        rare = self._own()
+        if rare.joiners is None:
+            rare.joiners = {}
+        return rare.joiners
 
     def interrupt(self, cause: Any = None) -> None:
         """Withdraw what the process waits on, and raise `Interrupted` in it.
@@ -135,19 +144,19 @@ class Process(Notice):
         It keeps what it holds and its place in any queue. If served or timed out meanwhile, it
         learns so when it is resumed.
         """
-        if self.alive and not self._suspended:
-            self._suspended = True
+        if self.alive and not self._rare.suspended:
+            self._own().suspended = True
             self._scheduler.note(self, "suspend", None, None)
             self._stall(1, False)
 
     def resume(self) -> None:
         """Let a suspended process go on."""
-        if self.alive and self._suspended:
-            self._suspended = False
+        if self.alive and self._rare.suspended:
+            self._rare.suspended = False
             self._scheduler.note(self, "resume", None, None)
             self._stall(-1, False)
-            if self._parked:
-                self._parked = False
+            if self._rare.parked:
+                self._rare.parked = False
                 self._scheduler.enable(self)
 
     def cancel(self) -> None:
@@ -155,8 +164,8 @@ class Process(Notice):
         if not self.alive:
             return
         scheduler = self._scheduler
-        if not self._cancelling:
-            self._cancelling, self._disturbed = 1, True
+        if not self._rare.cancelling:
+            self._own().cancelling, self._disturbed = 1, True
             scheduler.note(self, "cancel", None, None)
         if scheduler.current is self:
             raise Cancelled
@@ -166,16 +175,16 @@ class Process(Notice):
         if self._request is not None:
             if self._value is WAITING:
                 self._request.withdraw()
-            elif self._error is None and not scheduler.closed:
+            elif self._rare.error is None and not scheduler.closed:
                 self._request.undo(self._value)
-        self._value, self._error, self._suspended = None, Cancelled(), False
+        self._value, self._rare.error, self._rare.suspended = None, Cancelled(), False
         scheduler.settle()
         scheduler.cancellers.append(scheduler.current)
-        outer, RUNNING.scheduler = RUNNING.scheduler, scheduler
+        outer = EPOCH.put_in_charge(scheduler)
         try:
             self._occur()
         finally:
-            RUNNING.scheduler = outer
+            EPOCH.put_in_charge(outer)
             scheduler.current = scheduler.cancellers.pop()
 
     def _occur(self) -> None:
@@ -190,7 +199,7 @@ class Process(Notice):
         steps = 0
         try:
             while True:
-                if self._disturbed and self._error is not None:
+                if self._disturbed and self._rare.error is not None:
                     yielded = self._body.throw(self._take_error())
                 else:
                     yielded = native.send(self._body, value)
@@ -224,8 +233,9 @@ class Process(Notice):
         scheduler = self._scheduler
         try:
             request.bind(self)
-            if self._disturbed and scheduler.trace is None:
-                self._disturbed = bool(self._cancelling or self._pending or self._stalls)
+            if self._disturbed and not scheduler.wary:
+                rare = self._rare
+                self._disturbed = bool(rare.cancelling or rare.pending or rare.stalls)
             value = request.attempt()
             if value is WAITING:
                 self._wait_on(request)
@@ -237,14 +247,14 @@ class Process(Notice):
 
     def _wait_on(self, request: Request) -> None:
         """With an error due to be raised in it, a process may still free and put, but not wait."""
-        if self._cancelling >= _MOST_REMINDERS:
+        if self._rare.cancelling >= _MOST_REMINDERS:
             self._scheduler.abort(misuse.swallowed_cancel(), self)
             self._end(None)
-        elif self._cancelling:
-            self._cancelling += 1
+        elif self._rare.cancelling:
+            self._rare.cancelling += 1
             raise Cancelled
-        elif self._pending:
-            raise self._deliver(self._pending.pop(0), request)
+        elif self._rare.pending:
+            raise self._deliver(self._rare.pending.pop(0), request)
         else:
             request.since = self._scheduler.now
             request.wait()
@@ -252,7 +262,7 @@ class Process(Notice):
             self._value = WAITING
 
     def _refuse(self, error: BaseException) -> Any:
-        self._error, self._disturbed = error, True
+        self._own().error, self._disturbed = error, True
 
     def _count(self, steps: int) -> None:
         """Count requests that were met at once."""
@@ -262,11 +272,12 @@ class Process(Notice):
             self._refuse(scheduler.no_progress())
 
     def _may_proceed(self) -> bool:
-        self._parked = self._suspended
-        return self.alive and not self._suspended
+        if self._rare.suspended:
+            self._rare.parked = True
+        return self._body is not None and not self._rare.suspended
 
     def _take_error(self) -> BaseException:
-        error, self._error = self._error, None
+        error, self._rare.error = self._rare.error, None
         assert error is not None
         return error
 
@@ -289,7 +300,7 @@ class Process(Notice):
         if at_once:
             self._fail(self._deliver(error, self._its_request()))
         else:
-            self._pending, self._disturbed = [*(self._pending or ()), error], True
+            self._own().pending, self._disturbed = [*(self._rare.pending or ()), error], True
 
     def _deliver(self, error: Interrupted | Preempted, request: Request) -> BaseException:
         error.remaining = request.remaining()
@@ -329,9 +340,9 @@ class Process(Notice):
 
     def _stall(self, change: int, restart: bool) -> None:
         """Count one reason more, or one fewer, for `wait_for` time to stand still."""
-        if not self._stalls:
-            self._stalled_since = self._scheduler.now
-        self._stalls += change
+        if not self._own().stalls:
+            self._rare.stalled_since = self._scheduler.now
+        self._rare.stalls += change
         self._disturbed = True
         if self._value is WAITING:
             self._its_request().adjust(restart)
@@ -340,7 +351,7 @@ class Process(Notice):
         """End with an exception, which goes on to the modeller unless it is the cancellation."""
         scheduler = self._scheduler
         scheduler.current = None
-        if self.alive:
+        if self._body is not None:
             self._end(None)
         if not isinstance(error, Cancelled):
             blame.attribute(error, self.name, scheduler.now)
@@ -350,7 +361,6 @@ class Process(Notice):
         if result is not None and isinstance(result, Request) and result.fresh:
             self._scheduler.abort(misuse.returned(result, self), self)
         scheduler = self._scheduler
-        self.alive = False
         self._value = result
         older, younger = self._older, self._younger
         scheduler.current = self._body = self._request = self._older = self._younger = None
@@ -370,10 +380,11 @@ class Process(Notice):
             scheduler.settle()
         if scheduler.trace is not None:
             scheduler.note(self, "end", None, None)
-        if self._source is not None:
-            self._source.depart(self)
-        if self._joiners is not None:
-            Request.succeed_all(self._joiners, result)
+        if type(self._origin) is not str:
+            source = self._origin
+            source.depart(self)
+        if self._rare is not NONE and self._rare.joiners:
+            Request.succeed_all(self._rare.joiners, result)
 
     def _repr_html_(self) -> str:
         from procsim.views.display import process
@@ -382,15 +393,13 @@ class Process(Notice):
 
     def __repr__(self) -> str:
         if not self.alive:
-            state = "cancelled" if self._cancelling else "ended"
+            state = "cancelled" if self._rare.cancelling else "ended"
         elif self._value is WAITING:
             state = f"in {self._its_request()!r}"
         else:
             state = "running" if self._scheduler.current is self else "about to run"
-        return f"<Process {self.name}: {'suspended, ' if self._suspended else ''}{state}>"
+        return f"<Process {self.name}: {'suspended, ' if self._rare.suspended else ''}{state}>"
 
 
 native.without_init(Process)
-zero(Process, _request=None, _source=None, _id=0)
-zero(Process, _error=None, _pending=None, _stalls=0, _stalled_since=0.0)
-zero(Process, _suspended=False, _parked=False, _cancelling=0)
+zero(Process, _request=None, _id=0)

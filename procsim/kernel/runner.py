@@ -14,7 +14,7 @@ import numpy as np
 
 from procsim.errors import InputError, ModelError
 from procsim.kernel import blame, misuse
-from procsim.kernel.constants import RUNNING, UNTRACED
+from procsim.kernel.constants import UNTRACED
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.process import Process
 from procsim.kernel.request import Steps
@@ -162,7 +162,7 @@ class Run:
     @contextmanager
     def _in_charge(self) -> Iterator[None]:
         scheduler = self.scheduler
-        outer, RUNNING.scheduler = RUNNING.scheduler, scheduler
+        outer = EPOCH.put_in_charge(scheduler)
         scheduler.stopping = False
         epoch = EPOCH.turn()
         scheduler.first_epoch = scheduler.first_epoch or epoch
@@ -177,7 +177,7 @@ class Run:
                 raise
             raise cause from None
         finally:
-            RUNNING.scheduler = outer
+            EPOCH.put_in_charge(outer)
             EPOCH.turn(faults=0 if scheduler.fault is None else -1)
             scheduler.fault = None
 

@@ -24,7 +24,7 @@ cdef class Scheduler(EventList):
     cdef public Process current, youngest
     cdef public object conditions, relief_expected, fault
     cdef public long long steps_left, step_limit, first_epoch, greenlets
-    cdef public bint stopping, testing, closed
+    cdef public bint stopping, testing, closed, wary
     cdef bint _settling
     cdef long long _background_run
     cdef double _events_left, _looped_at
@@ -38,6 +38,9 @@ cdef class Scheduler(EventList):
 
     @cython.locals(notice=Notice, time=double)
     cpdef run(self, double horizon, bint bounded, bint single)
+
+    @cython.locals(notice=Notice)
+    cdef relay(self, hub, bint has_worker)
     cdef bint _may_take(self, Notice notice, double horizon, bint bounded) except -1
     cpdef advance(self, double time)
     cpdef review(self)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError, SimulationWarning
 from procsim.kernel import blame, native
-from procsim.kernel.constants import CAPACITY, RUNNING, UNTRACED
+from procsim.kernel.constants import CAPACITY, UNTRACED
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import EventList
 from procsim.kernel.log import Log
@@ -76,6 +76,7 @@ class Scheduler(EventList):
         "testing",
         "trace",
         "unsettled",
+        "wary",
         "youngest",
     )
 
@@ -95,6 +96,7 @@ class Scheduler(EventList):
         self.fault: BaseException | None = None
         self.first_epoch = self.greenlets = 0
         self.steps_left = self.step_limit = int(min(step_limit, 2**62))
+        self.wary = False  # whether all requests go the long way
         self.stopping = self.testing = self.closed = self._settling = False
         self._background_run = 0
         self._events_left = self._looped_at = inf
@@ -166,6 +168,32 @@ class Scheduler(EventList):
                 self.review()
         if self.ready is None:
             self.last_ready = None
+
+    def relay(self, hub: Any, has_worker: bool) -> Process | None:
+        """A turn of `run`, taken on a process's greenlet, if all it does is to resume another.
+
+        That process is returned. `plain.py` explains.
+        """
+        if self.stopping or self.after_step or self.cancellers or self.steps_left < 2:
+            return None
+        notice = self.ready
+        if notice is not None:
+            if not notice._can_relay(hub, has_worker):
+                return None
+            self.ready, notice._next = notice._next, None
+            self.steps_left -= 1
+        else:
+            notice = self.first()
+            if notice is None or not self.now < notice._key < self.alert:
+                return None
+            if not notice._can_relay(hub, has_worker):
+                return None
+            self.near, notice._next = notice._next, None
+            self._room += 1
+            notice._slot = 0
+            self.now = notice._key
+            self.steps_left = self.step_limit
+        return notice._relayed()  # type: ignore[no-any-return]
 
     def _may_take(self, notice: Notice, horizon: float, bounded: bool) -> bool:
         """Whether the run goes on to the next notice."""
@@ -283,7 +311,7 @@ class Scheduler(EventList):
                 self.trace.add(self.stamp(), 0, action, subject, value)
             elif process._id != _UNTRACED:
                 if not process._id:
-                    process._id = self.trace.enrol(process._label, process._number)
+                    process._id = self.trace.enrol(process._label(), process._number)
                 self.trace.add(self.stamp(), process._id, action, subject, value)
 
     def rows(self) -> list[tuple[Any, ...]]:
@@ -315,7 +343,7 @@ class Scheduler(EventList):
         self.closed = True
         self.counting = False
         failures = []
-        outer, RUNNING.scheduler = RUNNING.scheduler, self
+        outer = EPOCH.put_in_charge(self)
         try:
             while self.youngest is not None:
                 for process in self.live():
@@ -324,7 +352,7 @@ class Scheduler(EventList):
                     except Exception as error:
                         failures.append(error)
         finally:
-            RUNNING.scheduler = outer
+            EPOCH.put_in_charge(outer)
         for notice in list(self.notices()):
             self.cancel(notice)
         while self.ready is not None:

@@ -1,4 +1,5 @@
 # cython: language_level=3, annotation_typing=False
+# cython: binding=False, embedsignature=True, embedsignature.format=clinic
 """Waiting for time to pass, and for a process to end."""
 
 from __future__ import annotations
@@ -97,7 +98,7 @@ class Activity(Request):
 
     def adjust(self, restart: bool) -> None:
         scheduler = self.process._scheduler
-        if not self.process._stalls:
+        if not self.process._rare.stalls:
             if not self._slot:
                 scheduler.schedule(self, scheduler.now + self.left)
         elif not self._slot or self._key > scheduler.now:  # work that ends this instant is done
@@ -131,6 +132,8 @@ class Nap(Activity):
         process._value = WAITING
         scheduler = process._scheduler
         scheduler.schedule(process, scheduler.now + nap)
+        if scheduler.trace is not None:
+            scheduler.note(process, "wait_for", None, self.duration)
         return WAITING
 
 
@@ -184,14 +187,12 @@ class Join(Request):
         return WAITING if self.other.alive else self.other.result
 
     def enlist(self) -> None:
-        if self.other._joiners is None:
-            self.other._joiners = {}
-        self.other._joiners[self] = None
+        self.other._audience()[self] = None
         self.process._scheduler.note(self.process, "wait_until", self.other.name, None)
 
     def delist(self) -> None:
-        if self.other._joiners:
-            self.other._joiners.pop(self, None)
+        if self.other._rare.joiners:
+            self.other._rare.joiners.pop(self, None)
 
     def __repr__(self) -> str:
         return f"wait_until({self.other.name})"

@@ -22,12 +22,7 @@ if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
 
 
-class _Nothing:
-    def __repr__(self) -> str:
-        return "..."
-
-
-NOTHING: Any = _Nothing()  # in place of an item or a count that was not given
+NOTHING: Any = ...  # in place of an item or a count that was not given
 
 
 class Buffer(Gauge):

@@ -1,4 +1,5 @@
 # cython: language_level=3, annotation_typing=False
+# cython: binding=False, embedsignature=True, embedsignature.format=clinic
 """Asking for a resource's units, and giving them back."""
 
 from __future__ import annotations

@@ -1,4 +1,5 @@
 # cython: language_level=3, annotation_typing=False
+# cython: binding=False, embedsignature=True, embedsignature.format=clinic
 """Asking to put in a store or a tank, and to get from one."""
 
 from __future__ import annotations
@@ -25,7 +26,7 @@ _ZERO: Any = 0  # a default is told by identity, the cheapest test
 
 def put(
     target: Buffer,
-    item: Any = NOTHING,
+    item: Any = ...,
     *,
     amount: float | None = None,
     timeout: Duration | None = None,

@@ -104,6 +104,7 @@ class Store(Buffer):
         return (
             self._fifo
             and not self._watchers
+            and self._scheduler.trace is None
             and not self._putters.size
             and self._scheduler is process._scheduler
         )
