@@ -32,7 +32,9 @@ class Actor:
 
 class Workshop:
     def __init__(self, layout, style, **options):
-        sim = self.sim = ps.Simulation(seed=1, **options)
+        # Units that wear together would fail between two ticks.
+        shared = any(f and f["clock"] == "busy" and f["units"] for _, f in layout)
+        sim = self.sim = ps.Simulation(seed=1, resolution=1 if shared else None, **options)
         self.style, self.layout = style, layout
         self.resources = [sim.resource(f"r{i}", **terms) for i, (terms, _) in enumerate(layout)]
         for i, (_, failures) in enumerate(layout):

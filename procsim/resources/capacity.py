@@ -77,9 +77,21 @@ class Capacity(Notice):
             name = f"{self.resource.name}.{count + 1}" if count else self.resource.name
         self.breakdowns.append(Breakdowns(self, name, up, down, units, repairer, clock))
 
+    def strike(self, units: float) -> list[Grant]:
+        """The holders of the units in use that fail now. Later comers of the instant are spared."""
+        struck = self._struck()
+        holders = [grant for grant in self.resource._holders if grant not in struck]
+        return preemption.choose(holders, min(units, sum(grant.units for grant in holders)))
+
+    def _struck(self) -> list[Grant]:
+        """The holders whose units have failed, and who are yet to be evicted."""
+        hit = [g for cycle in self.breakdowns for struck in cycle.repairs.values() for g in struck]
+        holders = self.resource._holders if hit else []
+        return [grant for grant in hit if grant in holders]
+
     def count_failures(self, newly_down: float) -> None:
         """Take in a failure of that many units, or with 0 a repair."""
-        self.down = sum(cycle.units for cycle in self.breakdowns if cycle.failed)
+        self.down = sum(cycle.lost for cycle in self.breakdowns)
         self._newly_down += newly_down
         self.outage.set(1 if self.down else 0)
         self._apply()
@@ -95,7 +107,7 @@ class Capacity(Notice):
         resource = self.resource
         resource._usable = _working(self.units, self.down)
         self.count_duty()
-        if self._excess() <= 0:
+        if self._excess() <= 0 and not self._struck():
             self._newly_down = 0.0
         elif not self._slot:
             self.scheduler.schedule(self, self.scheduler.now)
@@ -108,7 +120,12 @@ class Capacity(Notice):
         return excess if self.on_drop == "preempt" else min(excess, self._newly_down, self.down)
 
     def _occur(self) -> None:
-        victims = preemption.choose(self.resource._holders, self._excess())
+        victims = self._struck()
+        others = [grant for grant in self.resource._holders if grant not in victims]
+        victims += preemption.choose(others, self._excess() - sum(g.units for g in victims))
+        for cycle in self.breakdowns:
+            for struck in cycle.repairs.values():
+                struck.clear()
         reason = "a breakdown" if self._newly_down else "a fall in capacity"
         self._newly_down = 0.0
         preemption.evict(victims, None, reason)

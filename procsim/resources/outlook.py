@@ -50,10 +50,10 @@ def _obtainable(
     """How many of `units` a grant can have, if the modeller's processes keep all that they may."""
     for cycle in resource._capacity.breakdowns:
         crew = cycle.repairer
-        if not cycle.failed or crew is None:
+        if not cycle.repairs or crew is None:
             continue
         if crew in crews or _obtainable(crew, _most(crew), None, (*crews, resource)) < 1:
-            units = units - cycle.units if cycle.units < units else 0  # it is never repaired
+            units = units - cycle.lost if cycle.lost < units else 0  # it is never repaired
     kept = [holder for holder in resource._holders if not holder.process._background]
     if grant is not None and grant._preempts:
         kept = [g for g in kept if g._key <= grant._key or g.process is grant.process]

@@ -174,7 +174,8 @@ class Resource(Guard):
 
         Each is a number, distribution, callable or sequence, and becomes the stream `<name>.up` or
         `<name>.down`; `name` defaults to the resource's. `units` fail together, by default all.
-        `clock="busy"` counts only time in use as run time. A `repairer` is captured for the repair.
+        `clock="busy"` counts only time in use as run time, for each group of `units` at work, and
+        its failures strike units in use. A `repairer` is captured for the repair.
 
         >>> sim = ps.Simulation(seed=1)
         >>> lathe = sim.resource("lathe")

@@ -130,7 +130,7 @@ def _most(resource: Resource) -> float:
 def _repairs(resource: Resource) -> dict[Process, float]:
     """The repairs in progress, each with the units that it will give back."""
     cycles = resource._capacity.breakdowns
-    return {cycle.repair: cycle.units for cycle in cycles if cycle.failed and cycle.repair}
+    return {repair: cycle.units for cycle in cycles for repair in cycle.repairs}
 
 
 def _awaited_by(node: Node) -> Iterator[Node]:

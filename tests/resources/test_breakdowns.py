@@ -143,3 +143,63 @@ def test_a_run_goes_on_for_a_predicate_that_awaits_the_repairer(sim, cast, lathe
     lathe.breakdowns(up=4, down=3, repairer=crew)
     cast.ask("A", lambda: ps.wait_until(lambda: crew.available > 0, on=crew), at=5)
     assert cast.run() == {"A": (None, 7)}
+
+
+@pytest.mark.parametrize(
+    ("on_preempt", "fate"), [("resume", (0, 6)), ("restart", (0, 10)), ("raise", (ps.Preempted, 4))]
+)
+def test_by_use_a_failure_strikes_a_lone_job_which_moves_to_a_spare(sim, cast, on_preempt, fate):
+    bank = sim.resource("bank", 4)
+    bank.breakdowns(up=[4], down=3, units=1, clock="busy")
+    cast.job("A", bank, 6, on_preempt=on_preempt)
+    assert cast.run(until=10) == {"A": fate}
+    assert (cast.report["bank.preempted"], cast.report["bank.down"]) == (1, pytest.approx(0.3))
+
+
+@pytest.mark.parametrize(("units", "fails"), [(1, 2 + 10 / 3), (2, 2 + 10 / 2), (None, 12)])
+def test_by_use_each_group_of_units_at_work_wears(sim, cast, units, fails):
+    bank = sim.resource("bank", 4)
+    bank.breakdowns(up=[12], down=1, units=units, clock="busy")
+    for name, at in [("A", 0), ("B", 2), ("C", 2)]:
+        cast.job(name, bank, 20, at=at, on_preempt="raise")
+    assert cast.run()["C"] == (ps.Preempted, pytest.approx(fails))
+    assert cast.report["bank.preempted"] == (units or 3)
+
+
+def test_by_use_the_other_units_wear_and_fail_during_a_repair(sim, cast):
+    bank = sim.resource("bank", 2)
+    bank.breakdowns(up=[4, 3], down=10, units=1, clock="busy")  # down 2-12 and 5-15
+    cast.job("A", bank, 6)
+    cast.job("B", bank, 6)
+    assert cast.run() == {"A": (0, 13), "B": (0, 17)}
+
+
+def test_by_use_a_failure_as_a_job_ends_spares_the_next_job_on_another_unit(sim, cast):
+    bank = sim.resource("bank", 2)
+    bank.breakdowns(up=[4], down=3, units=1, clock="busy")
+    cast.job("A", bank, 4, on_preempt="raise")
+    cast.job("B", bank, 2, at=4, on_preempt="raise")
+    assert cast.run() == {"A": (0, 4), "B": (4, 6)}
+
+
+def test_one_call_by_use_gives_the_down_time_of_independent_machines():
+    def job():
+        yield ps.capture(bank)
+        yield ps.wait_for(1e9)
+
+    sim = ps.Simulation(seed=1)
+    bank = sim.resource("bank", 3)
+    bank.breakdowns(ps.Exponential(4), ps.Exponential(1), units=1, clock="busy")
+    sim.arrivals(job, at=[0, 0, 0])
+    report = sim.run(until=20_000)
+    assert report["bank.utilization"] == pytest.approx(4 / 5, abs=0.01)
+    assert report["bank.down"] == pytest.approx(1 - (4 / 5) ** 3, abs=0.015)
+
+
+def test_a_call_for_each_unit_is_warned_of_by_use_and_not_by_the_calendar(sim):
+    bank = sim.resource("bank", 2)
+    for clock in ("calendar", "calendar", "busy"):
+        bank.breakdowns(ps.Exponential(4), 1, units=1, clock=clock)
+    bank.breakdowns(ps.Exponential(40), 5, units=1, clock="busy")
+    with pytest.warns(ps.SimulationWarning, match="bank has these breakdowns already"):
+        bank.breakdowns(ps.Exponential(4), 1, units=1, clock="busy")
