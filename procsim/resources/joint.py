@@ -8,6 +8,7 @@ from typing import Any
 
 from procsim.errors import InputError, ModelError
 from procsim.kernel.constants import WAITING
+from procsim.kernel.guard import Guard
 from procsim.kernel.request import Request
 from procsim.kernel.timebase import Time
 from procsim.kernel.values import Duration, as_count
@@ -75,7 +76,7 @@ def _needs(verb: str, arguments: Iterable[Any]) -> list[tuple[Resource, int]]:
     for argument in arguments:
         if isinstance(argument, Mapping):
             pairs += argument.items()
-        elif isinstance(argument, Iterable) and not isinstance(argument, str):
+        elif isinstance(argument, Iterable) and not isinstance(argument, str | Guard):
             pairs += [(resource, 1) for resource in argument]
         else:
             pairs.append((argument, 1))

@@ -15,7 +15,7 @@ from procsim.resources.buffer import NOTHING, Buffer
 from procsim.stats.level import Level
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable, Iterable, Iterator
 
     from procsim.inputs.registry import Streams
     from procsim.kernel.process import Process
@@ -91,6 +91,43 @@ class Store(Buffer):
         self._scheduler.note(self._scheduler.current, "put", self.name, item)
         self._moved()
         self._scheduler.settle()
+
+    def remove(self, item: Any) -> None:
+        """Take out that very item, or else the next that equals it, without waiting.
+
+        It is an error if there is none, so test `item in store` where a getter may have come first.
+
+        >>> shelf = ps.Simulation(seed=1).store("shelf", items=["rye", "spelt"])
+        >>> shelf.remove("spelt")
+        >>> "spelt" in shelf, list(shelf)
+        (False, ['rye'])
+        """
+        place, found = self._find(item)
+        if place < 0:
+            raise ModelError(
+                f'{item!r} is not in {self.name}. If it may be gone, test "if item in store:".'
+            )
+        del self._shelf[place]
+        self._recount()
+        self._scheduler.note(self._scheduler.current, "get", self.name, found)
+        self._moved()
+        self._scheduler.settle()
+
+    def _find(self, item: Any) -> tuple[int, Any]:
+        """The place of an item, or else of its next equal, and what is there. -1 if absent."""
+        for place, other in enumerate(self._shelf):
+            if other is item:
+                return place, other
+        for place, other in enumerate(self._shelf):
+            if other == item:
+                return place, other
+        return -1, None
+
+    def __contains__(self, item: object) -> bool:
+        return self._find(item)[0] >= 0
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.items)  # a copy, since the loop's body may wait or remove
 
     def __len__(self) -> int:
         return len(self._shelf)

@@ -295,3 +295,67 @@ def test_looking_in_a_random_store_changes_nothing(style):
 def test_mistakes_are_refused(sim, mistake, message):
     with pytest.raises(ps.SimulationError, match=message):
         mistake(sim, sim.store("store", capacity=2))
+
+
+@pytest.mark.parametrize("key", [None, len])
+@pytest.mark.parametrize("discipline", ["fifo", "lifo"])
+def test_a_removed_item_leaves_the_others_in_their_order(sim, discipline, key):
+    store = sim.store("store", items=["bb", "a", "cc", "d"], discipline=discipline, key=key)
+    rest = [item for item in store.items if item != "cc"]
+    assert "cc" in store
+    store.remove("cc")
+    assert "cc" not in store
+    assert list(store) == store.items == rest
+
+
+@pytest.mark.parametrize("discipline", ["fifo", "lifo", "random"])
+def test_a_loop_over_a_store_may_remove(sim, discipline):
+    store = sim.store("store", items=range(9), discipline=discipline)
+    for item in store:
+        if item % 3:
+            store.remove(item)
+    assert sorted(store) == [0, 3, 6]
+
+
+@pytest.mark.parametrize("record", [False, True])
+def test_a_removal_serves_a_putter_and_is_counted(record):
+    def baker():
+        for loaf in "abc":
+            yield put(store, loaf)
+        return sim.now
+
+    def shopper():
+        return (yield get(store)), (yield get(store)), sim.now
+
+    sim = ps.Simulation(seed=1, record=record)
+    store = sim.store("store", capacity=2)
+    baking, shopping = sim.start(baker), sim.start(shopper, at=4)
+    sim.schedule(store.remove, "b", at=1)
+    sim.schedule(store.remove, "a", at=2)
+    sim.schedule(store.add, "d", at=6)
+    assert sim.run()["store.mean"] == pytest.approx((2 * 2 + 1 * 2) / 6)
+    assert (baking.result, shopping.result) == (1, ("c", "d", 6))
+
+
+def test_a_removal_is_traced_and_wakes_a_threshold(sim, ask):
+    store = sim.store("store", items=["a"])
+    watcher = ask(lambda: ps.wait_until(store.below(1)))
+    sim.schedule(store.remove, "a", at=3)
+    sim.run()
+    assert watcher.result == (3, None)
+    assert [(r.time, r.value) for r in sim.trace.of("store") if r.action == "get"] == [(3, "a")]
+
+
+def test_the_very_item_is_removed_before_an_equal_one(sim):
+    first, second = [1], [1]
+    store = sim.store("store", items=[first, second])
+    store.remove(second)
+    assert store.items[0] is first
+    store.remove(second)
+    with pytest.raises(ps.ModelError, match=r"\[1\] is not in store.*if item in store"):
+        store.remove(second)
+
+
+def test_a_store_is_no_list_of_resources(sim):
+    with pytest.raises(ps.InputError, match="Store"):
+        ps.capture_all(sim.resource("nurse"), sim.store("kits"))
