@@ -8,7 +8,7 @@ from types import FunctionType
 from typing import Any
 
 from procsim.errors import InputError
-from procsim.kernel import lint, misuse
+from procsim.kernel import classes, lint, misuse
 from procsim.kernel.request import Request
 
 _CLEAN = lint.CLEAN
@@ -38,6 +38,7 @@ def is_generator_function(function: Any, args: tuple[Any, ...] = ()) -> bool:
             f"a process is a function, not {function!r}. Pass the function and then its "
             'arguments: "customer, teller", not "customer(teller)".'
         )
+    classes.refuse_unrun_life(function)
     return False
 
 

@@ -54,6 +54,13 @@ def refuse_dropped_generators(process: Any, args: tuple[Any, ...] = ()) -> None:
     CLEAN[id(code)] = code
 
 
+def callees(function: FunctionType) -> list[Any]:
+    """What a function calls by a dotted name. None is anything unknown."""
+    steps = [step for step in dis.get_instructions(function.__code__) if _matters(step)]
+    scope = _Scope(function, ())
+    return [scope.find(call.path) for call in _calls(steps)]
+
+
 class _Reading:
     """One look through a process's function, and through those that it calls."""
 
