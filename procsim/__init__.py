@@ -66,8 +66,10 @@ from procsim.kernel.first_of import first_of
 from procsim.kernel.launch import Event
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request, Steps
+from procsim.kernel.timebase import Time
 from procsim.kernel.trace import Trace, TraceRecord
 from procsim.kernel.until import wait_until
+from procsim.kernel.values import Duration
 from procsim.kernel.waits import wait_for
 from procsim.resources.capture import capture, free
 from procsim.resources.grant import Grant
@@ -102,6 +104,7 @@ __all__ = [
     "Deadlock",
     "Discrete",
     "Distribution",
+    "Duration",
     "Empirical",
     "Erlang",
     "Estimate",
@@ -148,6 +151,7 @@ __all__ = [
     "Tally",
     "Tank",
     "Threshold",
+    "Time",
     "TimedOut",
     "Trace",
     "TraceRecord",

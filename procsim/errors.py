@@ -10,6 +10,12 @@ import difflib
 from collections.abc import Iterable
 from typing import Any
 
+# The kernel and the inputs both meet a table's 0:02:32 where a number belongs.
+TIME_OF_DAY_HINT = (
+    " That is a time of day. If it is a length of time from a table, write "
+    'read_table(path, types={"column": "duration"}), with the name of its column.'
+)
+
 
 class SimulationError(Exception):
     """The base of all of procsim's errors.

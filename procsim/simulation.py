@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
 from functools import partial
 from math import inf
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
 from procsim.arrivals import Arrivals
 from procsim.camera import Camera
@@ -21,14 +21,14 @@ from procsim.inputs.schedule import Schedule
 from procsim.inputs.streams import Stream
 from procsim.inputs.timing import with_column
 from procsim.kernel import blame, bodies
-from procsim.kernel.launch import Launcher
+from procsim.kernel.options import Options
 from procsim.kernel.process import Process
 from procsim.kernel.runner import Run
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.ties import Shuffler
 from procsim.kernel.timebase import Time, TimeBase
 from procsim.kernel.trace import Trace
-from procsim.kernel.values import Duration, as_capacity, as_count
+from procsim.kernel.values import Args, Duration, Taking, as_capacity, as_count
 from procsim.resources import outlook, stalls
 from procsim.resources.resource import Resource
 from procsim.resources.signal import Signal
@@ -44,6 +44,9 @@ from procsim.stats.text import moment
 if TYPE_CHECKING:
     import pandas as pd
 
+    from procsim.inputs.tables import Table
+    from procsim.inputs.terms import ArrivalTerms, ArrivalTimes, Frame
+
 Discipline = Literal["fifo", "lifo", "random"]
 
 # Python cannot collect these, so they stay in this set until they are closed.
@@ -51,7 +54,7 @@ _holding_greenlets: weakref.WeakSet[Scheduler] = weakref.WeakSet()
 _MANY_OPEN = 50
 
 
-class Simulation(Launcher):
+class Simulation(Options):
     """One run of a model: a clock, an event list, and everything that was made from it.
 
     `seed` (a fresh one if None) and `replication` fix every stream. Statistics start at `warmup`.
@@ -60,6 +63,7 @@ class Simulation(Launcher):
     serve as durations and times. `resolution` rounds event times to a grid. `antithetic` turns
     every uniform u into 1 - u. `shuffle_ties` takes simultaneous events of equal rank in an order
     drawn from the stream "ties". `step_limit` is the most steps allowed with no time passing.
+    None of these can be set later.
 
     >>> sim = ps.Simulation(seed=1)
     >>> teller = sim.resource("teller")
@@ -196,7 +200,25 @@ class Simulation(Launcher):
         """
         return self._streams.make(name, what, source)
 
+    @overload
     def arrivals(
+        self,
+        process: Taking[*Args],
+        *args: *Args,
+        at: ArrivalTimes | None = None,
+        **terms: Unpack[ArrivalTerms],
+    ) -> Arrivals: ...
+
+    @overload
+    def arrivals(
+        self,
+        process: Taking[*Args, Any],
+        *args: *Args,
+        at: Table | Frame,
+        **terms: Unpack[ArrivalTerms],
+    ) -> Arrivals: ...
+
+    def arrivals(  # type: ignore[misc]  # mypy matches no implementation to `*args: *Args`
         self,
         process: Callable[..., Any],
         *args: Any,

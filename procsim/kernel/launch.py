@@ -19,9 +19,11 @@ from procsim.kernel.values import Duration, as_number
 from procsim.stats.text import moment
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Generator
+    from typing import Unpack
 
     from procsim.kernel.scheduler import Scheduler
+    from procsim.kernel.values import Args, Taking
 
 _ZERO: Any = 0
 
@@ -46,8 +48,8 @@ class Launcher:
 
     def start(
         self,
-        process: Any,
-        *args: Any,
+        process: Taking[Unpack[Args]] | Generator[Any, Any, Any],  # noqa: UP044
+        *args: Unpack[Args],  # noqa: UP044
         name: str | None = None,
         at: Time | None = None,
         after: Duration | None = None,
@@ -60,8 +62,8 @@ class Launcher:
 
     def schedule(
         self,
-        routine: Callable[..., object],
-        *args: Any,
+        routine: Taking[Unpack[Args]],  # noqa: UP044
+        *args: Unpack[Args],  # noqa: UP044
         at: Time | None = None,
         after: Duration | None = None,
         priority: float = 0,

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from datetime import timedelta
+from collections.abc import Callable, Sequence
+from datetime import time, timedelta
 from decimal import Decimal
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVarTuple
 
 import numpy as np
 
-from procsim.errors import InputError
+from procsim.errors import TIME_OF_DAY_HINT, InputError
 
 Duration: TypeAlias = float | timedelta
+
+Args = TypeVarTuple("Args")
+# A function that takes Args. Against a lone Callable, mypy cannot infer `lambda i=i: ...`.
+Taking: TypeAlias = Callable[[*Args], object] | Callable[[*Args], None]
 
 EXACT = 2**53  # a float holds every whole number below this
 
@@ -36,6 +40,8 @@ def as_number(value: Any, what: str) -> float:
         raise InputError(f"{what} is NaN. Look for an empty cell or a mean of nothing.")
     if hasattr(value, "ppf"):
         hint = ' Make a stream of it, s = sim.stream("name", distribution), and pass s().'
+    elif isinstance(value, time):
+        hint = TIME_OF_DAY_HINT
     elif callable(value):
         hint = ' Call it to get a value: write "service()", not "service".'
     else:

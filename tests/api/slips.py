@@ -37,3 +37,27 @@ def model(sim: ps.Simulation) -> None:
     ps.replicate(model(sim), 10)  # func-returns-value arg-type
     ps.replicate(model, 10)["teller.wait.mean"] + 1  # operator
     ps.replicat(model, 10)  # attr-defined
+
+
+def job(teller: ps.Resource, length: ps.Duration = 1) -> ps.Steps:
+    yield ps.wait_for(length)
+
+
+def logged(teller: ps.Resource, row: ps.Row) -> None:
+    blocking.wait_for(row.service)
+
+
+def launches(sim: ps.Simulation, teller: ps.Resource, log: ps.Table, noon: ps.Time) -> None:
+    sim.start(job, teller, at=noon)
+    sim.start(job(teller, 2))
+    sim.start(job, "teller")  # arg-type
+    sim.start(job, teller, 1, 2)  # arg-type
+    sim.schedule(lambda units=2: units, after=1)
+    sim.schedule(print, "noon", 12, at=noon)
+    sim.schedule(teller.breakdowns, at=1)  # arg-type
+    sim.arrivals(job, teller, 2, at=log["arrival"])
+    sim.arrivals(job, every=1)  # call-arg arg-type
+    sim.arrivals(logged, teller, at=log, column="arrival")
+    sim.arrivals(logged, teller, at=[0, 1])  # arg-type
+    sim.arrivals(job, teller, 2, at=log)  # call-arg arg-type
+    sim.warmup = 50  # misc

@@ -16,7 +16,7 @@ HERE = Path(__file__).resolve().parent
 SETTINGS = """
 [mypy]
 follow_imports = silent
-[mypy-pandas.*,scipy.*,matplotlib.*,hypothesis.*,numpy.*,IPython.*,ipywidgets.*,joblib.*,tqdm.*]
+[mypy-pandas.*,scipy.*,matplotlib.*,hypothesis.*,IPython.*,ipywidgets.*,joblib.*,tqdm.*]
 follow_imports = skip
 follow_imports_for_stubs = true
 """
