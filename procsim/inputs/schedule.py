@@ -102,7 +102,9 @@ class Schedule:
         return max(value for _, value in self.steps)
 
     def at(self, when: float) -> float:
-        """The value in force at a time."""
+        """The value in force at a time. It, and the schedule's times, must be plain numbers."""
+        if isinstance(when, date | time | timedelta) and isinstance(self.steps[0][0], float):
+            raise InputError(f'at takes a number of the clock, not {when!r}. Write "at(sim.now)".')
         _, index = self._locate(when)
         return self.steps[index - 1][1] if index or self.period is not None else 0
 
@@ -125,7 +127,12 @@ class Schedule:
     def _locate(self, when: float) -> tuple[int, int]:
         """The cycle that a time lies in, and how many of that cycle's steps have begun."""
         if not isinstance(self.steps[0][0], float) or isinstance(self.period, timedelta):
-            raise InputError("a Schedule of dates or timedeltas is read by its simulation.")
+            raise InputError(
+                "a Schedule of dates, times of day or timedeltas is read by its simulation: give "
+                'it to "r = sim.resource(name, schedule)" and read "r.capacity". To look values '
+                "up yourself, write its times as numbers of the clock, as in "
+                '"Schedule({8: 1, 17: 0}, period=24).at(sim.now)".'
+            )
         cycle, origin = 0, 0.0
         if self.period is not None:
             cycle = math.floor(when / self.period)

@@ -6,13 +6,13 @@ import math
 import numbers
 import reprlib
 from collections.abc import Iterable, Mapping, Set
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from procsim.errors import InputError
+from procsim.errors import TIME_OF_DAY_HINT, InputError
 
 _ALREADY_PLAIN = frozenset({float, int, bool, str})
 _FINER_THAN_PYTHON = ("ns", "ps", "fs", "as")
@@ -29,6 +29,8 @@ def real(value: Any, label: str, *, finite: bool = True) -> float:
         advice = ""
         if isinstance(value, timedelta | np.timedelta64):
             advice = " Give it in the simulation's time unit, as in duration / timedelta(hours=1)."
+        elif isinstance(value, time):
+            advice = TIME_OF_DAY_HINT
         elif isinstance(value, str):
             advice = " Convert text with float()."
         raise InputError(f"{label} must be a number, not {reprlib.repr(value)}.{advice}")

@@ -42,7 +42,10 @@ class FirstOf(Request):
                     "list. The verbs inside it come from procsim, never from procsim.blocking."
                 )
             elif not child.fresh:
-                problem = f"{child!r} was already used. Make a new request for each use."
+                problem = problem or (
+                    f"{child!r} was already used. The verbs inside first_of come from procsim, "
+                    "never from procsim.blocking, and each use needs a new request."
+                )
             else:
                 child.fresh = 0
                 child.parent = self

@@ -74,7 +74,8 @@ class TimeBase:
             )
         if isinstance(value, time):
             raise InputError(
-                f"{what} is a time of day. Give its date too: datetime.combine(day, time)."
+                f"{what} is a time of day. Give its date too: datetime.combine(day, time). "
+                'For a length of time from a table, read it with types={"column": "duration"}.'
             )
         when = _as_datetime(value)
         if when is None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -94,6 +94,12 @@ def _advice(what: object) -> str:
     if isinstance(what, Request):
         what.fresh = 0
         return f'wait_until was given a request. Write "yield {what!r}" alone.'
+    if isinstance(what, time):
+        return (
+            f"wait_until was given the time of day {what}, and needs its date too. For today's, "
+            f'write "wait_until(datetime.combine(sim.date, time({what.hour}, {what.minute})))", '
+            "and add timedelta(days=1) for tomorrow's. sim.date needs Simulation(unit=, start=)."
+        )
     if inspect.isgenerator(what):
         return 'wait_until was given a generator. Write "wait_until(sim.start(...))".'
     return (

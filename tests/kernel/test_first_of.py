@@ -104,3 +104,12 @@ def test_a_request_inside_first_of_is_used_up(sim, cast):
     cast.start("A", life)
     with pytest.raises(ps.SimulationError, match="already used"):
         sim.run()
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0), (1, 1)])
+def test_blocking_verbs_inside_first_of_are_told_to_come_from_procsim(sim, order):
+    desk = sim.resource("desk", 2)
+    verbs = [lambda: ps.blocking.wait_for(3), lambda: ps.blocking.capture(desk)]
+    sim.start(lambda: ps.blocking.first_of(*[verbs[i]() for i in order]))
+    with pytest.raises(ps.InputError, match=r"come from procsim, never from procsim\.blocking"):
+        sim.run()
