@@ -170,7 +170,7 @@ class PlainProcess(Process):
         """Perform a request from this process's greenlet, and return its value."""
         value = self._submit(request) if self._disturbed else request.submit(self)
         if value is WAITING:
-            # Only the hub makes greenlets, since each would begin deeper in the stack than the last.
+            # Only the hub makes greenlets, or each would begin deeper in the stack than the last.
             heir = self._next_up(bool(self._idle))
             if heir is None:
                 _switch(self._hub)

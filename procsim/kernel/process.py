@@ -80,7 +80,7 @@ class Process(Notice):
         return f"{self._label()}-{self._number}" if self._number else self._label()
 
     def _label(self) -> str:
-        return self._origin if type(self._origin) is str else self._origin.name  # type: ignore[no-any-return]
+        return self._origin if type(self._origin) is str else self._origin.name
 
     @property
     def alive(self) -> bool:

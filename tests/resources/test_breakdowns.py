@@ -143,3 +143,12 @@ def test_a_run_goes_on_for_a_predicate_that_awaits_the_repairer(sim, cast, lathe
     lathe.breakdowns(up=4, down=3, repairer=crew)
     cast.ask("A", lambda: ps.wait_until(lambda: crew.available > 0, on=crew), at=5)
     assert cast.run() == {"A": (None, 7)}
+
+
+def test_one_cycle_wears_while_any_unit_is_busy_and_takes_idle_units_first(sim, cast):
+    bank = sim.resource("bank", 4)
+    bank.breakdowns(up=[4], down=3, units=1, clock="busy")  # down from 5 to 8
+    cast.job("A", bank, 6, at=1, on_preempt="raise")
+    cast.job("B", bank, 6, at=1, on_preempt="raise")
+    assert cast.run(until=6.5) == {}
+    assert (cast.report["bank.preempted"], cast.report["bank.down"]) == (0, 1.5 / 6.5)
