@@ -33,6 +33,7 @@ _ATOMS = {type(None), bool, int, float, complex, str, bytes, type(...)}
 # These come and go with the layout of lines, or with where a module was imported.
 _PADDING = {"NOP", "EXTENDED_ARG", "PUSH_NULL", "NOT_TAKEN"}
 _CYCLE = "cycle"  # stands for a value within its own description
+_COMPILED_FUNCTIONS = ("builtin_function_or_method", "cython_function_or_method")
 _JUMPS = {*dis.hasjrel, *dis.hasjabs}
 _STANDARD_LIBRARY = os.path.join(sysconfig.get_path("stdlib"), "")
 
@@ -116,6 +117,8 @@ class _Reader:
             return "module", value.__name__
         if isinstance(value, FunctionType):
             return self._function(value)
+        if kind.__name__ in _COMPILED_FUNCTIONS and f"{value.__module__}".startswith("procsim."):
+            return "function", "procsim", value.__name__, self.digest(None)  # as it is interpreted
         if isinstance(value, type):
             return self._class(value)
         if isinstance(value, Enum):

@@ -32,7 +32,6 @@ cdef class EventList(Clock):
     cdef bint _place_elsewhere(self, Notice notice) except -1
     cdef _put_far(self, Notice notice, int side)
 
-    @cython.locals(first=Notice)
     cdef void _move_fence(self) noexcept
     cpdef cancel(self, Notice notice)
     cdef replace(self, Notice notice, Notice heir)

@@ -116,7 +116,7 @@ class EventList(Clock):
         if notice._background:
             self.backgrounds += 1
             self.alert = -_FOREVER
-        if self.far.entries and _follows(notice, self.far.entries[0]):
+        if self.far.size and _follows(notice, self.far.top):
             self._put_far(notice, 1)
             return True
         if self._room:
@@ -143,11 +143,8 @@ class EventList(Clock):
         """A notice that is due before the fence can go straight into `near`, if there is room."""
         if self._wary:
             self._fence = -_FOREVER
-        elif self.far.entries:
-            first = self.far.entries[0]
-            self._fence = first._key
         else:
-            self._fence = _FOREVER
+            self._fence = self.far.top._key if self.far.size else _FOREVER
 
     def expect_background(self) -> None:
         """Hear that background notices are to be scheduled."""
@@ -172,8 +169,7 @@ class EventList(Clock):
         if notice._slot == _NEAR:
             self._relink(notice, heir)
         elif notice._slot:
-            self.far.entries[notice._slot - 1] = heir
-            notice._slot = 0
+            self.far.replace(notice, heir)
 
     def _relink(self, notice: Notice, heir: Notice | None) -> None:
         """Take a notice out of `near`, and put its heir there if it has one."""
@@ -194,8 +190,8 @@ class EventList(Clock):
 
     def first(self) -> Notice | None:
         """The next notice, which from then on is in `near`."""
-        if self.near is None and self.far.entries:
-            notice = self.near = self.far.entries[0]
+        if self.near is None and self.far.size:
+            notice = self.near = self.far.top
             self.far.remove(notice)
             self._move_fence()
             notice._slot = _NEAR
@@ -204,7 +200,7 @@ class EventList(Clock):
 
     def pending(self) -> int:
         """How many notices there are."""
-        return _MOST_NEAR - self._room + len(self.far.entries)
+        return _MOST_NEAR - self._room + self.far.size
 
     def notices(self) -> Iterator[Notice]:
         """The notices in order, at a cost only for those that are read."""

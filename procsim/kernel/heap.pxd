@@ -13,19 +13,27 @@ cdef class Entry:
 
 @cython.final
 cdef class Heap:
-    cdef readonly list entries
-    cdef object _buffer
+    cdef readonly Py_ssize_t size
+    cdef readonly Entry top
+    cdef list _entries, _buffers
     cdef double *_keys
+    cdef int *_tickets
+    cdef int *_places
     cdef Py_ssize_t _room
 
+    @cython.locals(place=Py_ssize_t, ticket=int)
     cpdef push(self, Entry entry)
+    cdef _grow(self)
 
-    @cython.locals(hole=Py_ssize_t, eldest=Py_ssize_t, leaf=Py_ssize_t, place=Py_ssize_t, last=Entry)
+    @cython.locals(hole=int, size=int, eldest=Py_ssize_t, child=int, ticket=int, freed=int)
     cpdef remove(self, Entry entry)
+    cdef replace(self, Entry entry, Entry heir)
 
-    @cython.locals(best=Py_ssize_t, place=Py_ssize_t)
-    cdef Py_ssize_t _least(self, Py_ssize_t start, Py_ssize_t stop) except -1
-    cdef bint _tie(self, Entry entry, Py_ssize_t place) except -1
+    @cython.locals(best=int, place=int)
+    cdef int _least(self, int start, int stop) noexcept
 
-    @cython.locals(above=Py_ssize_t, parent=Entry)
-    cdef _rise(self, Entry entry, Py_ssize_t hole)
+    @cython.locals(entry=Entry)
+    cdef bint _wins_tie(self, int ticket, int place) noexcept
+
+    @cython.locals(above=int)
+    cdef int _rise(self, double key, int ticket, int hole) noexcept

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Entry:
     """Something that takes its turn: by `_key`, then `_rank`, then `_priority`, then `_order`.
 
-    `_slot` is its place in a heap, counted from 1, or 0 when it is in none.
+    `_slot` is its ticket in a heap, counted from 1, or 0 when it is in none.
     """
 
     _key: float
@@ -44,51 +44,68 @@ zero(Entry, _key=0.0, _order=0, _priority=0.0, _rank=0, _slot=0)
 
 
 class Heap:
-    """Entries in order of their turn, with O(log n) `push` and `remove`.
+    """Entries in order of their turn, with O(log n) `push` and `remove`. `top` is the first.
 
-    Each entry knows its slot, so a cancelled one leaves at once and none pile up. A large heap's
-    time goes in waiting for memory, so a node has four children, whose keys lie side by side.
+    An entry's ticket leads to its place, so a cancelled one leaves at once and none pile up.
+    A large heap's time goes in waiting for memory. So a node has four children, and only keys and
+    tickets move, in arrays of their own. The entries are read only to settle a tie.
     """
 
     def __init__(self) -> None:
-        self.entries: list[Any] = []
+        self.size = 0
+        self.top: Any = None
+        self._entries: list[Any] = []  # by ticket
         self._room = 0
-        self._buffer = bytearray()
+        self._buffers = [bytearray(), bytearray(), bytearray()]
 
     def push(self, entry: Entry) -> None:
         """Add an entry."""
-        size = len(self.entries)
-        if size == self._room:
-            self._room = 2 * size + 8
-            self._buffer = self._buffer.ljust(8 * self._room)
-            self._keys = native.doubles(self._buffer)
-        self.entries.append(entry)
-        self._rise(entry, size)
+        place = self.size
+        if place < len(self._entries):
+            ticket = self._tickets[place]  # those not in use lie beyond the end
+            self._entries[ticket] = entry
+        else:
+            if place == self._room:
+                self._grow()
+            ticket = place
+            self._entries.append(entry)
+        entry._slot = ticket + 1
+        self.size += 1
+        if not self._rise(entry._key, ticket, place):
+            self.top = entry
+
+    def _grow(self) -> None:
+        self._room += self._room // 8 + 16
+        sizes = 8 * self._room, 4 * self._room, 4 * self._room
+        self._buffers = list(map(bytearray.ljust, self._buffers, sizes))
+        self._keys = native.doubles(self._buffers[0])
+        self._tickets = native.integers(self._buffers[1])
+        self._places = native.integers(self._buffers[2])  # by ticket
 
     def remove(self, entry: Entry) -> None:
         """Take out an entry that is in the heap."""
-        entries, keys = self.entries, self._keys
-        hole = entry._slot - 1
+        keys, tickets, places = self._keys, self._tickets, self._places
+        freed = entry._slot - 1
+        hole = places[freed]
         entry._slot = 0
-        last = entries.pop()
-        if last is entry:
-            return
-        # The last entry belongs near the bottom. The way down is found from the keys alone, so that
-        # the entries on it can then be fetched from memory all at once.
-        size, leaf = len(entries), hole
-        while (eldest := 4 * leaf + 1) < size:
-            leaf = self._least(eldest, min(eldest + 4, size))
-        key, place = last._key, leaf
-        while place > hole and (
-            key < keys[place] or (key == keys[place] and self._tie(last, place))
-        ):
-            place = (place - 1) >> 2
-        while place > hole:
-            entry, above = entries[place], keys[place]
-            entries[place], keys[place], last._slot = last, key, place + 1
-            last, key = entry, above
-            place = (place - 1) >> 2
-        self._rise(last, hole)
+        size = self.size = self.size - 1
+        if hole < size:
+            # The last entry belongs near the bottom, so sinking the hole first saves comparisons.
+            while (eldest := 4 * hole + 1) < size:
+                child = self._least(eldest, min(eldest + 4, size))
+                keys[hole], ticket = keys[child], tickets[child]
+                tickets[hole], places[ticket] = ticket, hole
+                hole = child
+            self._rise(keys[size], tickets[size], hole)
+        tickets[size] = freed
+        self._entries[freed] = None
+        self.top = self._entries[tickets[0]]
+
+    def replace(self, entry: Entry, heir: Entry) -> None:
+        """Give an entry's place to another whose turn is the same."""
+        heir._slot, entry._slot = entry._slot, 0
+        self._entries[heir._slot - 1] = heir
+        self.top = self._entries[self._tickets[0]]
 
     def _least(self, start: int, stop: int) -> int:
         """Which of some siblings goes first."""
@@ -96,36 +113,39 @@ class Heap:
         best, least = start, keys[start]
         for place in range(start + 1, stop):
             key = keys[place]
-            if key == least and self._tie(self.entries[place], best):
+            if key == least and self._wins_tie(self._tickets[place], best):
                 best = place
             best = place if key < least else best
             least = min(key, least)
         return best
 
-    def _tie(self, entry: Entry, place: int) -> bool:
-        return entry._precedes(self.entries[place])
+    def _wins_tie(self, ticket: int, place: int) -> bool:
+        entry = self._entries[ticket]
+        return entry._precedes(self._entries[self._tickets[place]])  # type: ignore[no-any-return]
 
-    def _rise(self, entry: Entry, hole: int) -> None:
-        entries, keys, key = self.entries, self._keys, entry._key
+    def _rise(self, key: float, ticket: int, hole: int) -> int:
+        """Fill a hole, or the place above it where the entry belongs. Returns that place."""
+        keys, tickets, places = self._keys, self._tickets, self._places
         while hole:
             above = (hole - 1) >> 2
-            if keys[above] < key:
+            if keys[above] < key or (keys[above] == key and not self._wins_tie(ticket, above)):
                 break
-            parent = entries[above]
-            if parent._precedes(entry):
-                break
-            entries[hole], keys[hole] = parent, keys[above]
-            parent._slot = hole + 1
+            keys[hole], tickets[hole] = keys[above], tickets[above]
+            places[tickets[hole]] = hole
             hole = above
-        entries[hole], keys[hole] = entry, key
-        entry._slot = hole + 1
+        keys[hole], tickets[hole], places[ticket] = key, ticket, hole
+        return hole
+
+    def unordered(self) -> list[Any]:
+        """The entries, in no particular order."""
+        return [self._entries[self._tickets[place]] for place in range(self.size)]
 
     def __iter__(self) -> Iterator[Any]:
         """The entries in order, at a cost only for those that are read."""
-        entries = self.entries
-        frontier = [(entries[0]._turn(), 0)] if entries else []
+        frontier = [(self.top._turn(), 0, self.top)] if self.size else []
         while frontier:
-            index = heapq.heappop(frontier)[1]
-            yield entries[index]
-            for child in range(4 * index + 1, min(4 * index + 5, len(entries))):
-                heapq.heappush(frontier, (entries[child]._turn(), child))
+            _, place, entry = heapq.heappop(frontier)
+            yield entry
+            for child in range(4 * place + 1, min(4 * place + 5, self.size)):
+                entry = self._entries[self._tickets[child]]
+                heapq.heappush(frontier, (entry._turn(), child, entry))

@@ -47,3 +47,4 @@ cdef extern from *:
     Py_ssize_t references "Py_REFCNT"(object anything)
     const Py_ssize_t ALONE "1"
     double *doubles "(double *)PyByteArray_AS_STRING"(object buffer)
+    int *integers "(int *)PyByteArray_AS_STRING"(object buffer)

@@ -32,6 +32,11 @@ def doubles(buffer: bytearray) -> Any:
     return memoryview(buffer).cast("d")
 
 
+def integers(buffer: bytearray) -> Any:
+    """Some bytes, to be read and written as whole numbers of 32 bits."""
+    return memoryview(buffer).cast("i")
+
+
 def without_init(cls: type) -> None:
     """Say that a class has no `__init__`, so that compiled code can make its instances sooner."""
 

@@ -1,5 +1,5 @@
 cimport cython
-from procsim.kernel.heap cimport Heap
+from procsim.kernel.heap cimport Entry, Heap
 from procsim.kernel.request cimport Waiter
 from procsim.kernel.scheduler cimport Scheduler
 from procsim.stats.peak cimport Peak
@@ -19,7 +19,7 @@ cdef class WaitQueue:
     cdef Waiter _head, _tail
     cdef readonly Heap _others
 
-    @cython.locals(other=Waiter)
+    @cython.locals(other=Entry)
     cpdef first(self)
     cpdef add(self, Waiter waiter)
     cpdef cut_in(self, Waiter waiter)

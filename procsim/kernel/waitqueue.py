@@ -48,8 +48,8 @@ class WaitQueue:
 
     def first(self) -> Any:
         """The waiter whose turn it is, or None."""
-        if self._others.entries:
-            other = self._others.entries[0]
+        if self._others.size:
+            other = self._others.top
             if self._head is None or other._precedes(self._head):
                 return other
         return self._head
@@ -114,10 +114,11 @@ class WaitQueue:
 
     def __iter__(self) -> Iterator[Any]:
         """The waiters in order, at a cost only for those that are read."""
-        if not self._others.entries:
+        if not self._others.size:
             return self._linked()
         return iter(heapq.merge(self._linked(), self._others, key=Entry._turn))
 
     def staying(self, until: float) -> float:
         """The time that those now in line will have stayed by then, in all."""
-        return sum([until - waiter.since for waiter in (*self._linked(), *self._others.entries)])
+        waiters = *self._linked(), *self._others.unordered()
+        return sum([until - waiter.since for waiter in waiters])

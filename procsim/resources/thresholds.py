@@ -164,7 +164,7 @@ class Thresholds:
     def candidates(self) -> Iterable[Line]:
         found = []
         for heap in self.heaps.values():
-            while heap.entries and (line := heap.entries[0]).holds():
+            while heap.size and (line := heap.top).holds():
                 line.disarm()
                 found.append(line)
         equals = self._lines["equals"]
@@ -175,7 +175,8 @@ class Thresholds:
 
     def limits(self, direction: int) -> list[float]:
         """Limits that a value moving in that direction may meet next."""
-        nearest = [line.threshold.limit for line in self.heaps[direction].entries[:1]]
+        heap = self.heaps[direction]
+        nearest = [heap.top.threshold.limit] if heap.size else []
         return [*nearest, *self._lines["equals"]]
 
     def missed(self) -> bool:
