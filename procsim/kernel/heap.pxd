@@ -1,6 +1,8 @@
 cimport cython
 from procsim.kernel cimport native
 
+cdef int _LARGE
+
 
 cdef class Entry:
     cdef public double _key, _priority
@@ -9,13 +11,14 @@ cdef class Entry:
     cdef public short _rank, _background  # a notice's, but here it takes no room
 
     cpdef bint _precedes(self, Entry other) noexcept
+    cdef void _prefetch(self) noexcept
 
 
 @cython.final
 cdef class Heap:
     cdef readonly Py_ssize_t size
     cdef readonly Entry top
-    cdef list _entries, _buffers
+    cdef list _entries, _arrays
     cdef double *_keys
     cdef int *_tickets
     cdef int *_places
@@ -25,9 +28,12 @@ cdef class Heap:
     cpdef push(self, Entry entry)
     cdef _grow(self)
 
-    @cython.locals(hole=int, size=int, eldest=Py_ssize_t, child=int, ticket=int, freed=int)
+    @cython.locals(hole=int, size=int, child=int, freed=int)
     cpdef remove(self, Entry entry)
     cdef replace(self, Entry entry, Entry heir)
+
+    @cython.locals(leaf=int, eldest=Py_ssize_t, place=int, ticket=int, key=double)
+    cdef int _sink(self, int hole) noexcept
 
     @cython.locals(best=int, place=int)
     cdef int _least(self, int start, int stop) noexcept

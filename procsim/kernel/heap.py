@@ -6,11 +6,15 @@ from __future__ import annotations
 import heapq
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from procsim.kernel import native
 from procsim.kernel.native import zero
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
+
+_LARGE = 1000  # beyond this, what is needed next is fetched from memory ahead of time
 
 
 class Entry:
@@ -35,6 +39,9 @@ class Entry:
             return self._priority < other._priority
         return self._order < other._order
 
+    def _prefetch(self) -> None:
+        """Hear that its turn is next."""
+
     def _turn(self) -> tuple[float, int, float, int]:
         """A sort key that agrees with `_precedes`."""
         return self._key, self._rank, self._priority, self._order
@@ -56,7 +63,7 @@ class Heap:
         self.top: Any = None
         self._entries: list[Any] = []  # by ticket
         self._room = 0
-        self._buffers = [bytearray(), bytearray(), bytearray()]
+        self._arrays: list[Any] = []
 
     def push(self, entry: Entry) -> None:
         """Add an entry."""
@@ -75,37 +82,56 @@ class Heap:
             self.top = entry
 
     def _grow(self) -> None:
-        self._room += self._room // 8 + 16
-        sizes = 8 * self._room, 4 * self._room, 4 * self._room
-        self._buffers = list(map(bytearray.ljust, self._buffers, sizes))
-        self._keys = native.doubles(self._buffers[0])
-        self._tickets = native.integers(self._buffers[1])
-        self._places = native.integers(self._buffers[2])  # by ticket
+        # Room in numpy's arrays takes no memory until it is used, and large ones get huge pages.
+        self._room = 2 * self._room + 16
+        arrays = [np.empty(self._room, kind) for kind in (np.double, np.intc, np.intc)]
+        for array, old in zip(arrays, self._arrays, strict=False):
+            array[: len(old)] = old
+        self._arrays = [array.data for array in arrays]
+        self._keys = native.doubles(self._arrays[0])
+        self._tickets = native.integers(self._arrays[1])
+        self._places = native.integers(self._arrays[2])  # by ticket
 
     def remove(self, entry: Entry) -> None:
         """Take out an entry that is in the heap."""
-        keys, tickets, places = self._keys, self._tickets, self._places
-        freed = entry._slot - 1
-        hole = places[freed]
+        tickets, freed = self._tickets, entry._slot - 1
+        hole = 0 if entry is self.top else self._places[freed]
         entry._slot = 0
         size = self.size = self.size - 1
         if hole < size:
             # The last entry belongs near the bottom, so sinking the hole first saves comparisons.
-            while (eldest := 4 * hole + 1) < size:
-                child = self._least(eldest, min(eldest + 4, size))
-                keys[hole], ticket = keys[child], tickets[child]
-                tickets[hole], places[ticket] = ticket, hole
-                hole = child
-            self._rise(keys[size], tickets[size], hole)
+            self._rise(self._keys[size], tickets[size], self._sink(hole))
         tickets[size] = freed
         self._entries[freed] = None
         self.top = self._entries[tickets[0]]
+        if size > _LARGE:  # the next to go after the top are among its children
+            for child in range(1, 5):
+                native.prefetch(self._entries, tickets[child])
+            self.top._prefetch()
 
     def replace(self, entry: Entry, heir: Entry) -> None:
         """Give an entry's place to another whose turn is the same."""
         heir._slot, entry._slot = entry._slot, 0
         self._entries[heir._slot - 1] = heir
         self.top = self._entries[self._tickets[0]]
+
+    def _sink(self, hole: int) -> int:
+        """Move a hole to the bottom, and return its place there.
+
+        The way is found from the keys alone, so the tickets on it can be fetched all at once.
+        """
+        keys, tickets, places = self._keys, self._tickets, self._places
+        leaf = hole
+        while (eldest := 4 * leaf + 1) < self.size:
+            if eldest > _LARGE:
+                native.prefetch_sixteen(keys, 4 * eldest + 1)
+            leaf = self._least(eldest, min(eldest + 4, self.size))
+        place, key, ticket = leaf, keys[leaf], tickets[leaf]
+        while place > hole:
+            place = places[ticket] = (place - 1) >> 2
+            keys[place], key = key, keys[place]
+            tickets[place], ticket = ticket, tickets[place]
+        return leaf
 
     def _least(self, start: int, stop: int) -> int:
         """Which of some siblings goes first."""

@@ -30,6 +30,15 @@ cdef extern from *:
         return ((PyListObject *)list)->ob_item[Py_SIZE(list)];
     }
 
+    static inline void procsim_prefetch(void *start) {
+    #ifdef __GNUC__
+        for (int offset = 0; offset < 192; offset += 64) __builtin_prefetch((char *)start + offset);
+    #endif
+    }
+    #define procsim_prefetch_item(items, index) procsim_prefetch(PyList_GET_ITEM(items, index))
+    #define procsim_prefetch_from(array, index) procsim_prefetch((array) + (index))
+    #define procsim_data(view) (PyMemoryView_GET_BUFFER(view)->buf)
+
     /* Calling a class with no __init__ then goes straight to its allocator. */
     static PyObject *procsim_new(PyObject *cls, PyObject *const *args, size_t count, PyObject *names) {
         static PyObject *nothing = NULL;
@@ -43,8 +52,11 @@ cdef extern from *:
     object send "procsim_send"(object generator, object value)
     bint is_a "procsim_is_a"(object anything, object cls)
     object pop "procsim_pop"(list items)
+    void prefetch "procsim_prefetch_item"(list items, Py_ssize_t index)
+    void prefetch_object "procsim_prefetch"(object anything)
+    void prefetch_sixteen "procsim_prefetch_from"(double *array, Py_ssize_t index)
     void without_init "procsim_without_init"(object cls)
     Py_ssize_t references "Py_REFCNT"(object anything)
     const Py_ssize_t ALONE "1"
-    double *doubles "(double *)PyByteArray_AS_STRING"(object buffer)
-    int *integers "(int *)PyByteArray_AS_STRING"(object buffer)
+    double *doubles "(double *)procsim_data"(object array)
+    int *integers "(int *)procsim_data"(object array)

@@ -27,14 +27,19 @@ def _alone() -> int:
 ALONE = _alone()
 
 
-def doubles(buffer: bytearray) -> Any:
-    """Some bytes, to be read and written as floats."""
-    return memoryview(buffer).cast("d")
+def doubles(array: memoryview) -> Any:
+    """An array to be indexed, which in C is a pointer."""
+    return array
 
 
-def integers(buffer: bytearray) -> Any:
-    """Some bytes, to be read and written as whole numbers of 32 bits."""
-    return memoryview(buffer).cast("i")
+integers = doubles
+
+
+def prefetch(*where: Any) -> None:
+    """Start to fetch from memory an item of a list, an object, or sixteen floats of an array."""
+
+
+prefetch_object = prefetch_sixteen = prefetch
 
 
 def without_init(cls: type) -> None:

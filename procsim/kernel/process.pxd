@@ -36,6 +36,7 @@ cdef class Process(Notice):
 
     @cython.locals(request=Request, steps=int)
     cpdef _occur(self)
+    cdef void _prefetch(self) noexcept
     cdef _label(self)
     cdef Rarities _own(self)
     cdef Request _its_request(self)

@@ -108,6 +108,9 @@ class Process(Notice):
             self._request = waits.activity_of(self)
         return self._request
 
+    def _prefetch(self) -> None:
+        native.prefetch_object(self._body)
+
     def _describe(self) -> str:
         if self._value is WAITING:
             return waits.ending(self.name, self._nap)
