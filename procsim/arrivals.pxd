@@ -24,6 +24,9 @@ cdef class Arrivals(Source):
     @cython.locals(time=double, span=double)
     cdef _plan(self)
 
+    @cython.locals(time=double, span=double)
+    cdef double _next_time(self, gap) except? -1
+
     @cython.locals(process=Process)
     cpdef _occur(self)
 
@@ -31,7 +34,7 @@ cdef class Arrivals(Source):
     cdef Process _admit(self, tuple args, long long number)
     cdef bint _can_relay(self, hub, bint has_worker) except -1
     cdef _relayed(self)
-    cpdef depart(self, Process process)
+    cdef depart(self, Process process)
 
     @cython.locals(process=Process, total=double)
     cdef double _staying(self, double until)

@@ -103,27 +103,31 @@ class Arrivals(Source):
 
     def _plan(self) -> None:
         """Schedule the next arrival, if there is to be one."""
-        scheduler = self._scheduler
         if self._number >= self._limit:
             return
-        if self._stream is not None:
-            gap = self._stream.draw()
-        elif self._gap is None:
+        gap = None if self._stream is None else self._stream.draw()
+        if type(gap) is float and gap >= 0.0:
+            span = gap
+            time = self._scheduler.now + span
+        else:
+            time = self._next_time(gap)
+        if time < self._closing:
+            self._scheduler.schedule(self, time)
+
+    def _next_time(self, gap: Any) -> float:
+        scheduler = self._scheduler
+        if self._gap is None:
             time, row = next(self._times, (inf, ()))
             self._next_args = self._args + row
-            if time < self._closing:
-                scheduler.schedule(self, time)
-            return
-        elif self._gap_trace is not None and self._gap_trace.exhausted:
-            return
-        else:
+            return time
+        if self._stream is None:
+            if self._gap_trace is not None and self._gap_trace.exhausted:
+                return inf
             gap = self._gap()
         span = gap if type(gap) is float or type(gap) is int else -1.0
         if not span >= 0.0:
             span = scheduler.timebase.duration(gap, f"the gap between arrivals of {self.name}")
-        time = scheduler.now + span
-        if time < self._closing:
-            scheduler.schedule(self, time)
+        return scheduler.now + span
 
     def _occur(self) -> None:
         scheduler = self._scheduler

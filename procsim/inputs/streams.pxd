@@ -1,9 +1,15 @@
+cimport cython
+
+
+@cython.final
 cdef class Stream:
     cdef readonly object name
     cdef readonly object what
     cdef readonly bint is_trace
     cdef object _supply
     cdef list _block
+    cdef double[::1] _floats
+    cdef Py_ssize_t _left
     cdef long long _supplied
     cdef bint _ended
 

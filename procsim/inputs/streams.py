@@ -1,4 +1,4 @@
-# cython: language_level=3, annotation_typing=False
+# cython: language_level=3, annotation_typing=False, boundscheck=False, wraparound=False, initializedcheck=False
 """A stream: one named random input of a model, such as a bank's service times.
 
 Think of a roll of tickets. Each call tears one off, and only when the roll is used up does the
@@ -11,7 +11,12 @@ import reprlib
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from procsim.errors import InputError
+
+# Compiled, a float is best made as it is drawn. The interpreter does better with a list of them.
+_UNBOXED = not __file__.endswith(".py")
 
 _brief = reprlib.Repr()
 _brief.maxother = 80
@@ -26,32 +31,35 @@ class Stream:
     """
 
     def __init__(
-        self, name: str, what: Any, supply: Callable[[], list[Any]], *, is_trace: bool = False
+        self, name: str, what: Any, supply: Callable[[], Any], *, is_trace: bool = False
     ) -> None:
         self.name = name
         self.what = what
         self.is_trace = is_trace
-        self._supply = supply  # gives a list of the next values, which is empty at the end
+        self._supply = supply  # gives a list or an array of the next values, empty at the end
         self._block: list[Any] = []  # reversed, since a list pops cheaply only at its end
+        self._left = 0  # of `_floats`, which takes the place of a block and is reversed too
         self._supplied = 0
         self._ended = False
 
     def draw(self) -> Any:
         """The next value. Compiled code calls this directly, which it cannot do with `__call__`."""
-        if not self._block:
+        if self._block:
+            return self._block.pop()
+        if not self._left:
             self._refill()
-        return self._block.pop()
+            return self.draw()
+        self._left -= 1
+        return self._floats[self._left]
 
     def __call__(self) -> Any:
-        # Repeats `draw`: interpreted, a second Python call would cost as much as the work.
-        if not self._block:
-            self._refill()
-        return self._block.pop()
+        # Interpreted, a second Python call would cost as much as the work.
+        return self._block.pop() if self._block else self.draw()
 
     @property
     def drawn(self) -> int:
         """How many values have been handed out."""
-        return self._supplied - len(self._block)
+        return self._supplied - len(self._block) - self._left
 
     @property
     def exhausted(self) -> bool:
@@ -60,15 +68,23 @@ class Stream:
 
     def _has_duration(self) -> bool:
         """Whether the next value is at hand, and is a float that is not negative."""
-        value = self._block[-1] if self._block else None
+        if self._left:
+            return bool(self._floats[self._left - 1] >= 0.0)
+        value = self._block[len(self._block) - 1] if self._block else None
         return type(value) is float and value >= 0.0
 
     def _fetch(self) -> bool:
         """Take the next block from the supply, and say whether there was one."""
         if not self._ended:
-            self._block = self._supply()[::-1]
-            self._supplied += len(self._block)
-            self._ended = not self._block
+            values = self._supply()[::-1]
+            if type(values) is list:
+                self._block = values
+            elif _UNBOXED and values.dtype == np.double:
+                self._floats, self._left = values.copy(), len(values)
+            else:
+                self._block = values.tolist()
+            self._supplied += len(values)
+            self._ended = not len(values)
         return not self._ended
 
     def _refill(self) -> None:

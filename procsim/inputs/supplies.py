@@ -1,6 +1,6 @@
 """Making a stream: telling what the modeller gave, and choosing the supply that serves it.
 
-A supply is a callable that returns a list of a stream's next values.
+A supply is a callable that returns a list or an array of a stream's next values.
 """
 
 from __future__ import annotations
@@ -114,7 +114,7 @@ class _Inversion:
         self._finite = finite
         self._size = FIRST_BLOCK
 
-    def __call__(self) -> list[Any]:
+    def __call__(self) -> NDArray[Any]:
         u = self._uniforms.take(self._size)
         self._size = min(2 * self._size, LARGEST_BLOCK)
         if self._antithetic:
@@ -131,8 +131,7 @@ class _Inversion:
                 f"{self._label}: the uniform {u[first]} gives the value {values[first]}, "
                 f"which is not finite. {advice}"
             )
-        block: list[Any] = values.tolist()
-        return block
+        return values
 
 
 def _is_frozen_scipy(what: object) -> bool:

@@ -9,7 +9,7 @@ cdef int _MOST_NEAR, _NEAR
 cdef class Notice(Entry):
     cdef Notice _next
 
-    cpdef bint _outranks(self, Notice other) noexcept
+    cdef bint _outranks(self, Notice other) noexcept
     cpdef _occur(self)
     cdef bint _can_relay(self, hub, bint has_worker) except -1
     cdef _relayed(self)

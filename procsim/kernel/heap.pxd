@@ -10,7 +10,7 @@ cdef class Entry:
     cdef public int _slot
     cdef public short _rank, _background  # a notice's, but here it takes no room
 
-    cpdef bint _precedes(self, Entry other) noexcept
+    cdef bint _precedes(self, Entry other) noexcept
     cdef void _prefetch(self) noexcept
 
 

@@ -13,7 +13,7 @@ cdef Rarities NONE
 cdef class Source(Notice):
     cdef readonly object name
 
-    cpdef depart(self, Process process)
+    cdef depart(self, Process process)
 
 
 cdef class Process(Notice):
@@ -46,7 +46,7 @@ cdef class Process(Notice):
     cdef _count(self, int steps)
     cdef bint _may_proceed(self) except -1
     cdef _take_error(self)
-    cpdef _wake(self, value)
+    cdef _wake(self, value)
     cpdef _fail(self, error)
     cdef _disturb(self, error, bint at_once)
 

@@ -17,14 +17,14 @@ cdef class Request(Notice):
 
     @cython.locals(plain=bint)
     cpdef issue(self, timeout)
-    cpdef submit(self, Process process)
-    cpdef bind(self, Process process)
+    cdef submit(self, Process process)
+    cdef bind(self, Process process)
     cpdef attempt(self)
     cpdef enlist(self)
     cpdef delist(self)
 
     @cython.locals(patience=double, timer=Timer)
-    cpdef wait(self)
+    cdef wait(self)
     cpdef withdraw(self)
     cpdef succeed(self, value)
     cpdef won_by(self, Request child, value)

@@ -31,7 +31,7 @@ cdef class Activity(Request):
 
 cdef class Nap(Activity):
     @cython.locals(nap=double)
-    cpdef submit(self, Process process)
+    cdef submit(self, Process process)
 
 
 @cython.final

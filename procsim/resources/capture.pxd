@@ -30,7 +30,7 @@ cdef class Free(Request):
 
 cdef class FreeAll(Free):
     @cython.locals(grant=Grant, resource=Resource)
-    cpdef submit(self, Process process)
+    cdef submit(self, Process process)
 
     @cython.locals(grant=Grant)
     cpdef attempt(self)

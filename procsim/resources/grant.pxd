@@ -5,7 +5,8 @@ from procsim.kernel.request cimport Holding, Request
 from procsim.resources cimport preemption
 from procsim.resources.resource cimport Resource
 
-cdef object WAITING
+cdef object WAITING, _ONE
+cdef dict _ON_PREEMPT
 
 
 cdef class Grant(Holding):
@@ -21,7 +22,7 @@ cdef class Grant(Holding):
     cdef public bint _special, _preempts, _intricate, _displaced
 
     cpdef _state_terms(self, units, priority, preempt, on_preempt, waited)
-    cpdef submit(self, Process process)
+    cdef submit(self, Process process)
     cpdef attempt(self)
     cpdef bint _fits(self) except -1
     cpdef enlist(self)
@@ -31,4 +32,4 @@ cdef class Grant(Holding):
     cpdef _take(self)
     cpdef list _parts(self)
     cpdef _release(self)
-    cpdef _shrink(self, Py_ssize_t units)
+    cdef _shrink(self, Py_ssize_t units)

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from procsim.resources.resource import Resource
 
 _MOST_UNITS = 10**12
+_ONE: Any = 1
+_ON_PREEMPT = dict.fromkeys(("resume", "restart", "raise"))
 
 
 class Grant(Holding):
@@ -54,7 +56,7 @@ class Grant(Holding):
         self, units: Any, priority: Any, preempt: Any, on_preempt: Any, waited: Any
     ) -> None:
         self._special = True
-        if type(units) is not int or not 0 < units <= _MOST_UNITS:
+        if units is not _ONE and (type(units) is not int or not 0 < units <= _MOST_UNITS):
             units = as_count(units, "units", 1)
             if units > _MOST_UNITS:
                 raise InputError(
@@ -63,8 +65,8 @@ class Grant(Holding):
         self.units = units
         if preempt:
             self._preempts = self._intricate = True
-        if type(on_preempt) is not str or on_preempt not in ("resume", "restart", "raise"):
-            on_preempt = as_choice(on_preempt, "on_preempt", ("resume", "restart", "raise"))
+        if type(on_preempt) is not str or on_preempt not in _ON_PREEMPT:
+            on_preempt = as_choice(on_preempt, "on_preempt", list(_ON_PREEMPT))
         self._on_preempt = on_preempt
         if waitqueue.is_plain(priority) and type(waited) is int and not waited:
             self._key = priority

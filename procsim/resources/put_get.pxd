@@ -24,9 +24,9 @@ cdef Request _transfer(buffer, bint putting, load, amount, match, timeout, prior
 
 cdef class PutOne(Transfer):
     @cython.locals(store=Store, getter=Transfer)
-    cpdef submit(self, Process process)
+    cdef submit(self, Process process)
 
 
 cdef class GetOne(Transfer):
     @cython.locals(store=Store)
-    cpdef submit(self, Process process)
+    cdef submit(self, Process process)

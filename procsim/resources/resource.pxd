@@ -30,7 +30,7 @@ cdef class Resource(Guard):
 
     @cython.locals(older=Grant)
     cpdef _hand(self, Grant grant, double waited)
-    cpdef _take_back(self, Grant grant, Py_ssize_t units, bint wholly)
+    cdef _take_back(self, Grant grant, Py_ssize_t units, bint wholly)
     cdef _unlink(self, Grant grant)
 
     @cython.locals(heir=Grant, now=double)

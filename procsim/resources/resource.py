@@ -324,7 +324,8 @@ class Resource(Guard):
             self._capacity.count_duty()
         if self._intricate:  # a new holder may be one whom a waiter can preempt
             self._unsettle()
-        self._changed()
+        if self._watchers:
+            self._changed()
 
     def _watchers_changed(self) -> None:
         self._attentive = True

@@ -12,4 +12,4 @@ cdef class Tally:
     cdef list _kept
 
     @cython.locals(offset=double)
-    cpdef _observe(self, double value)
+    cdef _observe(self, double value)
