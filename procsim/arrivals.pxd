@@ -1,6 +1,7 @@
 cimport cython
 from procsim.inputs.streams cimport Stream
 from procsim.kernel cimport plain
+from procsim.kernel.particulars cimport Particulars
 from procsim.kernel.process cimport Process, Source
 from procsim.kernel.scheduler cimport Scheduler
 from procsim.stats.peak cimport Peak
@@ -9,6 +10,8 @@ from procsim.stats.tally cimport Tally
 
 
 cdef class Arrivals(Source):
+    cdef readonly object name
+    cdef Particulars _kind
     cdef readonly long long arrived, present
     cdef readonly Tally time
     cdef Peak _peak

@@ -11,6 +11,7 @@ from procsim.inputs import timing
 from procsim.inputs.streams import Stream
 from procsim.kernel import blame, bodies, plain
 from procsim.kernel.constants import ARRIVAL
+from procsim.kernel.particulars import of_kind
 from procsim.kernel.process import Process, Source
 from procsim.kernel.values import as_capacity, as_count
 from procsim.stats.peak import Peak
@@ -35,6 +36,7 @@ class Arrivals(Source):
         record = scheduler.trace is not None
         self.name = name
         self._rank = ARRIVAL
+        self._kind = of_kind(name, self)
         self.arrived = self.present = 0
         self.time = Tally(f"{name}.time", scheduler, record)
         self._scheduler = scheduler
@@ -169,10 +171,10 @@ class Arrivals(Source):
         scheduler = self._scheduler
         if self._is_generator:
             process = Process()
-            process._prepare(scheduler, self._body(*args), self, number)
+            process._prepare(scheduler, self._body(*args), self._kind, number)
         else:
             process = plain.calling(args)
-            process._prepare(scheduler, self._body, self, number)
+            process._prepare(scheduler, self._body, self._kind, number)
         if self.present >= self._peak.value:
             self._peak.leave(self.present)
         self.present += 1
@@ -206,7 +208,7 @@ class Arrivals(Source):
         total = 0.0
         process = self._scheduler.youngest if self.present else None
         while process is not None:
-            if process._origin is self:
+            if process._about.source is self:
                 total += until - process._born
             process = process._older
         return total

@@ -1,4 +1,5 @@
-# cython: language_level=3, annotation_typing=False, boundscheck=False, wraparound=False, initializedcheck=False
+# cython: language_level=3, annotation_typing=False
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """A stream: one named random input of a model, such as a bank's service times.
 
 Think of a roll of tickets. Each call tears one off, and only when the roll is used up does the

@@ -63,7 +63,7 @@ class Condition(Request):
         if scheduler.trace is not None:
             scheduler.note(self.process, "wait_until", None, self.condition())
         self._order = scheduler.serial = scheduler.serial + 1
-        if not self.process._rare.suspended:
+        if not self.process._about.suspended:
             self._join()
 
     def _join(self) -> Line:
@@ -81,7 +81,7 @@ class Condition(Request):
 
     def adjust(self, restart: bool) -> None:
         # A suspended process cannot resume while the condition holds, so it does not watch.
-        if self.process._rare.suspended:
+        if self.process._about.suspended:
             self.delist()
         elif self.line is None:
             line = self._join()

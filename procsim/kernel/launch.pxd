@@ -1,5 +1,5 @@
 cimport cython
-from procsim.kernel cimport bodies, plain
+from procsim.kernel cimport bodies, particulars, plain
 from procsim.kernel.event_list cimport Notice
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
@@ -10,7 +10,7 @@ cdef object _ZERO
 
 cdef class Launcher:
     cdef readonly Scheduler _scheduler
-    cdef dict _numbers
+    cdef dict _numbers, _kinds
     cdef object _given
 
     @cython.locals(process=Process, time=double, timed=bint)

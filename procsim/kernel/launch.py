@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from weakref import WeakSet
 
 from procsim.errors import InputError, ModelError
-from procsim.kernel import blame, bodies, plain
+from procsim.kernel import blame, bodies, particulars, plain
 from procsim.kernel.constants import RUNNING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.process import Process
@@ -34,6 +34,7 @@ class Launcher:
     def __init__(self, scheduler: Scheduler) -> None:
         self._scheduler = scheduler
         self._numbers: dict[str, int] = {}
+        self._kinds: dict[str, particulars.Particulars] = {}
         self._given: WeakSet[Any] = WeakSet()
 
     @property
@@ -92,10 +93,13 @@ class Launcher:
         if name is None:
             label = body.__name__ if arguments is None else bodies.label_of(body)
             number = self._numbers[label] = self._numbers.get(label, 0) + 1
+            if number == 1:
+                self._kinds[label] = particulars.of_kind(label, None)
+            about = self._kinds[label]
         else:
-            label, number = str(name), 0
+            about, number = particulars.of_kind(str(name), None), 0
         process = Process() if arguments is None else plain.calling(arguments)
-        process._prepare(scheduler, body, label, number)
+        process._prepare(scheduler, body, about, number)
         if timed and scheduler.trace is None:
             scheduler.schedule(process, time)
         elif timed:

@@ -31,7 +31,7 @@ def never_yielded(request: str, epoch: int) -> None:
         warnings.warn(message, SimulationWarning, stacklevel=blame.stack_level())
         return
     process = scheduler.current
-    if scheduler.closed or scheduler.fault or (process is not None and process._rare.cancelling):
+    if scheduler.closed or scheduler.fault or (process is not None and process._about.cancelling):
         return
     if process is None:
         advice = "Only a process can wait, capture or free: start one with sim.start."

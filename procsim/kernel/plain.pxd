@@ -1,12 +1,10 @@
 cimport cython
 from procsim.kernel cimport native
 from procsim.kernel.process cimport Process
-from procsim.kernel.rarities cimport Rarities
 from procsim.kernel.request cimport Request
 
 cdef object WAITING, _POOL, _switch, getcurrent
 cdef Py_ssize_t _MOST_IDLE
-cdef Rarities NONE
 
 
 @cython.locals(process=PlainProcess, heir=PlainProcess)

@@ -24,7 +24,6 @@ from procsim.kernel import bodies, misuse, native
 from procsim.kernel.constants import WAITING
 from procsim.kernel.native import zero
 from procsim.kernel.process import Cancelled, Process
-from procsim.kernel.rarities import NONE
 from procsim.kernel.request import Request
 
 _MOST_IDLE = 1024
@@ -116,7 +115,7 @@ class PlainProcess(Process):
         scheduler.current = None
 
     def _hire(self, hub: Any, idle: list[greenlet]) -> None:
-        if self._rare.cancelling:
+        if self._about.cancelling:
             raise Cancelled
         if idle:
             self._worker = native.pop(idle)
@@ -149,7 +148,7 @@ class PlainProcess(Process):
     def _finish(self) -> None:
         """On the hub: end a process whose function has returned or raised."""
         self._dismiss()
-        if self._rare.error is not None:
+        if self._about.error is not None:
             raise self._take_error()
         result = self._value
         if type(result) is GeneratorType:  # a lambda or a decorator stood before a generator
@@ -182,7 +181,7 @@ class PlainProcess(Process):
             value = self._value
         else:
             self._count(1)
-        if self._disturbed and self._rare.error is not None:
+        if self._disturbed and self._about.error is not None:
             raise self._take_error()
         return value
 
@@ -205,7 +204,7 @@ class PlainProcess(Process):
 
     def _pass_on(self) -> Any:
         """End on the greenlet if that concerns no one else, and return the process to relay to."""
-        simple = self._value is None and self._latest is None and self._rare is NONE
+        simple = self._value is None and self._latest is None and self._about.shared
         if not simple or len(self._idle) >= _MOST_IDLE:
             return None
         self._end(None)

@@ -1,18 +1,15 @@
 cimport cython
 from procsim.kernel cimport native
 from procsim.kernel.event_list cimport Notice
-from procsim.kernel.rarities cimport Rarities
+from procsim.kernel.particulars cimport Particulars
 from procsim.kernel.request cimport Holding, Request
 from procsim.kernel.scheduler cimport Scheduler
 
 cdef object WAITING
 cdef int _BULK
-cdef Rarities NONE
 
 
 cdef class Source(Notice):
-    cdef readonly object name
-
     cdef depart(self, Process process)
 
 
@@ -20,25 +17,22 @@ cdef class Process(Notice):
     cdef object __weakref__
     cdef readonly Scheduler _scheduler
     cdef readonly Request _request
-    cdef readonly Rarities _rare
-    cdef readonly object _body, _origin
+    cdef readonly Particulars _about
+    cdef readonly object _body
     cdef object _value
     cdef readonly Holding _latest
     cdef readonly Process _older
     cdef Process _younger
     cdef readonly double _born, _nap
     cdef long long _number
-    cdef public int _id
-    cdef bint _disturbed
 
     @cython.locals(older=Process)
-    cpdef _prepare(self, Scheduler scheduler, body, origin, long long number)
+    cpdef _prepare(self, Scheduler scheduler, body, Particulars about, long long number)
 
     @cython.locals(request=Request, steps=int)
     cpdef _occur(self)
     cdef void _prefetch(self) noexcept
-    cdef _label(self)
-    cdef Rarities _own(self)
+    cpdef Particulars _own(self)
     cdef Request _its_request(self)
     cdef _submit(self, Request request)
     cdef _wait_on(self, Request request)

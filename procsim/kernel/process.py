@@ -11,7 +11,7 @@ from procsim.kernel.constants import WAITING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import Notice
 from procsim.kernel.native import zero
-from procsim.kernel.rarities import NONE, Rarities
+from procsim.kernel.particulars import Particulars
 from procsim.kernel.request import Holding, Request
 
 if TYPE_CHECKING:
@@ -28,8 +28,6 @@ class Cancelled(BaseException):
 
 class Source(Notice):
     """Something that starts processes, and wants to hear of their end."""
-
-    name: str
 
     def depart(self, process: Process) -> None:
         """Hear that a process has ended."""
@@ -52,20 +50,15 @@ class Process(Notice):
     # A process is the notice of its own start, and of the end of a plain `wait_for`, its `_nap`.
     _nap: float
     _request: Request | None  # the last that it had to wait for, or None for a nap
-    _id: int  # given when it first appears in the trace
 
-    def _prepare(self, scheduler: Scheduler, body: Any, origin: Any, number: int) -> None:
-        """In place of `__init__`, whose arguments compiled code would have to box.
-
-        `origin` is its `Source`, or else a label. Its name is theirs, and the number unless 0.
-        """
+    def _prepare(self, scheduler: Scheduler, body: Any, about: Particulars, number: int) -> None:
+        """In place of `__init__`, whose arguments compiled code would have to box."""
         self._scheduler = scheduler
         self._body = body  # None once it has ended
-        self._origin = origin
         self._number = number
         self._born = scheduler.now
         self._value: Any = None  # to resume with, or WAITING; in the end, the result
-        self._rare = NONE
+        self._about = about
         self._latest: Any = None  # the last of its holdings, each linked to the one `_earlier`
         self._disturbed = scheduler.wary  # while it is, its requests take no short cuts
         self._younger: Process | None = None
@@ -77,10 +70,7 @@ class Process(Notice):
     @property
     def name(self) -> str:
         """The name given, or the function's name and a number: `customer-17`."""
-        return f"{self._label()}-{self._number}" if self._number else self._label()
-
-    def _label(self) -> str:
-        return self._origin if type(self._origin) is str else self._origin.name
+        return f"{self._about.label}-{self._number}" if self._number else self._about.label
 
     @property
     def alive(self) -> bool:
@@ -95,7 +85,7 @@ class Process(Notice):
     @property
     def suspended(self) -> bool:
         """Whether it has been suspended and not yet resumed."""
-        return self._rare.suspended
+        return self._about.suspended
 
     @property
     def _awaits(self) -> Request | None:
@@ -116,18 +106,17 @@ class Process(Notice):
             return waits.ending(self.name, self._nap)
         return f"{self.name} starts"
 
-    def _own(self) -> Rarities:
-        """Its rarities, to be written to."""
-        if self._rare is NONE:
-            self._rare = Rarities()
-        return self._rare
+    def _own(self) -> Particulars:
+        """Its particulars, to be written to."""
+        self._about = self._about.own()
+        return self._about
 
     def _audience(self) -> dict[Request, None]:
         """The requests that wait for its end."""
-        rare = self._own()
-        if rare.joiners is None:
-            rare.joiners = {}
-        return rare.joiners
+        about = self._own()
+        if about.joiners is None:
+            about.joiners = {}
+        return about.joiners
 
     def interrupt(self, cause: Any = None) -> None:
         """Withdraw what the process waits on, and raise `Interrupted` in it.
@@ -147,19 +136,19 @@ class Process(Notice):
         It keeps what it holds and its place in any queue. If served or timed out meanwhile, it
         learns so when it is resumed.
         """
-        if self.alive and not self._rare.suspended:
+        if self.alive and not self._about.suspended:
             self._own().suspended = True
             self._scheduler.note(self, "suspend", None, None)
             self._stall(1, False)
 
     def resume(self) -> None:
         """Let a suspended process go on."""
-        if self.alive and self._rare.suspended:
-            self._rare.suspended = False
+        if self.alive and self._about.suspended:
+            self._about.suspended = False
             self._scheduler.note(self, "resume", None, None)
             self._stall(-1, False)
-            if self._rare.parked:
-                self._rare.parked = False
+            if self._about.parked:
+                self._about.parked = False
                 self._scheduler.enable(self)
 
     def cancel(self) -> None:
@@ -167,7 +156,7 @@ class Process(Notice):
         if not self.alive:
             return
         scheduler = self._scheduler
-        if not self._rare.cancelling:
+        if not self._about.cancelling:
             self._own().cancelling, self._disturbed = 1, True
             scheduler.note(self, "cancel", None, None)
         if scheduler.current is self:
@@ -178,9 +167,9 @@ class Process(Notice):
         if self._request is not None:
             if self._value is WAITING:
                 self._request.withdraw()
-            elif self._rare.error is None and not scheduler.closed:
+            elif self._about.error is None and not scheduler.closed:
                 self._request.undo(self._value)
-        self._value, self._rare.error, self._rare.suspended = None, Cancelled(), False
+        self._value, self._about.error, self._about.suspended = None, Cancelled(), False
         scheduler.settle()
         scheduler.cancellers.append(scheduler.current)
         outer = EPOCH.put_in_charge(scheduler)
@@ -202,7 +191,7 @@ class Process(Notice):
         steps = 0
         try:
             while True:
-                if self._disturbed and self._rare.error is not None:
+                if self._disturbed and self._about.error is not None:
                     yielded = self._body.throw(self._take_error())
                 else:
                     yielded = native.send(self._body, value)
@@ -237,8 +226,8 @@ class Process(Notice):
         try:
             request.bind(self)
             if self._disturbed and not scheduler.wary:
-                rare = self._rare
-                self._disturbed = bool(rare.cancelling or rare.pending or rare.stalls)
+                about = self._about
+                self._disturbed = bool(about.cancelling or about.pending or about.stalls)
             value = request.attempt()
             if value is WAITING:
                 self._wait_on(request)
@@ -250,14 +239,14 @@ class Process(Notice):
 
     def _wait_on(self, request: Request) -> None:
         """With an error due to be raised in it, a process may still free and put, but not wait."""
-        if self._rare.cancelling >= _MOST_REMINDERS:
+        if self._about.cancelling >= _MOST_REMINDERS:
             self._scheduler.abort(misuse.swallowed_cancel(), self)
             self._end(None)
-        elif self._rare.cancelling:
-            self._rare.cancelling += 1
+        elif self._about.cancelling:
+            self._about.cancelling += 1
             raise Cancelled
-        elif self._rare.pending:
-            raise self._deliver(self._rare.pending.pop(0), request)
+        elif self._about.pending:
+            raise self._deliver(self._about.pending.pop(0), request)
         else:
             request.since = self._scheduler.now
             request.wait()
@@ -275,12 +264,12 @@ class Process(Notice):
             self._refuse(scheduler.no_progress())
 
     def _may_proceed(self) -> bool:
-        if self._rare.suspended:
-            self._rare.parked = True
-        return self._body is not None and not self._rare.suspended
+        if self._about.suspended:
+            self._about.parked = True
+        return self._body is not None and not self._about.suspended
 
     def _take_error(self) -> BaseException:
-        error, self._rare.error = self._rare.error, None
+        error, self._about.error = self._about.error, None
         assert error is not None
         return error
 
@@ -303,7 +292,7 @@ class Process(Notice):
         if at_once:
             self._fail(self._deliver(error, self._its_request()))
         else:
-            self._own().pending, self._disturbed = [*(self._rare.pending or ()), error], True
+            self._own().pending, self._disturbed = [*(self._about.pending or ()), error], True
 
     def _deliver(self, error: Interrupted | Preempted, request: Request) -> BaseException:
         error.remaining = request.remaining()
@@ -344,8 +333,8 @@ class Process(Notice):
     def _stall(self, change: int, restart: bool) -> None:
         """Count one reason more, or one fewer, for `wait_for` time to stand still."""
         if not self._own().stalls:
-            self._rare.stalled_since = self._scheduler.now
-        self._rare.stalls += change
+            self._about.stalled_since = self._scheduler.now
+        self._about.stalls += change
         self._disturbed = True
         if self._value is WAITING:
             self._its_request().adjust(restart)
@@ -383,11 +372,11 @@ class Process(Notice):
             scheduler.settle()
         if scheduler.trace is not None:
             scheduler.note(self, "end", None, None)
-        if type(self._origin) is not str:
-            source = self._origin
+        source = self._about.source
+        if source is not None:
             source.depart(self)
-        if self._rare is not NONE and self._rare.joiners:
-            Request.succeed_all(self._rare.joiners, result)
+        if self._about.joiners is not None:
+            Request.succeed_all(self._about.joiners, result)
 
     def _repr_html_(self) -> str:
         from procsim.views.display import process
@@ -396,13 +385,13 @@ class Process(Notice):
 
     def __repr__(self) -> str:
         if not self.alive:
-            state = "cancelled" if self._rare.cancelling else "ended"
+            state = "cancelled" if self._about.cancelling else "ended"
         elif self._value is WAITING:
             state = f"in {self._its_request()!r}"
         else:
             state = "running" if self._scheduler.current is self else "about to run"
-        return f"<Process {self.name}: {'suspended, ' if self._rare.suspended else ''}{state}>"
+        return f"<Process {self.name}: {'suspended, ' if self._about.suspended else ''}{state}>"
 
 
 native.without_init(Process)
-zero(Process, _request=None, _id=0)
+zero(Process, _request=None)

@@ -16,6 +16,7 @@ from procsim.errors import InputError, ModelError
 from procsim.kernel import blame, misuse
 from procsim.kernel.constants import UNTRACED
 from procsim.kernel.epoch import EPOCH
+from procsim.kernel.particulars import of_kind
 from procsim.kernel.process import Process
 from procsim.kernel.request import Steps
 from procsim.kernel.scheduler import Scheduler
@@ -96,8 +97,8 @@ class Run:
             yield threshold._awaited(None)
 
         watcher = Process()
-        watcher._prepare(self.scheduler, wait(), "until", 0)
-        watcher._id = UNTRACED
+        watcher._prepare(self.scheduler, wait(), of_kind("until", None), 0)
+        watcher._own().id = UNTRACED
         watcher._occur()
         self.goal = lambda: not watcher.alive
         return watcher

@@ -98,7 +98,7 @@ class Activity(Request):
 
     def adjust(self, restart: bool) -> None:
         scheduler = self.process._scheduler
-        if not self.process._rare.stalls:
+        if not self.process._about.stalls:
             if not self._slot:
                 scheduler.schedule(self, scheduler.now + self.left)
         elif not self._slot or self._key > scheduler.now:  # work that ends this instant is done
@@ -191,8 +191,8 @@ class Join(Request):
         self.process._scheduler.note(self.process, "wait_until", self.other.name, None)
 
     def delist(self) -> None:
-        if self.other._rare.joiners:
-            self.other._rare.joiners.pop(self, None)
+        if self.other._about.joiners:
+            self.other._about.joiners.pop(self, None)
 
     def __repr__(self) -> str:
         return f"wait_until({self.other.name})"

@@ -10,6 +10,7 @@ from procsim.errors import InputError
 from procsim.kernel.conditions import Conditions, Line
 from procsim.kernel.constants import CAPACITY
 from procsim.kernel.event_list import Notice
+from procsim.kernel.particulars import of_kind
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request
 from procsim.kernel.values import as_choice
@@ -87,9 +88,9 @@ class Breakdowns(Notice):
         self._failures += 1
         scheduler.note(None, "down", self._capacity.resource.name, None)
         self._capacity.count_failures(self.units)
-        label = f"{self._name}.repair"
+        about = of_kind(f"{self._name}.repair", None)
         repair = self.repair = Process()
-        repair._prepare(scheduler, self._mend(), label, self._failures)
+        repair._prepare(scheduler, self._mend(), about, self._failures)
         repair._background = True
         scheduler.enable(repair)
         scheduler.finish_capacity_changes()

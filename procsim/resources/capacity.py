@@ -134,8 +134,8 @@ class Capacity(Notice):
             return
         if grant._displaced:
             self._undisplace(grant)
-        elif grant.process._rare.pending and grant._loss in grant.process._rare.pending:
-            grant.process._rare.pending.remove(grant._loss)
+        elif grant.process._about.pending and grant._loss in grant.process._about.pending:
+            grant.process._about.pending.remove(grant._loss)
 
     def _undisplace(self, grant: Grant) -> None:
         self.resource._leave(grant)

@@ -32,4 +32,4 @@ cdef class Grant(Holding):
     cpdef _take(self)
     cpdef list _parts(self)
     cpdef _release(self)
-    cdef _shrink(self, Py_ssize_t units)
+    cpdef _shrink(self, Py_ssize_t units)

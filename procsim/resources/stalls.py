@@ -52,9 +52,9 @@ def blocked(scheduler: Scheduler) -> BlockedList:
     """The processes in a delay, preempted or suspended, longest waiting first."""
     found = []
     for process in scheduler.live():
-        reasons = ["resume()"] if process._rare.suspended else []
+        reasons = ["resume()"] if process._about.suspended else []
         reasons += [f"{grant.resource.name} (preempted)" for grant in _displaced(process)]
-        since = process._rare.stalled_since if reasons else scheduler.now
+        since = process._about.stalled_since if reasons else scheduler.now
         if (request := process._awaits) is not None and not isinstance(request, Activity):
             reasons.append(repr(request))
             since = min(since, request.since)
@@ -72,7 +72,7 @@ def report_stall(scheduler: Scheduler, resources: Sequence[Resource], final: boo
     queued = [resource for resource in resources if resource._queue.size]
     for grant in (grant for resource in queued for grant in resource._queue) if final else ():
         _refuse_if_too_large(grant)
-    suspects = [p for p in scheduler.live() if p._held or p._rare.joiners]
+    suspects = [p for p in scheduler.live() if p._held or p._about.joiners]
     if cycle := _find_cycle(suspects, None):
         raise Deadlock(f"deadlock: {_describe(cycle)}")
     if left := [text for resource in queued if (text := _describe_queue(resource))]:

@@ -118,7 +118,7 @@ def process(subject: Process) -> str:
         facts.append(["line", line])
     if subject.result is not None:
         facts.append(["result", repr(subject.result)[:200]])
-    own = Trace([row for row in subject._scheduler.rows() if row[5] == subject._id])
+    own = Trace([row for row in subject._scheduler.rows() if row[5] == subject._about.id])
     records = [[f"{record.time:.6g}", record.text] for record in own[-_LISTED:]]
     earlier = f"After {len(own) - _LISTED} earlier records:" * (len(own) > _LISTED)
     table = columns([["process", subject.name], *facts], left={0, 1})

@@ -64,7 +64,7 @@ def _identify(sim: Simulation, who: Process | str) -> int:
     if isinstance(who, Process):
         if who._scheduler is not sim._scheduler:
             raise ModelError(f"{who.name} belongs to another simulation.")
-        return who._id
+        return who._about.id
     rows = history.rows_of(sim, "explain")
     found = {row[5] for row in rows if row[1] == who}
     if not found:

@@ -101,7 +101,7 @@ def _choose(sim: Simulation, rows: Rows, processes: Any) -> tuple[dict[int, str]
         if isinstance(each, Process):
             if each._scheduler is not sim._scheduler:
                 raise ModelError(f"{each.name} belongs to another simulation.")
-            found[each._id] = each.name
+            found[each._about.id] = each.name
         elif not isinstance(each, str):
             raise InputError(f"a timeline takes processes or their names, not {each!r}.")
         elif not numbers[each]:
