@@ -4,9 +4,9 @@ procsim draws its random numbers as it runs. SimPy is handed the same numbers re
 twice: keeping the statistics that procsim keeps, and bare, with only the sum of the waits.
 """
 
-from functools import partial
+from types import FunctionType
 
-from harness import agree, draws, line, measure, race
+from harness import draws, line, measure
 
 import procsim as ps
 from procsim import capture, free, wait_for
@@ -102,23 +102,18 @@ def with_bare_simpy(count):
     return simpy_bank(count, make_visit)
 
 
-def speed(count=20_000):
-    # Many short rounds, so that each contender meets a quiet moment of a shared machine.
-    peer, bare, compiled, interpreted = race(
-        partial(measure, with_simpy, count),
-        partial(measure, with_bare_simpy, count),
-        partial(measure, with_procsim, count),
-        partial(measure, with_procsim, count, interpreted=True),
-        rounds=20,
-    )
-    agree(peer, bare, compiled, interpreted)
-    yield line("bank: SimPy, microseconds a customer", f"{peer.seconds / count * 1e6:.2f}")
-    for how, ours, target in (("compiled", compiled, 8), ("interpreted", interpreted, 1.5)):
-        ratio = peer.seconds / ours.seconds
-        yield line(
-            f"bank, {how}: times SimPy", f"{ratio:.2f}", f"at least {target}", ratio >= target
-        )
-        yield line(f"bank, {how}: times bare SimPy", f"{bare.seconds / ours.seconds:.2f}")
+def without_a_scheduler(count):
+    """The limit: each customer's generator run to its end, with verbs that do nothing."""
+    alone = FunctionType(customer.__code__, {"capture": id, "wait_for": id, "free": id})
+    service = draws("service", SERVICE, count)
+
+    def work():
+        for _ in range(count):
+            for _ in alone(None, service):
+                pass
+        return 0
+
+    return work
 
 
 def memory():

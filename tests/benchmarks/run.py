@@ -7,13 +7,18 @@ from importlib.metadata import version
 import bank
 import experiments
 import scaling
-import workloads
+import speed
 
 import procsim as ps
 
 BENCHMARKS = {
-    "bank": bank.speed,
-    "workloads": workloads.speeds,
+    "bank": speed.the_bank,
+    "tandem": speed.tandem,
+    "greenlets": speed.greenlets,
+    "preemption": speed.preemption,
+    "store": speed.store,
+    "crowd": speed.crowd,
+    "record": speed.recording,
     "memory": bank.memory,
     "scaling": scaling.growth,
     "experiments": experiments.costs,

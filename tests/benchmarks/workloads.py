@@ -3,11 +3,10 @@
 Here SimPy keeps only the one sum that the two are compared on.
 """
 
-from functools import partial
 from itertools import count as counter
 
 import bank
-from harness import agree, draws, line, measure, race
+from harness import draws
 
 import procsim as ps
 from procsim import blocking, capture, free, get, put, wait_for
@@ -15,7 +14,7 @@ from procsim import blocking, capture, free, get, put, wait_for
 GAP, WORK = ps.Exponential(mean=1), ps.Exponential(mean=0.9)
 STATIONS = [f"station{number}" for number in range(5)]
 URGENCY, PATIENCE = ps.Integers(0, 2), ps.Exponential(mean=10)
-WAITS_EACH = 3
+HORIZON = 3  # by which each of the crowd has begun three or four waits
 
 
 def simpy_arrivals(count, name, visit):
@@ -169,20 +168,21 @@ def belt_simpy(count):
 
 def pauses():
     """Durations that cost no memory, the same for both."""
-    return (number * 0.618034 % 1 + 0.5 for number in counter()).__next__
+    return (number * 0.6180339887498949 % 1 + 0.5 for number in counter()).__next__
 
 
 def crowd(count):
     sim, pause = ps.Simulation(seed=1), pauses()
 
     def sleeper():
-        for _ in range(WAITS_EACH):
+        while True:
             yield wait_for(pause())
 
     def work():
         for _ in range(count):
             sim.start(sleeper)
-        return sim.run().time
+        sim.run(until=HORIZON)
+        return pause()  # which tells how many waits were begun
 
     return work
 
@@ -193,40 +193,17 @@ def crowd_simpy(count):
     env, pause = simpy.Environment(), pauses()
 
     def sleeper():
-        for _ in range(WAITS_EACH):
+        while True:
             yield env.timeout(pause())
 
     def work():
         for _ in range(count):
             env.process(sleeper())
-        return env.run() or env.now
+        env.run(HORIZON)
+        return pause()
 
     return work
 
 
 def recorded_bank(count):
     return bank.with_procsim(count, record=True)
-
-
-def speeds():
-    for name, ours, theirs, count, rounds in (
-        ("five stations in series", tandem, tandem_simpy, 20_000, 5),
-        ("the bank, plain functions", plain_bank, bank.with_bare_simpy, 50_000, 5),
-        ("priorities, reneging and preemption", triage, triage_simpy, 30_000, 5),
-        ("a producer and a consumer", belt, belt_simpy, 100_000, 5),
-        ("a million live processes", crowd, crowd_simpy, 1_000_000, 1),
-    ):
-        mine, peer = race(
-            partial(measure, ours, count), partial(measure, theirs, count), rounds=rounds
-        )
-        agree(mine, peer)
-        yield line(f"{name}: times SimPy", f"{peer.seconds / mine.seconds:.2f}")
-    yield line(f"{name}: memory, over SimPy's", f"{mine.megabytes / peer.megabytes:.2f}")
-    plain, recorded = race(
-        *(partial(measure, f, 100_000) for f in (bank.with_procsim, recorded_bank))
-    )
-    agree(plain, recorded)
-    yield line(
-        "the bank with record=True: time, over that without",
-        f"{recorded.seconds / plain.seconds:.2f}",
-    )
