@@ -67,6 +67,18 @@ class Stream:
         """Whether this is a trace with nothing left. To tell, it reads an iterator one ahead."""
         return self.is_trace and not self._block and not self._fetch()
 
+    def __copy__(self) -> Stream:
+        return self  # two with one supply would each miss the blocks that the other took
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Compiled, `_floats` cannot be pickled, nor even be read until it has been filled.
+        block = self._block + [self._floats[place] for place in range(self._left)]
+        state = self.is_trace, block, self._supplied, self._ended
+        return Stream, (self.name, self.what, self._supply), state
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self.is_trace, self._block, self._supplied, self._ended = state
+
     def _has_duration(self) -> bool:
         """Whether the next value is at hand, and is a float that is not negative."""
         if self._left:

@@ -1,7 +1,9 @@
+import copy
 import hashlib
 import itertools
 import math
 import os
+import pickle
 import subprocess
 import sys
 from datetime import UTC, datetime, timedelta
@@ -225,3 +227,22 @@ def test_an_uncalled_stream_is_no_condition():
 
 def test_any_supply_can_be_plugged_in():
     assert take(Stream("x", None, lambda: [1, 2]), 5) == [1, 2, 1, 2, 1]
+
+
+@pytest.mark.parametrize("drawn", [0, 3, 32])
+@pytest.mark.parametrize("what", [Exponential(2), Poisson(2), list(range(200))])
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
+def test_a_deep_copy_of_a_stream_goes_on_as_the_stream_does(clone, what, drawn):
+    original = inputs.make_stream("service", what, seed=1, replication=0)
+    for _ in range(drawn):
+        original()
+    twin = clone(original)
+    assert (twin.drawn, twin.is_trace) == (drawn, original.is_trace)
+    assert [twin() for _ in range(100)] == [original() for _ in range(100)]
+
+
+def test_a_shallow_copy_of_a_stream_repeats_none_of_its_values():
+    original = inputs.make_stream("service", Exponential(2), seed=1, replication=0)
+    original()
+    twin = copy.copy(original)
+    assert len({draw() for draw in [original, twin] * 50}) == 100
