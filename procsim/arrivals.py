@@ -170,7 +170,7 @@ class Arrivals(Source):
     def _admit(self, args: tuple[Any, ...], number: int) -> Process:
         scheduler = self._scheduler
         if self._is_generator:
-            process = Process()
+            process = Process.__new__(Process)
             process._prepare(scheduler, self._body(*args), self._kind, number)
         else:
             process = plain.calling(args)

@@ -98,7 +98,7 @@ class Launcher:
             about = self._kinds[label]
         else:
             about, number = particulars.of_kind(str(name), None), 0
-        process = Process() if arguments is None else plain.calling(arguments)
+        process = Process.__new__(Process) if arguments is None else plain.calling(arguments)
         process._prepare(scheduler, body, about, number)
         if timed and scheduler.trace is None:
             scheduler.schedule(process, time)

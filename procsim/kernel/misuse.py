@@ -114,6 +114,14 @@ def cannot_block(request: str, scheduler: Scheduler | None) -> ModelError:
     )
 
 
+def made_by_hand() -> ModelError:
+    """The error for calling `Process` or deriving from it, as other libraries have one do."""
+    return ModelError(
+        "Process is not to be called or derived from: it is what sim.start returns. Write the "
+        'life as a function or a method, and then "sim.start(customer, teller)".'
+    )
+
+
 def wrong_thread() -> ModelError:
     """The error for a greenlet that is resumed on another thread."""
     return ModelError(

@@ -73,7 +73,7 @@ def _serve() -> None:
 
 def calling(args: tuple[Any, ...]) -> PlainProcess:
     """A process, yet to be prepared, that will call its function with these arguments."""
-    process = PlainProcess()
+    process = PlainProcess.__new__(PlainProcess)
     process._args = args
     return process
 
@@ -223,5 +223,4 @@ class PlainProcess(Process):
             self._dismiss()
 
 
-native.without_init(PlainProcess)
 zero(PlainProcess, _worker=None, _hub=None)

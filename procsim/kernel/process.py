@@ -51,6 +51,9 @@ class Process(Notice):
     _nap: float
     _request: Request | None  # the last that it had to wait for, or None for a nap
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        raise misuse.made_by_hand()  # the kernel calls `__new__`, and then `_prepare`
+
     def _prepare(self, scheduler: Scheduler, body: Any, about: Particulars, number: int) -> None:
         """In place of `__init__`, whose arguments compiled code would have to box."""
         self._scheduler = scheduler
@@ -70,6 +73,8 @@ class Process(Notice):
     @property
     def name(self) -> str:
         """The name given, or the function's name and a number: `customer-17`."""
+        if self._about is None:  # a modeller's subclass, which compiled code would crash on
+            raise misuse.made_by_hand()
         return f"{self._about.label}-{self._number}" if self._number else self._about.label
 
     @property
@@ -384,14 +389,14 @@ class Process(Notice):
         return process(self)
 
     def __repr__(self) -> str:
+        name = self.name
         if not self.alive:
             state = "cancelled" if self._about.cancelling else "ended"
         elif self._value is WAITING:
             state = f"in {self._its_request()!r}"
         else:
             state = "running" if self._scheduler.current is self else "about to run"
-        return f"<Process {self.name}: {'suspended, ' if self._about.suspended else ''}{state}>"
+        return f"<Process {name}: {'suspended, ' if self._about.suspended else ''}{state}>"
 
 
-native.without_init(Process)
-zero(Process, _request=None)
+zero(Process, _request=None, _about=None)

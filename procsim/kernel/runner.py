@@ -96,7 +96,7 @@ class Run:
         def wait() -> Steps:
             yield threshold._awaited(None)
 
-        watcher = Process()
+        watcher = Process.__new__(Process)
         watcher._prepare(self.scheduler, wait(), of_kind("until", None), 0)
         watcher._own().id = UNTRACED
         watcher._occur()

@@ -89,7 +89,7 @@ class Breakdowns(Notice):
         scheduler.note(None, "down", self._capacity.resource.name, None)
         self._capacity.count_failures(self.units)
         about = of_kind(f"{self._name}.repair", None)
-        repair = self.repair = Process()
+        repair = self.repair = Process.__new__(Process)
         repair._prepare(scheduler, self._mend(), about, self._failures)
         repair._background = True
         scheduler.enable(repair)

@@ -120,3 +120,16 @@ def test_a_class_whose_generator_is_no_process_is_left_alone(sim):
 
     sim.arrivals(Order, at=[1])
     assert sim.run()["Order.finished"] == 1
+
+
+class Derived(ps.Process):
+    def __init__(self):
+        self.patience = 3
+
+
+@pytest.mark.parametrize(
+    "slip", [ps.Process, lambda: ps.Process(print), lambda: ps.Simulation().start(Derived())]
+)
+def test_a_process_comes_only_from_a_simulation(slip):
+    with pytest.raises(ps.ModelError, match=r"what sim\.start returns"):
+        slip()
