@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextvars
 import math
 import signal
 import threading
@@ -165,6 +166,7 @@ class Run:
         scheduler = self.scheduler
         outer = EPOCH.put_in_charge(scheduler)
         scheduler.stopping = False
+        contextvars.copy_context()  # gives a thread that has none a context for greenlets to share
         epoch = EPOCH.turn()
         scheduler.first_epoch = scheduler.first_epoch or epoch
         try:
