@@ -83,9 +83,12 @@ def _perform(request: Request) -> Any:
 
 def _on_this_greenlet(scheduler: Scheduler | None) -> Any:
     """The scheduler's running process, if that is what is calling."""
-    if scheduler is None or scheduler.testing or type(scheduler.current) is not PlainProcess:
+    if scheduler is None or scheduler.testing:
         return None
-    process = scheduler.current
+    current = scheduler.current  # read once: the scheduler may be running on another thread
+    if type(current) is not PlainProcess:
+        return None
+    process = current
     return process if process._worker is getcurrent() else None
 
 
