@@ -169,7 +169,8 @@ class Transfer(Waiter):
             self.buffer._moved()
 
     def __repr__(self) -> str:
-        load = f", {self.load!r}" if self.putting or self.load is not None else ""
+        shown = "..." if self.load is NOTHING else repr(self.load)  # a spent put lets its item go
+        load = f", {shown}" if self.putting or self.load is not None else ""
         return f"{'put' if self.putting else 'get'}({self.buffer.name}{load})"
 
 
