@@ -88,3 +88,35 @@ def test_yielding_the_class_stop_iteration_is_no_return(sim):
     sim.start(x for x in [StopIteration])
     with pytest.raises(ps.ModelError, match="not a request"):
         sim.run()
+
+
+def test_a_unit_that_fails_as_it_is_freed_does_not_go_to_the_next_waiter(style):
+    with ps.Simulation() as sim:
+        lathe, starts = sim.resource("lathe"), []
+        lathe.breakdowns(up=[5], down=2)
+
+        @style
+        def job():
+            with (yield capture(lathe)):
+                starts.append(sim.now)
+                yield wait_for(5)
+
+        sim.start(job), sim.start(job)
+        assert (sim.run()["lathe.preempted"], starts) == (0, [0, 7])
+
+
+def test_an_item_handed_to_a_first_of_withdraws_its_rivals(style):
+    with ps.Simulation() as sim:
+        shelf = sim.store("shelf")
+
+        @style
+        def picker():
+            return (yield ps.first_of(wait_for(9), ps.get(shelf)))
+
+        @style
+        def baker():
+            yield ps.put(shelf, "loaf")
+
+        process = sim.start(picker)
+        sim.start(baker, at=1)
+        assert (sim.run().time, process.result) == (1, (1, "loaf"))

@@ -1,0 +1,123 @@
+"""Spent requests are used again, but never one that the modeller has kept."""
+
+import pytest
+
+import procsim as ps
+from procsim import capture, free, get, put, wait_for
+
+
+@pytest.fixture
+def sim():
+    """Neither recorded nor checked, so that requests take their short cuts."""
+    with ps.Simulation(seed=1) as simulation:
+        yield simulation
+
+
+def round_of(desk, shelf, span):
+    yield capture(desk)
+    yield wait_for(span)
+    yield free(desk)
+    yield put(shelf, span)
+    yield get(shelf)
+
+
+def test_a_kept_grant_stays_spent_and_its_own(sim, style):
+    desk, kept = sim.resource("desk"), []
+
+    @style
+    def customer(keeps):
+        with (yield capture(desk)) as grant:
+            assert all(other is not grant and other.units == 0 for other, _ in kept)
+            yield wait_for(1)
+        if keeps:
+            kept.append((grant, sim.current))
+        del grant
+        yield wait_for(0)
+
+    for number in range(30):
+        sim.start(customer, number % 3 == 0, at=number * 0.9)
+    sim.run()
+    assert [(grant.units, grant.process) for grant, _ in kept] == [(0, who) for _, who in kept]
+    assert len(kept) == 10
+
+
+def test_freeing_a_spent_grant_frees_no_later_one(sim, style):
+    desk = sim.resource("desk")
+
+    @style
+    def customer():
+        first = yield capture(desk)
+        yield free(desk)
+        yield wait_for(1)
+        yield capture(desk)
+        with pytest.raises(ps.ModelError, match="not held"):
+            yield free(first)
+        with first:
+            pass
+        return desk.in_use
+
+    process = sim.start(customer)
+    sim.run()
+    assert process.result == 1
+
+
+@pytest.mark.parametrize(
+    ("place", "text"),
+    list(
+        enumerate(["capture(desk)", "wait_for(2)", "free(desk)", "put(shelf, ...)", "get(shelf)"])
+    ),
+)
+def test_a_kept_request_stays_used(sim, style, place, text):
+    desk, shelf = sim.resource("desk"), sim.store("shelf")
+
+    @style
+    def customer():
+        spent = []
+        for request in round_of(desk, shelf, 2):
+            spent.append(request)
+            yield request
+        kept = spent[place]
+        del spent, request
+        fresh = list(round_of(desk, shelf, 3))
+        assert kept not in fresh
+        with pytest.raises(ps.ModelError) as caught:
+            yield kept
+        yield from (request for request in fresh)
+        return str(caught.value)
+
+    process = sim.start(customer)
+    assert sim.run().time == 5
+    assert process.result.startswith(f"{text} was already used")
+
+
+def test_requests_made_ahead_keep_their_own_terms(sim, style):
+    desk, shelf, times = sim.resource("desk"), sim.store("shelf"), []
+
+    @style
+    def planner():
+        yield from round_of(desk, shelf, 10)
+        for request in [verb for n in (1, 2, 3) for verb in (wait_for(n), put(shelf, n))]:
+            yield request
+            times.append(sim.now)
+
+    sim.start(planner)
+    sim.run()
+    assert (times[::2], shelf.items) == ([11, 13, 16], [1, 2, 3])
+
+
+def test_a_grant_that_is_used_again_forgets_its_priority(sim, style):
+    desk, order = sim.resource("desk"), []
+
+    @style
+    def job(name, priority):
+        yield capture(desk, priority=priority)
+        order.append(name)
+        yield wait_for(1)
+        yield free(desk)
+
+    for _ in range(3):
+        sim.start(job, "urgent", -5)
+    for name, priority in ("first", 0), ("low", 0), ("high", -1):
+        sim.start(job, name, priority, at=10)
+    sim.run()
+    assert order[3:] == ["first", "high", "low"]
