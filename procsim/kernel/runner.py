@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextvars
 import math
 import signal
 import threading
@@ -96,7 +97,7 @@ class Run:
         def wait() -> Steps:
             yield threshold._awaited(None)
 
-        watcher = Process()
+        watcher = Process.__new__(Process)
         watcher._prepare(self.scheduler, wait(), of_kind("until", None), 0)
         watcher._own().id = UNTRACED
         watcher._occur()
@@ -165,6 +166,7 @@ class Run:
         scheduler = self.scheduler
         outer = EPOCH.put_in_charge(scheduler)
         scheduler.stopping = False
+        contextvars.copy_context()  # gives a thread that has none a context for greenlets to share
         epoch = EPOCH.turn()
         scheduler.first_epoch = scheduler.first_epoch or epoch
         try:
