@@ -34,6 +34,14 @@ class ModelError(SimulationError):
     """The model does something that has no meaning, such as freeing what it does not hold."""
 
 
+def cannot_copy(thing: object) -> ModelError:
+    """The error for copying or pickling a live part of a simulation."""
+    return ModelError(
+        f"a {type(thing).__name__} cannot be copied or pickled: it is part of one run. Make "
+        "another from the simulation, or keep the figures of sim.report()."
+    )
+
+
 class InputError(SimulationError, ValueError):
     """A value cannot be used: a negative duration, say, or a trace that has run out."""
 

@@ -9,9 +9,9 @@ one queue and not yet the other.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
-from procsim.errors import ModelError
+from procsim.errors import ModelError, cannot_copy
 from procsim.kernel.scheduler import Settler
 
 if TYPE_CHECKING:
@@ -34,6 +34,9 @@ class Guard(Settler):
         self._born = scheduler.now
         self._watchers: dict[Watcher, None] = {}
         self._unsettled = False
+
+    def __reduce__(self) -> NoReturn:
+        raise cannot_copy(self)
 
     def _unsettle(self) -> None:
         if not self._unsettled:

@@ -4,10 +4,11 @@
 from __future__ import annotations
 
 import heapq
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
+from procsim.errors import cannot_copy
 from procsim.kernel import native
 from procsim.kernel.native import zero
 
@@ -38,6 +39,9 @@ class Entry:
         if self._priority != other._priority:
             return self._priority < other._priority
         return self._order < other._order
+
+    def __reduce__(self) -> NoReturn:
+        raise cannot_copy(self)
 
     def _prefetch(self) -> None:
         """Hear that its turn is next."""

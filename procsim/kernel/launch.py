@@ -5,10 +5,10 @@ from __future__ import annotations
 
 import inspect
 from types import GeneratorType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 from weakref import WeakSet
 
-from procsim.errors import InputError, ModelError
+from procsim.errors import InputError, ModelError, cannot_copy
 from procsim.kernel import blame, bodies, particulars, plain
 from procsim.kernel.constants import RUNNING
 from procsim.kernel.event_list import Notice
@@ -78,6 +78,9 @@ class Launcher:
             time,
             0.0 if priority is _ZERO else as_number(priority, "priority"),
         )
+
+    def __reduce__(self) -> NoReturn:
+        raise cannot_copy(self)
 
     def _start(self, body: Any, args: tuple[Any, ...], name: Any, at: Any, after: Any) -> Process:
         scheduler = self._scheduler

@@ -23,6 +23,7 @@ _MOST_REMEMBERED = 10_000
 
 _LOADS_A_NAME = ("LOAD_GLOBAL", "LOAD_DEREF", "LOAD_FAST", "STORE_FAST_LOAD_FAST")
 _LOADS_AN_ATTRIBUTE = ("LOAD_ATTR", "LOAD_METHOD")
+_LOADS_KEYWORDS = ("KW_NAMES", "LOAD_CONST")  # Python 3.13 places that constant at the callee
 _PADDING = ("EXTENDED_ARG", "NOP", "PRECALL", "PUSH_NULL")
 _CALLS = ("CALL", "CALL_KW", "CALL_FUNCTION_EX")
 _DEAD_ENDS = ("RETURN_VALUE", "RETURN_CONST", "RAISE_VARARGS", "JUMP_FORWARD", "JUMP_BACKWARD")
@@ -207,7 +208,7 @@ def _calls(steps: list[dis.Instruction]) -> Iterator[_Call]:
         path, opens = _path(steps, first)
         # A call begins in the source where its name does, or on a later line with its method.
         starts = _start(step), _start(steps[opens - 1])
-        later = (i for i in range(opens, len(steps)) if steps[i].opname != "KW_NAMES")
+        later = (i for i in range(opens, len(steps)) if steps[i].opname not in _LOADS_KEYWORDS)
         around = [i for i in later if _start(steps[i]) in starts]
         for closes in around:
             # Only the innermost expression counts: `wards[0]()` is no call of `wards`.

@@ -72,7 +72,7 @@ def grant_for(
     ):
         request: Grant = native.pop(resource._spare) if resource._spare else None  # type: ignore[assignment]
         if native.references(request) != native.ALONE:
-            request = Grant()
+            request = Grant.__new__(Grant)
             request.resource = resource
             request._special = False
             request._behind = request._newer = None  # quicker to read than the defaults
@@ -80,7 +80,7 @@ def grant_for(
         request._key = 0.0 if priority is _ZERO else float(priority)
         request.fresh = EPOCH.number or EPOCH.raise_fault()  # `issue`, less a call
     else:
-        request = Grant()
+        request = Grant.__new__(Grant)
         request.resource = resource
         request._state_terms(units, priority, preempt, on_preempt, waited)
         request.issue(timeout)

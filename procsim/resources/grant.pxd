@@ -1,5 +1,5 @@
 cimport cython
-from procsim.kernel cimport native, waitqueue
+from procsim.kernel cimport waitqueue
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Holding, Request
 from procsim.resources cimport preemption

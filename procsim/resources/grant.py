@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError, ModelError, QueueFull
-from procsim.kernel import native, waitqueue
+from procsim.kernel import waitqueue
 from procsim.kernel.constants import WAITING
 from procsim.kernel.native import zero
 from procsim.kernel.request import Holding, Request
@@ -51,6 +51,10 @@ class Grant(Holding):
     _intricate: bool  # it preempts or has partners, so it may go while others ahead cannot
     _displaced: bool  # it was preempted, and is queued to get its units back
     _spared: float | None  # when it was preempted just as its work ended
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        # The verbs call `__new__`.
+        raise ModelError('a Grant is not to be made by hand. Write "grant = yield capture(...)".')
 
     def _state_terms(
         self, units: Any, priority: Any, preempt: Any, on_preempt: Any, waited: Any
@@ -207,7 +211,6 @@ class Grant(Holding):
         return f"capture({self.resource.name}{f', {self.units}' if self.units > 1 else ''})"
 
 
-native.without_init(Grant)
 zero(Grant, _special=False, _preempts=False, _on_preempt=None, _waited=0.0, _dated=None)
 zero(Grant, _holds=False, _older=None, _newer=None)
 zero(Grant, _joint=None, _intricate=False, _displaced=False, _spared=None)

@@ -114,7 +114,7 @@ class Several(Request):
     def __init__(
         self, needs: dict[Resource, int], priority: Any, timeout: Any, on_preempt: Any, waited: Any
     ) -> None:
-        self.grants = [Grant() for _ in needs]
+        self.grants = [Grant.__new__(Grant) for _ in needs]
         for grant, (resource, units) in zip(self.grants, needs.items(), strict=True):
             grant.resource = resource
             grant._state_terms(units, priority, False, on_preempt, waited)

@@ -106,6 +106,7 @@ def process_of(body, **members):
     ("body", "name"),
     [
         ("self.treat(3)", "self.treat"),
+        ("self.treat(minutes=3)", "self.treat"),
         ("self.treat(minutes=3 if self else 4)", "self.treat"),
         ("self.treat(*[3], **{})", "self.treat"),
         ("(self\n    .ward\n    .treat(3))", "self.ward.treat"),

@@ -1,5 +1,8 @@
 """Spent requests are used again, but never one that the modeller has kept."""
 
+import copy
+import pickle
+
 import pytest
 
 import procsim as ps
@@ -121,3 +124,24 @@ def test_a_grant_that_is_used_again_forgets_its_priority(sim, style):
         sim.start(job, name, priority, at=10)
     sim.run()
     assert order[3:] == ["first", "high", "low"]
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, pickle.dumps])
+def test_a_live_part_cannot_be_copied(sim, duplicate):
+    """A copy of a resource would share its queue, and count its units apart."""
+    desk, grants = sim.resource("desk"), []
+
+    def visitor():
+        grants.append((yield ps.capture(desk)))
+
+    parts = [sim, desk, sim.store("shelf"), sim.state("light", 0), sim.start(visitor)]
+    parts += [sim.arrivals(visitor, at=[5]), sim.schedule(int, at=5)]
+    sim.run(until=1)
+    for part in [*parts, *grants]:
+        with pytest.raises(ps.ModelError, match="cannot be copied or pickled"):
+            duplicate(part)
+
+
+def test_a_grant_cannot_be_made_by_hand():
+    with pytest.raises(ps.ModelError, match="yield capture"):
+        ps.Grant()
