@@ -8,6 +8,8 @@ import os
 import sys
 from importlib.machinery import EXTENSION_SUFFIXES, SOURCE_SUFFIXES, FileFinder, SourceFileLoader
 
+INLINE = ("memory.pxd", "native.pxd")  # C that other modules take in, with no module of its own
+
 
 def _choose() -> bool:
     packages = {
@@ -19,7 +21,7 @@ def _choose() -> bool:
         any(name.removesuffix(".pxd") + suffix in files for suffix in EXTENSION_SUFFIXES)
         for files in packages.values()
         for name in files
-        if name.endswith(".pxd") and name != "native.pxd"
+        if name.endswith(".pxd") and name not in INLINE
     ]
     if built and all(built) and os.environ.get("PROCSIM_INTERPRETED", "0") in ("", "0"):
         return True

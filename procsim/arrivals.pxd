@@ -25,19 +25,19 @@ cdef class Arrivals(Source):
     cdef bint _is_generator
 
     @cython.locals(time=double, span=double)
-    cdef _plan(self)
+    cdef void _plan(self) except *
 
     @cython.locals(time=double, span=double)
     cdef double _next_time(self, gap) except? -1
 
     @cython.locals(process=Process)
-    cpdef _occur(self)
+    cpdef void _occur(self) except *
 
     @cython.locals(process=Process)
     cdef Process _admit(self, tuple args, long long number)
     cdef bint _can_relay(self, hub, bint has_worker) except -1
     cdef _relayed(self)
-    cdef depart(self, Process process)
+    cdef int depart(self, Process process) except -1
 
     @cython.locals(process=Process, total=double)
     cdef double _staying(self, double until)

@@ -133,14 +133,14 @@ class Arrivals(Source):
 
     def _occur(self) -> None:
         scheduler = self._scheduler
-        args = self._next_args
         try:
             if self._batch is not None or scheduler.after_step:
-                self._occur_in_turn(args)
+                self._occur_in_turn(self._next_args)
                 return
-            self._number += 1
+            args = self._next_args
+            number = self._number = self._number + 1
             self._plan()
-            process = self._admit(args, self._number)
+            process = self._admit(args, number)
         except Exception as error:
             blame.attribute(error, f"arrivals of {self.name}", scheduler.now)
             raise

@@ -8,6 +8,7 @@ from hypothesis import settings
 
 import procsim as ps
 from procsim import blocking
+from procsim._loading import INLINE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -26,7 +27,7 @@ def pytest_sessionstart():
         return
     built = [path for path in package.rglob("*") if path.name.endswith(EXTENSION_SUFFIXES[0])]
     # Inline C has no module of its own: whichever modules use it are built after it.
-    sources = [(package / "kernel" / "native.pxd", max(built, key=os.path.getmtime))]
+    sources = [(package / "kernel" / name, max(built, key=os.path.getmtime)) for name in INLINE]
     for module in built:
         stem = module.name.partition(".")[0]
         sources += [(module.with_name(stem + suffix), module) for suffix in (".py", ".pxd")]

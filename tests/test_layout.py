@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import procsim as ps
+from procsim._loading import INLINE
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = ROOT / "procsim"
@@ -153,7 +154,7 @@ def test_exactly_the_modules_with_a_pxd_are_compiled():
     declared = [
         (".".join(path.with_suffix("").parts), [path.with_suffix(".py").as_posix()])
         for path in (path.relative_to(ROOT) for path in PACKAGE.rglob("*.pxd"))
-        if path.as_posix() != "procsim/kernel/native.pxd"  # inline C, with no module of its own
+        if path.name not in INLINE
     ]
     assert sorted(listed) == sorted(declared)
 
@@ -167,6 +168,7 @@ def test_importing_procsim_loads_no_heavy_library():
 WORKSHOP = """
 from contextlib import suppress
 import procsim as ps
+from procsim._loading import INLINE
 from procsim import blocking
 
 def job():

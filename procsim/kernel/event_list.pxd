@@ -10,7 +10,7 @@ cdef class Notice(Entry):
     cdef Notice _next
 
     cdef bint _outranks(self, Notice other) noexcept
-    cpdef _occur(self)
+    cpdef void _occur(self) except *
     cdef bint _can_relay(self, hub, bint has_worker) except -1
     cdef _relayed(self)
     cpdef _describe(self)
@@ -26,18 +26,18 @@ cdef class EventList(Clock):
     cdef bint _gridded, _wary
 
     @cython.locals(ahead=Notice, behind=Notice, key=double)
-    cpdef schedule(self, Notice notice, double time)
+    cpdef void schedule(self, Notice notice, double time) except *
 
     @cython.locals(last=Notice)
     cdef bint _place_elsewhere(self, Notice notice) except -1
-    cdef _put_far(self, Notice notice, int side)
+    cdef void _put_far(self, Notice notice, int side) except *
 
     cdef void _move_fence(self) noexcept
-    cpdef cancel(self, Notice notice)
+    cpdef void cancel(self, Notice notice) except *
     cdef replace(self, Notice notice, Notice heir)
 
     @cython.locals(ahead=Notice)
-    cdef _relink(self, Notice notice, Notice heir)
+    cdef void _relink(self, Notice notice, Notice heir) except *
 
     @cython.locals(notice=Notice)
     cpdef Notice first(self)

@@ -94,16 +94,18 @@ class EventList(Clock):
             if self._place_elsewhere(notice):
                 return
             time = notice._key
-        ahead, behind = None, self.near
-        while behind is not None and (key := behind._key) <= time:
-            if key == time and notice._outranks(behind):
-                break
-            ahead, behind = behind, behind._next
+        ahead = self.near
         if ahead is None:
             self.near = notice
+        elif time < (key := ahead._key) or (time == key and notice._outranks(ahead)):
+            self.near, notice._next = notice, ahead
         else:
+            while (behind := ahead._next) is not None:
+                if time < (key := behind._key) or (time == key and notice._outranks(behind)):
+                    notice._next = behind
+                    break
+                ahead = behind
             ahead._next = notice
-        notice._next = behind
         notice._slot = _NEAR
         self._room -= 1
 

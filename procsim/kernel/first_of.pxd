@@ -9,8 +9,8 @@ cdef class FirstOf(Request):
     cpdef attempt(self)
 
     @cython.locals(child=Request)
-    cpdef enlist(self)
+    cpdef void enlist(self) except *
 
     @cython.locals(child=Request)
-    cpdef delist(self)
+    cpdef void delist(self) except *
     cpdef won_by(self, Request child, value)

@@ -9,6 +9,6 @@ cdef class Guard(Settler):
     cdef readonly double _born
     cdef readonly dict _watchers
 
-    cpdef _unsettle(self)
+    cpdef void _unsettle(self) except *
     cpdef _changed(self)
     cpdef _admit(self, Process process)

@@ -1,5 +1,5 @@
 cimport cython
-from procsim.kernel cimport native
+from procsim.kernel cimport memory
 
 cdef int _LARGE
 
@@ -26,11 +26,11 @@ cdef class Heap:
     cdef Py_ssize_t _room
 
     @cython.locals(place=Py_ssize_t, ticket=int)
-    cpdef push(self, Entry entry)
+    cpdef void push(self, Entry entry) except *
     cdef _grow(self)
 
     @cython.locals(hole=int, size=int, child=int, freed=int)
-    cpdef remove(self, Entry entry)
+    cpdef void remove(self, Entry entry) except *
     cdef replace(self, Entry entry, Entry heir)
 
     @cython.locals(leaf=int, eldest=Py_ssize_t, place=int, ticket=int, key=double)

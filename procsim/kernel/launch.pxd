@@ -22,7 +22,7 @@ cdef double due(Scheduler scheduler, at, after) except? -1
 
 
 cdef class Start(Request):
-    cpdef _occur(self)
+    cpdef void _occur(self) except *
 
 
 cdef class Event(Notice):
@@ -30,4 +30,4 @@ cdef class Event(Notice):
     cdef readonly object _routine
     cdef tuple _args
 
-    cpdef _occur(self)
+    cpdef void _occur(self) except *

@@ -8,5 +8,5 @@ cdef class Log:
     cdef list _cells, _rows, _ids, _names, _unnamed
 
     cdef Py_ssize_t enrol(self, label, number) except -1
-    cdef add(self, time, Py_ssize_t who, action, subject, value)
+    cdef void add(self, time, Py_ssize_t who, action, subject, value) except *
     cdef Py_ssize_t size(self) noexcept

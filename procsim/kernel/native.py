@@ -7,8 +7,12 @@ from typing import Any
 
 from procsim._loading import COMPILED
 
+INTERPRETED = not COMPILED
+
 # In C, a bare return makes `send` give the generator itself, and raise nothing.
 send: Callable[[Any, Any], Any] = GeneratorType.send
+
+throw: Callable[[Any, BaseException], Any] = GeneratorType.throw
 
 is_a = isinstance  # in C, for classes with one base each
 
@@ -25,21 +29,6 @@ def _alone() -> int:
 # What `references` gives for an object that one local variable has to itself. A used request is
 # made new again only then, so whoever has kept one never sees it change.
 ALONE = _alone()
-
-
-def doubles(array: memoryview) -> Any:
-    """An array to be indexed, which in C is a pointer."""
-    return array
-
-
-integers = doubles
-
-
-def prefetch(*where: Any) -> None:
-    """Start to fetch from memory an item of a list, an object, or sixteen floats of an array."""
-
-
-prefetch_object = prefetch_sixteen = prefetch
 
 
 def without_init(cls: type) -> None:

@@ -22,12 +22,12 @@ cdef class PlainProcess(Process):
     cdef list _idle
 
     @cython.locals(last=PlainProcess)
-    cpdef _occur(self)
-    cdef _hire(self, hub, list idle)
-    cdef _report_to(self, hub)
-    cdef _work(self)
+    cpdef void _occur(self) except *
+    cdef void _hire(self, hub, list idle) except *
+    cdef void _report_to(self, hub) except *
+    cdef void _work(self) except *
     cdef _finish(self)
-    cdef _dismiss(self)
+    cdef void _dismiss(self) except *
 
     @cython.locals(heir=PlainProcess)
     cdef _block(self, Request request)
@@ -37,5 +37,5 @@ cdef class PlainProcess(Process):
     @cython.locals(heir=PlainProcess)
     cdef PlainProcess _next_up(self, bint has_worker)
     cdef PlainProcess _pass_on(self)
-    cdef _inherit(self, PlainProcess other)
-    cdef _retire(self)
+    cdef void _inherit(self, PlainProcess other) except *
+    cdef void _retire(self) except *

@@ -1,5 +1,5 @@
 cimport cython
-from procsim.kernel cimport native
+from procsim.kernel cimport memory, native
 from procsim.kernel.event_list cimport Notice
 from procsim.kernel.particulars cimport Particulars
 from procsim.kernel.request cimport Holding, Request
@@ -10,7 +10,7 @@ cdef int _BULK
 
 
 cdef class Source(Notice):
-    cdef depart(self, Process process)
+    cdef int depart(self, Process process) except -1
 
 
 cdef class Process(Notice):
@@ -27,20 +27,20 @@ cdef class Process(Notice):
     cdef long long _number
 
     @cython.locals(older=Process)
-    cpdef _prepare(self, Scheduler scheduler, body, Particulars about, long long number)
+    cpdef void _prepare(self, Scheduler scheduler, body, Particulars about, long long number) noexcept
 
     @cython.locals(request=Request, steps=int)
-    cpdef _occur(self)
+    cpdef void _occur(self) except *
     cdef void _prefetch(self) noexcept
     cpdef Particulars _own(self)
     cdef Request _its_request(self)
     cdef _submit(self, Request request)
-    cdef _wait_on(self, Request request)
+    cdef void _wait_on(self, Request request) except *
     cdef _refuse(self, error)
-    cdef _count(self, int steps)
+    cdef void _count(self, int steps) except *
     cdef bint _may_proceed(self) except -1
     cdef _take_error(self)
-    cdef _wake(self, value)
+    cdef void _wake(self, value) except *
     cpdef _fail(self, error)
     cdef _disturb(self, error, bint at_once)
 
@@ -51,9 +51,9 @@ cdef class Process(Notice):
     cdef bint _has(self, Holding holding) noexcept
 
     @cython.locals(later=Holding)
-    cdef _forget(self, Holding holding)
+    cdef void _forget(self, Holding holding) except *
     cpdef _stall(self, int change, bint restart)
     cdef _end_in(self, error)
 
     @cython.locals(holding=Holding, source=Source)
-    cdef _end(self, result)
+    cdef void _end(self, result) except *

@@ -6,7 +6,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import Interrupted, Preempted
-from procsim.kernel import blame, misuse, native, waits
+from procsim.kernel import blame, memory, misuse, native, waits
 from procsim.kernel.constants import WAITING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import Notice
@@ -50,6 +50,9 @@ class Process(Notice):
     # A process is the notice of its own start, and of the end of a plain `wait_for`, its `_nap`.
     _nap: float
     _request: Request | None  # the last that it had to wait for, or None for a nap
+    _value: Any  # to resume with, or WAITING; in the end, the result
+    _latest: Any  # the last of its holdings, each linked to the one `_earlier`
+    _younger: Process | None
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         raise misuse.made_by_hand()  # the kernel calls `__new__`, and then `_prepare`
@@ -60,11 +63,10 @@ class Process(Notice):
         self._body = body  # None once it has ended
         self._number = number
         self._born = scheduler.now
-        self._value: Any = None  # to resume with, or WAITING; in the end, the result
         self._about = about
-        self._latest: Any = None  # the last of its holdings, each linked to the one `_earlier`
         self._disturbed = scheduler.wary  # while it is, its requests take no short cuts
-        self._younger: Process | None = None
+        if native.INTERPRETED:  # C has done this
+            self._value = self._latest = self._younger = self._next = None
         older = self._older = scheduler.youngest
         if older is not None:
             older._younger = self
@@ -104,7 +106,7 @@ class Process(Notice):
         return self._request
 
     def _prefetch(self) -> None:
-        native.prefetch_object(self._body)
+        memory.prefetch_object(self._body)
 
     def _describe(self) -> str:
         if self._value is WAITING:
@@ -197,20 +199,19 @@ class Process(Notice):
         try:
             while True:
                 if self._disturbed and self._about.error is not None:
-                    yielded = self._body.throw(self._take_error())
+                    request = native.throw(self._body, self._take_error())
                 else:
-                    yielded = native.send(self._body, value)
-                if native.is_a(yielded, Request):
-                    request = yielded
+                    request = native.send(self._body, value)
+                if native.is_a(request, Request):
                     value = self._submit(request) if self._disturbed else request.submit(self)
-                elif yielded is self._body:  # see `native.send`
+                    if value is WAITING:
+                        scheduler.current = None
+                        return
+                elif request is self._body:  # see `native.send`
                     value = None
                     break
                 else:
-                    value = self._refuse(misuse.not_a_request(yielded))
-                if value is WAITING:
-                    scheduler.current = None
-                    return
+                    self._refuse(misuse.not_a_request(request))
                 steps += 1
                 if steps > _BULK:
                     self._count(steps)
@@ -358,9 +359,12 @@ class Process(Notice):
         if result is not None and isinstance(result, Request) and result.fresh:
             self._scheduler.abort(misuse.returned(result, self), self)
         scheduler = self._scheduler
-        self._value = result
+        if self._value is not result:
+            self._value = result
+        if self._request is not None:
+            self._request = None
         older, younger = self._older, self._younger
-        scheduler.current = self._body = self._request = self._older = self._younger = None
+        scheduler.current = self._body = self._older = self._younger = None
         if older is not None:
             older._younger = younger
         if younger is None:

@@ -16,17 +16,17 @@ cdef class Request(Notice):
     cdef public double since
 
     @cython.locals(plain=bint)
-    cpdef issue(self, timeout)
+    cpdef void issue(self, timeout) except *
     cdef submit(self, Process process)
-    cdef bind(self, Process process)
+    cdef void bind(self, Process process) except *
     cpdef attempt(self)
-    cpdef enlist(self)
-    cpdef delist(self)
+    cpdef void enlist(self) except *
+    cpdef void delist(self) except *
 
     @cython.locals(patience=double, timer=Timer)
-    cdef wait(self)
-    cpdef withdraw(self)
-    cpdef succeed(self, value)
+    cdef void wait(self) except *
+    cpdef void withdraw(self) except *
+    cpdef void succeed(self, value) except *
     cpdef won_by(self, Request child, value)
     cpdef adjust(self, bint restart)
     cpdef remaining(self)
@@ -41,10 +41,10 @@ cdef class Holding(Waiter):
     cdef readonly Holding _earlier
     cdef readonly object _loss
 
-    cpdef _release(self)
+    cpdef void _release(self) except *
 
 
 cdef class Timer(Notice):
     cdef readonly Request request
 
-    cpdef _occur(self)
+    cpdef void _occur(self) except *

@@ -13,7 +13,7 @@ cdef class Settler:
     cdef public bint _unsettled
 
     cpdef _eligible(self)
-    cpdef _serve(self, entry)
+    cpdef void _serve(self, entry) except *
 
 
 cdef class Scheduler(EventList):
@@ -30,7 +30,7 @@ cdef class Scheduler(EventList):
     cdef double _events_left, _looped_at
     cdef set _warned
 
-    cpdef enable(self, Notice notice)
+    cpdef void enable(self, Notice notice) noexcept
     cpdef enable_first(self, Notice notice)
 
     @cython.locals(notice=Notice)
@@ -44,8 +44,8 @@ cdef class Scheduler(EventList):
     cdef bint _may_take(self, Notice notice, double horizon, bint bounded) except -1
     cpdef advance(self, double time)
     cpdef review(self)
-    cpdef settle(self)
+    cpdef void settle(self) except *
 
     @cython.locals(best=Entry, entry=Entry, server=Settler, guard=Settler, index=Py_ssize_t)
-    cdef _serve_one(self)
-    cpdef note(self, Process process, action, subject, value)
+    cdef void _serve_one(self) except *
+    cpdef void note(self, Process process, action, subject, value) except *

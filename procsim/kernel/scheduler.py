@@ -140,7 +140,9 @@ class Scheduler(EventList):
                 break
             notice = self.ready
             if notice is not None:
-                self.ready, notice._next = notice._next, None
+                self.ready = notice._next
+                if self.ready is not None:
+                    notice._next = None
                 notice._occur()
                 self.steps_left -= 1
                 if self.steps_left < 0:

@@ -21,11 +21,11 @@ cdef class WaitQueue:
 
     @cython.locals(other=Entry)
     cpdef first(self)
-    cpdef add(self, Waiter waiter)
-    cpdef cut_in(self, Waiter waiter)
+    cpdef void add(self, Waiter waiter) except *
+    cpdef void cut_in(self, Waiter waiter) except *
 
     @cython.locals(ahead=Waiter, behind=Waiter)
-    cpdef remove(self, Waiter waiter)
+    cpdef void remove(self, Waiter waiter) except *
 
     @cython.locals(waiter=Waiter)
     cpdef double staying(self, double until)

@@ -91,20 +91,24 @@ class WaitQueue:
         if scheduler.counting:
             self.stayed += scheduler.now - waiter.since
         waiter._queued = False
+        behind = waiter._behind
         if waiter is self._head:
-            ahead = None
-            behind = self._head = waiter._behind
+            self._head = behind
+            if behind is None:
+                self._tail = None
+            else:
+                behind._ahead = waiter._behind = None
         elif waiter._slot:
             self._others.remove(waiter)
-            return
         else:
-            ahead, behind = waiter._ahead, waiter._behind
+            ahead = waiter._ahead
             assert ahead is not None
-            ahead._behind, waiter._ahead = behind, None
-        if behind is None:
-            self._tail = ahead
-        else:
-            behind._ahead, waiter._behind = ahead, None
+            ahead._behind = behind
+            waiter._ahead = waiter._behind = None
+            if behind is None:
+                self._tail = ahead
+            else:
+                behind._ahead = ahead
 
     def _linked(self) -> Iterator[Any]:
         waiter = self._head

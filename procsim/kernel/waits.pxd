@@ -22,9 +22,9 @@ cdef class Activity(Request):
     cdef double left
 
     cpdef attempt(self)
-    cpdef enlist(self)
-    cpdef delist(self)
-    cpdef _occur(self)
+    cpdef void enlist(self) except *
+    cpdef void delist(self) except *
+    cpdef void _occur(self) except *
     cpdef adjust(self, bint restart)
     cpdef remaining(self)
 

@@ -21,7 +21,7 @@ cdef class Buffer(Gauge):
     cdef _first_possible(self, WaitQueue queue)
 
     @cython.locals(transfer=Transfer)
-    cpdef _serve(self, entry)
+    cpdef void _serve(self, entry) except *
 
 
 cdef class Transfer(Waiter):
@@ -34,5 +34,5 @@ cdef class Transfer(Waiter):
     cdef _aim(self, Buffer buffer, bint putting, priority)
     cpdef attempt(self)
     cdef carry_out(self)
-    cpdef enlist(self)
-    cpdef delist(self)
+    cpdef void enlist(self) except *
+    cpdef void delist(self) except *

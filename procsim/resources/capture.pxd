@@ -10,7 +10,11 @@ cdef Epoch EPOCH
 cdef object _ZERO, _ONE, _RESUME
 
 
-@cython.locals(request=Grant, resource=Resource)
+@cython.locals(request=Grant)
+cdef Grant _plain_grant(Resource resource, double priority)
+
+
+@cython.locals(request=Grant, usual=bint)
 cdef Grant grant_for(target, units, priority, timeout, preempt, on_preempt, waited)
 
 

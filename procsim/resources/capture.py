@@ -51,6 +51,17 @@ def capture(
     >>> sim.run()["teller.wait.max"]
     4.0
     """
+    # Defaults are told by identity, the cheapest test. An equal value only takes the longer way.
+    if (
+        type(resource) is Resource
+        and units is _ONE
+        and timeout is None
+        and preempt is False
+        and on_preempt is _RESUME
+        and waited is _ZERO
+        and priority is _ZERO
+    ):
+        return _plain_grant(resource, 0.0)
     return grant_for(resource, units, priority, timeout, preempt, on_preempt, waited)
 
 
@@ -60,31 +71,27 @@ def grant_for(
     """`capture`, in the form that compiled code can call quickly."""
     if type(target) is not Resource:
         raise not_a_resource("capture", target)
-    resource = target
-    # Defaults are told by identity, the cheapest test. An equal value only takes the longer way.
-    if (
-        units is _ONE
-        and timeout is None
-        and preempt is False
-        and on_preempt is _RESUME
-        and waited is _ZERO
-        and (priority is _ZERO or waitqueue.is_plain(priority))
-    ):
-        request: Grant = native.pop(resource._spare) if resource._spare else None  # type: ignore[assignment]
-        if native.references(request) != native.ALONE:
-            request = Grant.__new__(Grant)
-            request.resource = resource
-            request._special = False
-            request._behind = request._newer = None  # quicker to read than the defaults
-        request.units = 1
-        request._key = 0.0 if priority is _ZERO else float(priority)
-        request.fresh = EPOCH.number or EPOCH.raise_fault()  # `issue`, less a call
-    else:
+    usual = units is _ONE and timeout is None and preempt is False and on_preempt is _RESUME
+    if usual and waited is _ZERO and waitqueue.is_plain(priority):
+        return _plain_grant(target, float(priority))
+    request = Grant.__new__(Grant)
+    request.resource = target
+    request._state_terms(units, priority, preempt, on_preempt, waited)
+    request.issue(timeout)
+    return request
+
+
+def _plain_grant(resource: Resource, priority: float) -> Grant:
+    request: Any = native.pop(resource._spare) if resource._spare else None
+    if native.references(request) != native.ALONE:
         request = Grant.__new__(Grant)
         request.resource = resource
-        request._state_terms(units, priority, preempt, on_preempt, waited)
-        request.issue(timeout)
-    return request
+        request._special = False
+        request._behind = request._newer = None  # quicker to read than the defaults
+    request.units = 1
+    request._key = priority
+    request.fresh = EPOCH.number or EPOCH.raise_fault()  # `issue`, less a call
+    return request  # type: ignore[no-any-return]
 
 
 def free(resource: Resource | Grant, units: int | None = None) -> Request:

@@ -21,15 +21,15 @@ cdef class Grant(Holding):
     cdef readonly double _waited
     cdef public bint _special, _preempts, _intricate, _displaced
 
-    cpdef _state_terms(self, units, priority, preempt, on_preempt, waited)
+    cpdef void _state_terms(self, units, priority, preempt, on_preempt, waited) except *
     cdef submit(self, Process process)
     cpdef attempt(self)
     cpdef bint _fits(self) except -1
-    cpdef enlist(self)
+    cpdef void enlist(self) except *
     cpdef bint _is_refused(self) except -1
-    cpdef delist(self)
-    cdef _serve(self)
-    cpdef _take(self)
+    cpdef void delist(self) except *
+    cdef void _serve(self) except *
+    cpdef void _take(self) except *
     cpdef list _parts(self)
-    cpdef _release(self)
-    cpdef _shrink(self, Py_ssize_t units)
+    cpdef void _release(self) except *
+    cpdef void _shrink(self, Py_ssize_t units) except *

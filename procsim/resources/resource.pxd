@@ -24,24 +24,24 @@ cdef class Resource(Guard):
     cdef public bint _lifo, _shuffled, _overtake, _overtime, _attentive
 
     cdef bint _has_room_for(self, Grant grant) except -1
-    cpdef _join(self, Grant grant)
-    cpdef _leave(self, Grant grant)
+    cpdef void _join(self, Grant grant) except *
+    cpdef void _leave(self, Grant grant) except *
     cpdef _abandon(self, Grant grant, bint reneging)
 
     @cython.locals(older=Grant)
-    cpdef _hand(self, Grant grant, double waited)
-    cdef _take_back(self, Grant grant, Py_ssize_t units, bint wholly)
-    cdef _unlink(self, Grant grant)
+    cpdef int _hand(self, Grant grant, double waited) except -1
+    cdef void _take_back(self, Grant grant, Py_ssize_t units, bint wholly) except *
+    cdef void _unlink(self, Grant grant) noexcept
 
     @cython.locals(heir=Grant, now=double)
-    cdef _free_latest(self, Grant grant)
-    cdef _attend(self)
+    cdef void _free_latest(self, Grant grant) except *
+    cdef void _attend(self) except *
 
     @cython.locals(spare=double, grant=Grant)
     cpdef _eligible(self)
 
     @cython.locals(grant=Grant)
-    cpdef _serve(self, entry)
+    cpdef void _serve(self, entry) except *
 
     @cython.locals(total=double, grant=Grant)
     cdef double _holding(self, double until) noexcept

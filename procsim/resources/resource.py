@@ -299,14 +299,15 @@ class Resource(Guard):
             self._busy += now - grant.since
         self._in_use -= 1
         self._unlink(grant)
-        grant.process._latest = grant._earlier
-        grant._earlier = None
+        earlier = grant.process._latest = grant._earlier
+        if earlier is not None:
+            grant._earlier = None
         grant.units = 0
         if len(self._spare) < _MOST_SPARE:
             self._spare.append(grant)
         if not queue.size:
             return
-        heir = queue.first()
+        heir: Any = queue.first() if queue._others.size else queue._head
         if heir._special:
             self._unsettle()
             scheduler.settle()

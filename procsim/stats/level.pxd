@@ -10,4 +10,4 @@ cdef class Level:
     cdef double _since, _area, _min, _max
 
     @cython.locals(now=double, old=double)
-    cpdef set(self, double value)
+    cpdef void set(self, double value) except *

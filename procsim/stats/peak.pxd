@@ -8,4 +8,4 @@ cdef class Peak:
     cdef Clock _clock
     cdef double _since
 
-    cdef leave(self, Py_ssize_t count)
+    cdef void leave(self, Py_ssize_t count) noexcept

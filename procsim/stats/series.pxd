@@ -8,5 +8,5 @@ cdef class Series:
     cdef Py_ssize_t _width
     cdef list _cells, _points
 
-    cdef add(self, value)
-    cdef add_pair(self, first, second)
+    cdef void add(self, value) except *
+    cdef void add_pair(self, first, second) except *

@@ -12,4 +12,4 @@ cdef class Tally:
     cdef list _kept
 
     @cython.locals(offset=double)
-    cdef _observe(self, double value)
+    cdef int _observe(self, double value) except -1

@@ -1,0 +1,16 @@
+cdef extern from *:
+    """
+    static inline void procsim_prefetch(void *start) {
+    #ifdef __GNUC__
+        for (int offset = 0; offset < 192; offset += 64) __builtin_prefetch((char *)start + offset);
+    #endif
+    }
+    #define procsim_prefetch_item(items, index) procsim_prefetch(PyList_GET_ITEM(items, index))
+    #define procsim_prefetch_from(array, index) procsim_prefetch((array) + (index))
+    #define procsim_data(view) (PyMemoryView_GET_BUFFER(view)->buf)
+    """
+    void prefetch "procsim_prefetch_item"(list items, Py_ssize_t index)
+    void prefetch_object "procsim_prefetch"(object anything)
+    void prefetch_sixteen "procsim_prefetch_from"(double *array, Py_ssize_t index)
+    double *doubles "(double *)procsim_data"(object array)
+    int *integers "(int *)procsim_data"(object array)
