@@ -8,7 +8,7 @@ import os
 import sys
 from importlib.machinery import EXTENSION_SUFFIXES, SOURCE_SUFFIXES, FileFinder, SourceFileLoader
 
-INLINE = ("memory.pxd", "native.pxd")  # C that other modules take in, with no module of its own
+INLINE = ("calls.pxd", "memory.pxd", "native.pxd")  # C that other modules take in
 
 
 def _choose() -> bool:

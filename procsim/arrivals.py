@@ -48,7 +48,7 @@ class Arrivals(Source):
         self._peak = Peak(scheduler)
         self._series = Series(scheduler, 1) if record else None
         if self._series is not None:
-            self._series.add(0)
+            self._series.add(0, 0)
         self._early_time = 0.0  # spent during the warm-up by those present at its end
         scheduler.after_warmup.append(self._end_warmup)
 
@@ -181,7 +181,7 @@ class Arrivals(Source):
         if scheduler.counting:
             self.arrived += 1
         if self._series is not None:
-            self._series.add(self.present)
+            self._series.add(self.present, 0)
             scheduler.note(process, "arrive", None, None)
         return process
 
@@ -191,7 +191,7 @@ class Arrivals(Source):
             self._peak.leave(self.present)
         self.present -= 1
         if self._series is not None:
-            self._series.add(self.present)
+            self._series.add(self.present, 0)
         if scheduler.counting:
             self.time._observe(scheduler.now - process._born)
 

@@ -27,7 +27,8 @@ def pytest_sessionstart():
         return
     built = [path for path in package.rglob("*") if path.name.endswith(EXTENSION_SUFFIXES[0])]
     # Inline C has no module of its own: whichever modules use it are built after it.
-    sources = [(package / "kernel" / name, max(built, key=os.path.getmtime)) for name in INLINE]
+    latest = max(built, key=os.path.getmtime)
+    sources = [(path, latest) for name in INLINE for path in package.rglob(name)]
     for module in built:
         stem = module.name.partition(".")[0]
         sources += [(module.with_name(stem + suffix), module) for suffix in (".py", ".pxd")]

@@ -1,4 +1,5 @@
 cimport cython
+from procsim.inputs cimport calls
 
 
 @cython.final
@@ -6,6 +7,7 @@ cdef class Stream:
     cdef readonly object name
     cdef readonly object what
     cdef readonly bint is_trace
+    cdef void *_entry
     cdef object _supply
     cdef list _block
     cdef double[::1] _floats
@@ -17,3 +19,6 @@ cdef class Stream:
     cdef bint _has_duration(self) except -1
     cdef bint _fetch(self) except -1
     cdef object _refill(self)
+
+
+cdef object _draw(Stream stream)

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from procsim.errors import InputError
+from procsim.inputs import calls
 
 # Compiled, a float is best made as it is drawn. The interpreter does better with a list of them.
 _UNBOXED = not __file__.endswith(".py")
@@ -42,6 +43,7 @@ class Stream:
         self._left = 0  # of `_floats`, which takes the place of a block and is reversed too
         self._supplied = 0
         self._ended = False
+        calls.make_direct(self, _draw)
 
     def draw(self) -> Any:
         """The next value. Compiled code calls this directly, which it cannot do with `__call__`."""
@@ -117,3 +119,7 @@ class Stream:
 
     def __repr__(self) -> str:
         return f"<Stream {self.name!r} of {_brief.repr(self.what)}, {self.drawn} drawn>"
+
+
+def _draw(stream: Stream) -> Any:
+    return stream.draw()

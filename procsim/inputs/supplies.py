@@ -26,7 +26,7 @@ from procsim.inputs.values import is_number, is_series, plain, plain_list, real,
 
 # A short run wastes few values, and a long one spreads numpy's cost per call over many.
 FIRST_BLOCK = 32
-LARGEST_BLOCK = 2048
+LARGEST_BLOCK = 8192
 
 
 def make_stream(

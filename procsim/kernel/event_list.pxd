@@ -30,7 +30,7 @@ cdef class EventList(Clock):
 
     @cython.locals(last=Notice)
     cdef bint _place_elsewhere(self, Notice notice) except -1
-    cdef void _put_far(self, Notice notice, int side) except *
+    cdef int _put_far(self, Notice notice, int side) except -1
 
     cdef void _move_fence(self) noexcept
     cpdef void cancel(self, Notice notice) except *

@@ -1,12 +1,25 @@
 cimport cython
+from procsim.kernel cimport memory
+from procsim.stats.ledger cimport Ledger
 
-cdef Py_ssize_t _CELLS
+cdef int _FLOAT, _UNIT, _NOTHING, _OBJECT, _KINDS
+cdef unsigned int _SLOTS
+cdef object _ONE
 
 
 @cython.final
 cdef class Log:
-    cdef list _cells, _rows, _ids, _names, _unnamed
+    cdef Ledger _records, _enrolled
+    cdef dict _codes
+    cdef list _phrases, _recent, _objects, _rows, _who
 
-    cdef Py_ssize_t enrol(self, label, number) except -1
-    cdef void add(self, time, Py_ssize_t who, action, subject, value) except *
+    @cython.locals(recent=tuple, slot=Py_ssize_t)
+    cdef Py_ssize_t _code(self, words, subject) except -1
+    cdef Py_ssize_t enrol(self, label, long long number) except -1
+
+    @cython.locals(number=double, kind=int)
+    cdef int add(self, double time, Py_ssize_t who, action, subject, value) except -1
     cdef Py_ssize_t size(self) noexcept
+
+    @cython.locals(kind=int)
+    cdef tuple _row(self, time, Py_ssize_t who, number, Py_ssize_t code)

@@ -1,54 +1,98 @@
-# cython: language_level=3, annotation_typing=False
+# cython: language_level=3, annotation_typing=False, boundscheck=False, wraparound=False
 """The trace as it is written during a run. `trace.py` has what a modeller reads."""
 
 from __future__ import annotations
 
 from typing import Any
 
-_CELLS = 5
+from procsim.kernel import memory
+from procsim.stats.ledger import Ledger
+
+# The kinds of value. A record's number is the float itself, or the place of the object in a list.
+_FLOAT, _UNIT, _NOTHING, _OBJECT = range(4)
+_KINDS = 4
+_SLOTS = 1021
+_ONE: Any = 1
 
 
 class Log:
-    """Records in one flat list, which become rows only when they are read.
+    """Records of four numbers, which become rows only when they are read.
 
-    A tuple for each record, and a name for each process, would cost more than the run itself.
+    They are the time, the process's id, a number for the value, and a code for the rest. A tuple
+    for each record, and a name for each process, would cost more than the run itself.
     """
 
     def __init__(self) -> None:
-        self._cells: list[Any] = []
+        self._records = Ledger(4)
+        self._enrolled = Ledger(2)
+        self._codes: dict[tuple[str, str | None], int] = {}
+        self._recent: list[tuple[str, str | None, int] | None] = [None] * _SLOTS
+        self._phrases: list[tuple[str, str | None]] = []
+        self._objects: list[Any] = []
         self._rows: list[tuple[Any, ...]] = []
-        self._ids: list[Any] = [None]  # so that a process's records share one object
-        self._names: list[Any] = [None]
-        self._unnamed: list[Any] = []
+        self._who: list[tuple[str | None, int | None]] = [(None, None)]
+
+    def _code(self, words: str, subject: str | None) -> int:
+        """The place of a pair in `_phrases`."""
+        # Compiled, hashing would cost more than the rest of a record, so first go by address.
+        slot = (memory.address(words) + memory.address(subject)) % _SLOTS
+        recent = self._recent[slot]
+        if recent is None or recent[0] is not words or recent[1] is not subject:
+            if (words, subject) not in self._codes:
+                self._codes[words, subject] = len(self._phrases)
+                self._phrases.append((words, subject))
+            recent = self._recent[slot] = words, subject, self._codes[words, subject]
+        return recent[2]
 
     def enrol(self, label: str, number: int) -> int:
         """Take in a process, and return its id. Its name is the label, with the number unless 0."""
-        self._unnamed.append(label)
-        self._unnamed.append(number)
-        self._ids.append(len(self._ids))
-        return len(self._ids) - 1
+        self._enrolled.add(self._code(label, None), number, 0.0, 0.0)
+        return self._enrolled.size
 
     def add(self, time: float, who: int, action: str, subject: str | None, value: Any) -> None:
         """Add a record of the process with that id, or with 0 of none."""
-        cells = self._cells
-        cells.append(time)
-        cells.append(self._ids[who])
-        cells.append(action)
-        cells.append(subject)
-        cells.append(value)
+        number = 0.0
+        if value is None:
+            kind = _NOTHING
+        elif value is _ONE:
+            kind = _UNIT
+        elif type(value) is float:
+            kind, number = _FLOAT, value
+        else:
+            kind, number = _OBJECT, len(self._objects)
+            self._objects.append(value)
+        self._records.add(time, who, number, self._code(action, subject) * _KINDS + kind)
 
     def size(self) -> int:
         """How many records there are."""
-        return len(self._rows) + len(self._cells) // _CELLS
+        return self._records.size
 
     def rows(self) -> list[tuple[Any, ...]]:
         """The records so far, each with the fields of a `TraceRecord`."""
-        unnamed = zip(*[iter(self._unnamed)] * 2, strict=True)
-        self._names += [f"{label}-{number}" if number else label for label, number in unnamed]
-        self._unnamed.clear()
-        self._rows += [
-            (time, self._names[who or 0], action, subject, value, who)
-            for time, who, action, subject, value in zip(*[iter(self._cells)] * _CELLS, strict=True)
+        enrolled = zip(*self._enrolled.columns().astype(int).tolist(), strict=True)
+        self._who += [
+            (self._name(code, serial), who)
+            for who, (code, serial) in enumerate(enrolled, len(self._who))
         ]
-        self._cells.clear()
+        self._enrolled.clear()
+        self._rows += [
+            self._row(time, int(who), number, int(code))
+            for time, who, number, code in zip(*self._records.columns().tolist(), strict=True)
+        ]
+        self._records.clear()
+        self._objects.clear()
         return self._rows
+
+    def _name(self, code: int, number: int) -> str:
+        label = self._phrases[code][0]
+        return f"{label}-{number}" if number else label
+
+    def _row(self, time: float, who: int, number: float, code: int) -> tuple[Any, ...]:
+        kind = code % _KINDS
+        if kind == _OBJECT:
+            value = self._objects[int(number)]
+        else:
+            value = number if kind == _FLOAT else _ONE if kind == _UNIT else None
+        action, subject = self._phrases[code // _KINDS]
+        name, identity = self._who[who]
+        return time, name, action, subject, value, identity

@@ -12,5 +12,6 @@ cdef extern from *:
     void prefetch "procsim_prefetch_item"(list items, Py_ssize_t index)
     void prefetch_object "procsim_prefetch"(object anything)
     void prefetch_sixteen "procsim_prefetch_from"(double *array, Py_ssize_t index)
+    unsigned int address "(unsigned int)(size_t)"(object anything)
     double *doubles "(double *)procsim_data"(object array)
     int *integers "(int *)procsim_data"(object array)

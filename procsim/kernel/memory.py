@@ -1,4 +1,4 @@
-"""Arrays and prefetching, which the compiled kernel gets from C in `memory.pxd`."""
+"""Arrays, addresses and prefetching, which the compiled kernel gets from C in `memory.pxd`."""
 
 from typing import Any
 
@@ -9,6 +9,8 @@ def doubles(array: memoryview) -> Any:
 
 
 integers = doubles
+
+address = id  # in C, its lower bits
 
 
 def prefetch(*where: Any) -> None:

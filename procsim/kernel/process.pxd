@@ -35,12 +35,12 @@ cdef class Process(Notice):
     cpdef Particulars _own(self)
     cdef Request _its_request(self)
     cdef _submit(self, Request request)
-    cdef void _wait_on(self, Request request) except *
+    cdef int _wait_on(self, Request request) except -1
     cdef _refuse(self, error)
-    cdef void _count(self, int steps) except *
+    cdef int _count(self, int steps) except -1
     cdef bint _may_proceed(self) except -1
     cdef _take_error(self)
-    cdef void _wake(self, value) except *
+    cdef int _wake(self, value) except -1
     cpdef _fail(self, error)
     cdef _disturb(self, error, bint at_once)
 
@@ -51,7 +51,7 @@ cdef class Process(Notice):
     cdef bint _has(self, Holding holding) noexcept
 
     @cython.locals(later=Holding)
-    cdef void _forget(self, Holding holding) except *
+    cdef int _forget(self, Holding holding) except -1
     cpdef _stall(self, int change, bint restart)
     cdef _end_in(self, error)
 

@@ -18,7 +18,7 @@ cdef class Request(Notice):
     @cython.locals(plain=bint)
     cpdef void issue(self, timeout) except *
     cdef submit(self, Process process)
-    cdef void bind(self, Process process) except *
+    cdef int bind(self, Process process) except -1
     cpdef attempt(self)
     cpdef void enlist(self) except *
     cpdef void delist(self) except *

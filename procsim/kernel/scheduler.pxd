@@ -47,5 +47,5 @@ cdef class Scheduler(EventList):
     cpdef void settle(self) except *
 
     @cython.locals(best=Entry, entry=Entry, server=Settler, guard=Settler, index=Py_ssize_t)
-    cdef void _serve_one(self) except *
+    cdef int _serve_one(self) except -1
     cpdef void note(self, Process process, action, subject, value) except *

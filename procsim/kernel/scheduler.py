@@ -310,11 +310,11 @@ class Scheduler(EventList):
         """Add to the trace. Callers on a hot path test `trace` first, to spare the call."""
         if self.trace is not None and not self.closed:
             if process is None:
-                self.trace.add(self.stamp(), 0, action, subject, value)
+                self.trace.add(self.now, 0, action, subject, value)
             elif process._about.id != _UNTRACED:
                 if not process._about.id:
                     process._own().id = self.trace.enrol(process._about.label, process._number)
-                self.trace.add(self.stamp(), process._about.id, action, subject, value)
+                self.trace.add(self.now, process._about.id, action, subject, value)
 
     def rows(self) -> list[tuple[Any, ...]]:
         """The trace so far, which is empty unless the run is recorded."""

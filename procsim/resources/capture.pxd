@@ -11,7 +11,7 @@ cdef object _ZERO, _ONE, _RESUME
 
 
 @cython.locals(request=Grant)
-cdef Grant _plain_grant(Resource resource, double priority)
+cdef Grant _plain_grant(Resource resource)
 
 
 @cython.locals(request=Grant, usual=bint)

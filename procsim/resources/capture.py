@@ -61,7 +61,7 @@ def capture(
         and waited is _ZERO
         and priority is _ZERO
     ):
-        return _plain_grant(resource, 0.0)
+        return _plain_grant(resource)
     return grant_for(resource, units, priority, timeout, preempt, on_preempt, waited)
 
 
@@ -71,25 +71,28 @@ def grant_for(
     """`capture`, in the form that compiled code can call quickly."""
     if type(target) is not Resource:
         raise not_a_resource("capture", target)
+    request = _plain_grant(target)
     usual = units is _ONE and timeout is None and preempt is False and on_preempt is _RESUME
     if usual and waited is _ZERO and waitqueue.is_plain(priority):
-        return _plain_grant(target, float(priority))
-    request = Grant.__new__(Grant)
-    request.resource = target
+        request._key = float(priority)
+        return request
+    request.fresh = 0  # in case the terms are refused
     request._state_terms(units, priority, preempt, on_preempt, waited)
     request.issue(timeout)
     return request
 
 
-def _plain_grant(resource: Resource, priority: float) -> Grant:
+def _plain_grant(resource: Resource) -> Grant:
     request: Any = native.pop(resource._spare) if resource._spare else None
     if native.references(request) != native.ALONE:
         request = Grant.__new__(Grant)
         request.resource = resource
         request._special = False
         request._behind = request._newer = None  # quicker to read than the defaults
+    elif request._special:
+        request._drop_terms()
     request.units = 1
-    request._key = priority
+    request._key = 0.0
     request.fresh = EPOCH.number or EPOCH.raise_fault()  # `issue`, less a call
     return request  # type: ignore[no-any-return]
 

@@ -22,13 +22,14 @@ cdef class Grant(Holding):
     cdef public bint _special, _preempts, _intricate, _displaced
 
     cpdef void _state_terms(self, units, priority, preempt, on_preempt, waited) except *
+    cdef void _drop_terms(self) noexcept
     cdef submit(self, Process process)
     cpdef attempt(self)
     cpdef bint _fits(self) except -1
     cpdef void enlist(self) except *
     cpdef bint _is_refused(self) except -1
     cpdef void delist(self) except *
-    cdef void _serve(self) except *
+    cdef int _serve(self) except -1
     cpdef void _take(self) except *
     cpdef list _parts(self)
     cpdef void _release(self) except *

@@ -77,6 +77,14 @@ class Grant(Holding):
         else:
             self._dated = priority, as_duration(waited, "waited")
 
+    def _drop_terms(self) -> None:
+        """Make a spent grant like one that never had terms, partners or a preemption."""
+        self._special = self._preempts = self._intricate = False
+        self._on_preempt = self._dated = self._spared = self._loss = None
+        self._joint = self.timeout = None
+        self._waited = 0.0
+        self._rank = 0
+
     def submit(self, process: Process) -> Any:
         resource = self.resource
         if (

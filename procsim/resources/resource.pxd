@@ -30,12 +30,12 @@ cdef class Resource(Guard):
 
     @cython.locals(older=Grant)
     cpdef int _hand(self, Grant grant, double waited) except -1
-    cdef void _take_back(self, Grant grant, Py_ssize_t units, bint wholly) except *
+    cdef int _take_back(self, Grant grant, Py_ssize_t units, bint wholly) except -1
     cdef void _unlink(self, Grant grant) noexcept
 
     @cython.locals(heir=Grant, now=double)
     cdef void _free_latest(self, Grant grant) except *
-    cdef void _attend(self) except *
+    cdef int _attend(self) except -1
 
     @cython.locals(spare=double, grant=Grant)
     cpdef _eligible(self)

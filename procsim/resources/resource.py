@@ -104,7 +104,7 @@ class Resource(Guard):
         self._delayed = self._balked = self._reneged = self._preempted = 0
         self._series = Series(scheduler, 2) if record else None  # in use, queued
         if self._series is not None:
-            self._series.add_pair(0, 0)
+            self._series.add(0, 0)
         self._priorities: dict[int, float] = {}  # of those who joined, by place in the trace, or 0
         # Whether there is more to a change than counting it. If not, grants take short cuts.
         self._attentive = record or self._shuffled or self._overtake or self._limit < inf
@@ -290,6 +290,8 @@ class Resource(Guard):
     def _free_latest(self, grant: Grant) -> None:
         """`Grant._release` and `settle`, for the latest grant of an undisturbed process."""
         scheduler, queue = self._scheduler, self._queue
+        if len(self._spare) < _MOST_SPARE:
+            self._spare.append(grant)
         if self._attentive or grant._special:
             grant._shrink(grant.units)
             scheduler.settle()
@@ -303,8 +305,6 @@ class Resource(Guard):
         if earlier is not None:
             grant._earlier = None
         grant.units = 0
-        if len(self._spare) < _MOST_SPARE:
-            self._spare.append(grant)
         if not queue.size:
             return
         heir: Any = queue.first() if queue._others.size else queue._head
@@ -320,7 +320,7 @@ class Resource(Guard):
     def _attend(self) -> None:
         """Do what a change calls for, besides counting it."""
         if self._series is not None:
-            self._series.add_pair(self._in_use, self._queue.size)
+            self._series.add(self._in_use, self._queue.size)
         if self._overtime:
             self._capacity.count_duty()
         if self._intricate:  # a new holder may be one whom a waiter can preempt

@@ -1,12 +1,12 @@
 cimport cython
 from procsim.stats.clock cimport Clock
+from procsim.stats.ledger cimport Ledger
 
 
 @cython.final
 cdef class Series:
     cdef Clock _clock
-    cdef Py_ssize_t _width
-    cdef list _cells, _points
+    cdef Ledger _unread
+    cdef list _points
 
-    cdef void add(self, value) except *
-    cdef void add_pair(self, first, second) except *
+    cdef int add(self, Py_ssize_t first, Py_ssize_t second) except -1

@@ -5,34 +5,27 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from procsim.stats.ledger import Ledger
+
 if TYPE_CHECKING:
     from procsim.stats.clock import Clock
 
 
 class Series:
-    """Points of a time and one value, or of a time and two.
+    """Points of a time and one count, or of a time and two."""
 
-    Until they are read they lie in one flat list: a tuple for each would keep the collector busy.
-    """
-
-    def __init__(self, clock: Clock, values: int) -> None:
+    def __init__(self, clock: Clock, counts: int) -> None:
         self._clock = clock
-        self._width = 1 + values
-        self._cells: list[Any] = []
+        self._unread = Ledger(1 + counts)
         self._points: list[Any] = []
 
-    def add(self, value: Any) -> None:
-        """Add a point at the present time."""
-        self._cells.append(self._clock.stamp())
-        self._cells.append(value)
-
-    def add_pair(self, first: Any, second: Any) -> None:
-        """Add a point of two values."""
-        self.add(first)
-        self._cells.append(second)
+    def add(self, first: int, second: int) -> None:
+        """Add a point at the present time. A series of one count drops the second."""
+        self._unread.add(self._clock.now, first, second, 0.0)
 
     def points(self) -> list[Any]:
         """The points so far, as tuples."""
-        self._points += zip(*[iter(self._cells)] * self._width, strict=True)
-        self._cells.clear()
+        columns = self._unread.columns()
+        self._points += zip(columns[0].tolist(), *columns[1:].astype(int).tolist(), strict=True)
+        self._unread.clear()
         return self._points

@@ -1,5 +1,6 @@
 cimport cython
 from procsim.stats.clock cimport Clock
+from procsim.stats.ledger cimport Ledger
 
 
 @cython.final
@@ -9,7 +10,7 @@ cdef class Tally:
     cdef readonly double total
     cdef Clock _clock
     cdef double _first, _offsets, _squares, _min, _max
-    cdef list _kept
+    cdef Ledger _kept
 
     @cython.locals(offset=double)
     cdef int _observe(self, double value) except -1

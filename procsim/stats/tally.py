@@ -4,12 +4,13 @@
 from __future__ import annotations
 
 from math import inf, isfinite, nan, sqrt
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
-from procsim.errors import InputError, ModelError
+from procsim.errors import InputError, ModelError, cannot_copy
 from procsim.stats.histogram import Histogram
+from procsim.stats.ledger import Ledger
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -50,7 +51,7 @@ class Tally:
         self._first = self._offsets = self._squares = 0.0
         self._min = inf
         self._max = -inf
-        self._kept: list[float] | None = [] if keep else None
+        self._kept = Ledger(1) if keep else None
 
     def add(self, value: float) -> None:
         """Note one observation. True counts as 1 and False as 0, so their mean is a share."""
@@ -81,7 +82,7 @@ class Tally:
         self._offsets += offset
         self._squares += offset * offset
         if self._kept is not None:
-            self._kept.append(value)
+            self._kept.add(value, 0.0, 0.0, 0.0)
 
     @property
     def mean(self) -> float:
@@ -109,34 +110,42 @@ class Tally:
     @property
     def values(self) -> list[float]:
         """Every observation, in order. Needs `keep=True` or `record=True`."""
+        return self._observations().tolist()  # type: ignore[no-any-return]
+
+    def _observations(self) -> Any:
         if self._kept is None:
             raise ModelError(
                 f"the observations of {self.name!r} were not kept. Make the tally or resource "
                 "with keep=True, or the Simulation with record=True."
             )
-        return list(self._kept)
+        return self._kept.columns()[0]
 
     def quantile(self, q: float) -> float:
         """The value below which the share `q` of observations lie, by linear interpolation."""
         if not 0 <= q <= 1:
             raise InputError(f"a quantile lies between 0 and 1, not at {q!r}. Write 0.9 for 90%.")
-        values = self.values
-        return float(np.quantile(values, q)) if values else nan
+        values = self._observations()
+        return float(np.quantile(values, q)) if self.count else nan
 
     def histogram(self, bins: int | Sequence[float] = 10) -> Histogram:
         """A frequency table, over a number of equal bins or between the given edges."""
-        return Histogram.of(self.values, bins)
+        return Histogram.of(self._observations(), bins)
 
     def _figures(self, *names: str) -> dict[str, float]:
         figures = {name: getattr(self, name) for name in names}
         if self._kept is not None:
-            kept = np.fromiter(self._kept, float, len(self._kept))
-            points = np.quantile(kept, [0.5, 0.9, 0.95]).tolist() if self._kept else [nan] * 3
+            points = [nan] * 3
+            if self.count:
+                shares = [0.5, 0.9, 0.95]
+                points = np.quantile(self._observations(), shares, overwrite_input=True).tolist()
             figures.update(zip(("p50", "p90", "p95"), points, strict=True))
         return figures
 
     def _statistics(self) -> dict[str, float]:
         return self._figures("count", "total", "mean", "std", "min", "max")
+
+    def __reduce__(self) -> NoReturn:
+        raise cannot_copy(self)
 
     def __repr__(self) -> str:
         return f"<Tally {self.name}: {self.count} observations, mean {self.mean:.4g}>"

@@ -246,3 +246,11 @@ def test_a_shallow_copy_of_a_stream_repeats_none_of_its_values():
     original()
     twin = copy.copy(original)
     assert len({draw() for draw in [original, twin] * 50}) == 100
+
+
+@pytest.mark.parametrize("call", [lambda s: s(3), lambda s: s(size=3), lambda s: s(*[1])])
+def test_a_stream_called_with_an_argument_draws_nothing(call):
+    stream = make_stream("s", [4, 5], seed=1, replication=0)
+    with pytest.raises(TypeError):
+        call(stream)
+    assert [stream(), next(iter(stream, None))] == [4, 5]

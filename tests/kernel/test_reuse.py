@@ -135,7 +135,7 @@ def test_a_live_part_cannot_be_copied(sim, duplicate):
         grants.append((yield ps.capture(desk)))
 
     parts = [sim, desk, sim.store("shelf"), sim.state("light", 0), sim.start(visitor)]
-    parts += [sim.arrivals(visitor, at=[5]), sim.schedule(int, at=5)]
+    parts += [sim.arrivals(visitor, at=[5]), sim.schedule(int, at=5), sim.tally("bill")]
     sim.run(until=1)
     for part in [*parts, *grants]:
         with pytest.raises(ps.ModelError, match="cannot be copied or pickled"):
@@ -145,3 +145,35 @@ def test_a_live_part_cannot_be_copied(sim, duplicate):
 def test_a_grant_cannot_be_made_by_hand():
     with pytest.raises(ps.ModelError, match="yield capture"):
         ps.Grant()
+
+
+TERMS = [
+    {"units": 2},
+    {"priority": 5},
+    {"priority": -5, "preempt": True},
+    {"timeout": 3.5},
+    {"waited": 100},
+    {"on_preempt": "raise"},
+    {"on_preempt": "restart"},
+]
+
+
+@pytest.mark.parametrize("terms", TERMS, ids=str)
+def test_a_grant_s_terms_do_not_pass_to_the_next_to_use_it(sim, style, terms):
+    desk, ends = sim.resource("desk", 2), {}
+
+    @style
+    def visit(name, span, terms):
+        with (yield capture(desk, **terms)):
+            yield wait_for(span)
+        ends[name] = sim.now
+
+    for time in range(3):
+        sim.start(visit, "early", 0.5, terms, at=time)
+    sim.start(visit, "weak", 10, {"units": 2, "priority": 1}, at=10)
+    sim.start(visit, "first", 4, {}, at=11)
+    sim.start(visit, "second", 4, {}, at=12)
+    sim.start(visit, "urgent", 1, {"units": 2, "priority": -1, "preempt": True}, at=22)
+    report = sim.run()
+    assert ends == {"early": 2.5, "weak": 20, "first": 25, "second": 25, "urgent": 23}
+    assert report["desk.wait.mean"] * 7 == pytest.approx(3 * terms.get("waited", 0) + 9 + 8)
