@@ -58,6 +58,7 @@ class Catalog:
     def __init__(self, scheduler: Scheduler, streams: Streams) -> None:
         self._streams = streams
         streams.units = UnitCheck(scheduler.timebase.unit)
+        streams.owner = scheduler
         self.parts: dict[str, Any] = {}
         self.kinds: dict[str, str] = {}
         self.resources: list[Resource] = []

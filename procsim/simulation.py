@@ -98,7 +98,6 @@ class Simulation(Options):
         step_limit = as_capacity(step_limit, "step_limit", 1)
         super().__init__(Scheduler(timebase, warmup, record, step_limit))
         self._catalog = Catalog(self._scheduler, self._streams)
-        self._running = False
         self._scheduler.relief_expected = partial(outlook.relief_expected, self._catalog.resources)
         self._shuffler: Shuffler | None = None
         if shuffle_ties:
@@ -287,13 +286,13 @@ class Simulation(Options):
     def _go(self, run: Run, **options: Any) -> None:
         scheduler = self._scheduler
         scheduler.refuse_if_closed()
-        if self._running:
+        if scheduler.running:
             raise ModelError("this simulation is already running. A process waits with wait_for.")
-        self._running = True
+        scheduler.running.append(run)
         try:
             run.go(**options)
         finally:
-            self._running = False
+            scheduler.running.clear()
             self._mind_greenlets()
         if run.stopped:
             return
@@ -324,7 +323,7 @@ class Simulation(Options):
     def peek(self) -> float:
         """The time of the next event, or infinity if nothing is left to do."""
         scheduler = self._scheduler
-        if not self._running and scheduler.conditions is not None:
+        if not scheduler.running and scheduler.conditions is not None:
             scheduler.conditions.look()
         if not scheduler.has_work():
             return inf
@@ -365,7 +364,7 @@ class Simulation(Options):
 
     def report(self) -> Report:
         """The statistics so far."""
-        if not self._running:
+        if not self._scheduler.running:
             for doubt in self._streams.doubts():
                 self._scheduler.warn(doubt)
         scheduler = self._scheduler
@@ -381,7 +380,7 @@ class Simulation(Options):
 
     def close(self) -> None:
         """Unwind the processes that still wait, quietly. The statistics stay as they were."""
-        if self._running:
+        if self._scheduler.running:
             raise ModelError("a simulation cannot be closed while it runs. Call sim.stop().")
         if self._scheduler.youngest is not None:
             self._catalog.freeze()

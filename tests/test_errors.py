@@ -7,6 +7,7 @@ import inspect
 import math
 import pickle
 import traceback
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -222,6 +223,15 @@ SLIPS = {
     "name for resource": (lambda sim: ps.capture("desk"), "sim.resource"),
     "not held": (lambda sim: ps.free(sim["desk"]), "not held"),
     "name used twice": (lambda sim: sim.resource("desk"), "twice"),
+    "two resources": (lambda sim: ps.capture(sim["desk"], sim.resource("pen")), "capture_all"),
+    "either": (lambda sim: ps.capture(sim["desk"]) | ps.wait_for(2), "first_of(capture(desk), "),
+    "both": (lambda sim: ps.capture(sim["desk"]) & ps.wait_for(2), "capture_all"),
+    "timedelta in tally": (lambda sim: sim.tally("stay").add(timedelta(hours=1)), "Divide"),
+    "schedule as gaps": (lambda sim: sim.arrivals(errand, every=ps.Schedule({0: 1})), "rate="),
+    "compared stream": (lambda sim: sim.stream("s", 1) == "urgent", "Call it"),
+    "undrawn chance": (lambda sim: ps.Bernoulli(0.1) and None, "sim.stream"),
+    "compared store": (lambda sim: sim.store("shelf") == 0, "len(shelf)"),
+    "compared tank": (lambda sim: sim.tank("vat", 9) <= 0, "vat.level"),
     "own end": (lambda sim: ps.wait_until(sim.current), "own end"),
     "run within run": (lambda sim: sim.run(), "already running"),
     "close within run": (lambda sim: sim.close(), "sim.stop()"),
@@ -241,6 +251,25 @@ def test_a_bad_argument_is_told_with_process_time_and_advice(sim, style, slip):
     assert str(error).startswith("Ann at t=2 (test_errors.py:")
     assert advice in str(error)
     assert frames_of_procsim(error) == []
+
+
+@pytest.mark.parametrize(
+    ("make", "advice"),
+    [
+        (lambda sim: sim.signal("bell"), r"wait_until\(bell\)"),
+        (lambda sim: sim.tank("vat", 9), r"vat\.level"),
+    ],
+)
+def test_a_predicate_cannot_take_a_signal_or_a_tank_for_a_truth(sim, make, advice):
+    part = make(sim)
+
+    def process():
+        if part:  # which asks only whether there is one
+            yield ps.wait_until(lambda: part)
+
+    sim.start(process)
+    with pytest.raises(ps.ModelError, match=advice):
+        sim.run()
 
 
 def test_freeing_twice(sim, style):

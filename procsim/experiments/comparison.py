@@ -10,7 +10,7 @@ import attrs
 from procsim.errors import InputError, UnknownName
 from procsim.experiments.estimate import Estimate, as_confidence
 from procsim.experiments.replication import warn
-from procsim.experiments.results import Results
+from procsim.experiments.results import Results, with_all_labels
 from procsim.experiments.tables import describe, headline
 from procsim.stats.export import Exportable
 from procsim.stats.text import Shown, columns
@@ -39,6 +39,7 @@ def compare(a: Results, b: Results, *, confidence: float | None = None) -> Compa
             f"replications are compared in pairs, so both need the same number and kind: "
             f"{a._heading().partition(',')[0]} against {b._heading().partition(',')[0]}."
         )
+    a, b = with_all_labels([a, b])
     if not any(name in b for name in a):
         raise InputError("the two have no statistic in common.")
     level = as_confidence(a.confidence if confidence is None else confidence)

@@ -192,6 +192,8 @@ class _Reader:
         if not self._owns(function.__globals__.get("__name__")):
             package = str(function.__module__).partition(".")[0]
             wrapped = getattr(function, "__wrapped__", None)
+            if len(handlers := getattr(function, "registry", ())) > 1:  # of `singledispatch`
+                wrapped = handlers
             return "function", package, function.__name__, self.digest(wrapped)
         names = sorted(set(_names(code, "")))
         used = set(_names(code, "GLOBAL")) | set(_names(code, "LOAD_NAME"))
@@ -202,6 +204,9 @@ class _Reader:
                 refers[name] = cell.cell_contents
             except ValueError:  # not assigned yet
                 continue
+        for name, value in vars(function).items():
+            if not name.startswith("__"):
+                refers[f"{function.__name__}.{name}"] = value
         parts = dict(self._parts(refers, names, ()))
         for name, part in parts.items():
             if part != _CYCLE:

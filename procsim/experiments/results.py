@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -18,6 +18,8 @@ from procsim.stats.text import Shown
 if TYPE_CHECKING:
     import pandas as pd
 
+_SHARE = ".share."
+
 
 def _by_name(runs: Sequence[Mapping[str, float]]) -> dict[str, array[float]]:
     names: dict[str, None] = {}
@@ -26,9 +28,26 @@ def _by_name(runs: Sequence[Mapping[str, float]]) -> dict[str, array[float]]:
             names.update(dict.fromkeys(run))
     # A label that a run never took had none of its time. Anything else that is absent is unknown.
     return {
-        name: array("d", [run.get(name, 0.0 if ".share." in name else math.nan) for run in runs])
+        name: array("d", [run.get(name, 0.0 if _SHARE in name else math.nan) for run in runs])
         for name in names
     }
+
+
+def with_all_labels(scenarios: Sequence[Results]) -> tuple[Results, ...]:
+    """The same, with a share of 0 for each label that a state took only in other scenarios."""
+    shares = dict.fromkeys(name for each in scenarios for name in each if _SHARE in name)
+    filled = []
+    for results in scenarios:
+        unseen = {n: 0.0 for n in shares if n not in results and has_state_of(results, n)}
+        runs = [run | unseen for run in results.runs] if unseen else None
+        filled.append(results if runs is None else attrs.evolve(results, columns=runs))
+    return tuple(filled)
+
+
+def has_state_of(names: Iterable[str], share: str) -> bool:
+    """Whether a name is that of a label's share, and some label of its state is among the names."""
+    state, found, _ = share.partition(_SHARE)
+    return bool(found) and any(name.startswith(state + found) for name in names)
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -118,6 +137,8 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
                     f"A run ends with {left:.3g} still waiting for {resource}, on average: "
                     "wait.mean leaves them out."
                 )
+        if not self:
+            remarks.append("There are no statistics. A model furnishes the simulation it is given.")
         return remarks if self.reached else [*remarks, "The precision asked for was not reached."]
 
     def _parts(self) -> list[str]:

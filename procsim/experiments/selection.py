@@ -18,7 +18,7 @@ import numpy as np
 from procsim.errors import InputError, UnknownName
 from procsim.experiments.estimate import as_confidence
 from procsim.experiments.replication import Model, as_params, warn
-from procsim.experiments.results import Results
+from procsim.experiments.results import Results, has_state_of, with_all_labels
 from procsim.experiments.study import Study
 from procsim.experiments.sweeps import Scenarios, as_scenarios
 from procsim.experiments.tables import describe, tagged
@@ -81,9 +81,11 @@ def select_best(
     ) as study:
         race = _Race(study, [params | each for each in scenarios], name, -1 if minimize else 1)
         winner, settled = race.run(delta, confidence, first_stage, limit)
-    results = tuple(
-        Results(runs[:count], count, study.seed, setting, confidence, **study.span)
-        for runs, count, setting in zip(race.runs, race.counts, race.settings, strict=True)
+    results = with_all_labels(
+        [
+            Results(runs[:count], count, study.seed, setting, confidence, **study.span)
+            for runs, count, setting in zip(race.runs, race.counts, race.settings, strict=True)
+        ]
     )
     if not settled:
         warn(
@@ -138,6 +140,9 @@ class _Race:
     def _score(self, scenario: int, replication: int) -> float:
         run = self.runs[scenario][replication]
         if self._name not in run:
+            seen = any(self._name in other for runs in self.runs for other in runs)
+            if seen and has_state_of(run, self._name):
+                return 0.0
             raise UnknownName.among("statistic", self._name, run)
         if not np.isfinite(value := run[self._name]):
             raise InputError(

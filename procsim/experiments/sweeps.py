@@ -12,7 +12,7 @@ import attrs
 from procsim.errors import InputError, UnknownName
 from procsim.experiments.estimate import as_confidence
 from procsim.experiments.replication import Model, as_params, as_replications, tell_of_gaps
-from procsim.experiments.results import Results
+from procsim.experiments.results import Results, with_all_labels
 from procsim.experiments.study import Study
 from procsim.experiments.tables import describe, headline
 from procsim.stats.export import Exportable
@@ -71,7 +71,7 @@ def sweep(
         for k, setting in enumerate(settings)
     )
     tell_of_gaps(results)
-    return Sweep(tuple(scenarios), results)
+    return Sweep(tuple(scenarios), with_all_labels(results))
 
 
 def as_scenarios(values: Any, fixed: Mapping[str, Any]) -> list[dict[str, Any]]:

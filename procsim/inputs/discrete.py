@@ -60,6 +60,12 @@ class Bernoulli(Distribution):
         """From 0 to 1, unless `p` makes one of them certain."""
         return (int(self.p == 1), int(self.p > 0))
 
+    def __bool__(self) -> bool:
+        raise InputError(
+            f'{self!r} is neither true nor false. Make a stream of it, s = sim.stream("name", '
+            'distribution), and write "if s():".'
+        )
+
     def _ppf(self, u: Floats) -> NDArray[Any]:
         low, high = self.support
         return np.where(u - _NOISE > 1 - self.p, high, low)

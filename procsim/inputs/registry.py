@@ -37,6 +37,7 @@ class Streams:
         self.made: dict[str, Stream] = {}
         self.stand_in: Callable[[Stream], Stream] | None = None  # may replace any not in `inputs`
         self.units = UnitCheck()
+        self.owner: Any = None  # the clock of their simulation
         self.in_doubt = False  # a report was given while a name in `inputs` was unused
         self.tell_doubts = True  # off where nobody sees a report before the simulation is closed
 
@@ -64,6 +65,8 @@ class Streams:
             column.show_to(self.units)
         if self.stand_in is not None and name not in self.inputs:
             stream = self.stand_in(stream)
+        if self.owner is not None:
+            stream._belong(self.owner)
         self.made[name] = stream
         return stream
 

@@ -8,8 +8,8 @@ cdef class Stream:
     cdef readonly object what
     cdef readonly bint is_trace
     cdef void *_entry
-    cdef object _supply
-    cdef list _block
+    cdef object _supply, _owner
+    cdef list _block, _running
     cdef double[::1] _floats
     cdef Py_ssize_t _left
     cdef long long _supplied

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Callable
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -43,10 +44,17 @@ class Stream:
         self._left = 0  # of `_floats`, which takes the place of a block and is reversed too
         self._supplied = 0
         self._ended = False
+        self._owner: Any = None
+        self._running: list[object] = [None]  # empty while it has an owner that is not running
         calls.make_direct(self, _draw)
+
+    def _belong(self, owner: Any) -> None:
+        self._owner, self._running = owner, owner.running
 
     def draw(self) -> Any:
         """The next value. Compiled code calls this directly, which it cannot do with `__call__`."""
+        if not self._running:
+            self._owner.vouch(self.name)
         if self._block:
             return self._block.pop()
         if not self._left:
@@ -57,7 +65,7 @@ class Stream:
 
     def __call__(self) -> Any:
         # Interpreted, a second Python call would cost as much as the work.
-        return self._block.pop() if self._block else self.draw()
+        return self._block.pop() if self._block and self._running else self.draw()
 
     @property
     def drawn(self) -> int:
@@ -116,6 +124,17 @@ class Stream:
             f"stream {self.name!r} is neither true nor false. Call it to draw a value: "
             'write "if stream():", not "if stream:".'
         )
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, str | int | float | Enum):
+            raise InputError(
+                f"stream {self.name!r} is compared with {other!r}. Call it to draw a value: "
+                f'write "stream() == {other!r}".'
+            )
+        return self is other
+
+    def __hash__(self) -> int:
+        return id(self)
 
     def __repr__(self) -> str:
         return f"<Stream {self.name!r} of {_brief.repr(self.what)}, {self.drawn} drawn>"

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from procsim.errors import InputError
 from procsim.inputs.discrete import Discrete
 from procsim.inputs.distributions import Distribution, Floats
+from procsim.inputs.schedule import Schedule
 from procsim.inputs.sources import GivenUniforms, OwnUniforms
 from procsim.inputs.streams import Stream
 from procsim.inputs.tables.replay import trace_of
@@ -178,6 +179,8 @@ def _objection(what: Any) -> str:
         return f"the text {shown}. Write a number without quotes, and a trace as a list."
     if isinstance(what, Mapping):
         return "a dict. For values with probabilities, write Discrete({value: probability})."
+    if isinstance(what, Schedule):
+        return "a Schedule. For arrivals whose rate varies, write rate=, not every=."
     if isinstance(what, Set):
         return "a set, which has no order. Use a list for a trace, or Discrete for a choice."
     if getattr(what, "ndim", 1) > 1:

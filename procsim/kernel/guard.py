@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NoReturn
 
-from procsim.errors import ModelError, cannot_copy
+from procsim.errors import cannot_copy, foreign
 from procsim.kernel.scheduler import Settler
 
 if TYPE_CHECKING:
@@ -53,10 +53,12 @@ class Guard(Settler):
     def _admit(self, process: Process) -> None:
         """Refuse a process of another simulation."""
         if process._scheduler is not self._scheduler:
-            raise ModelError(
-                f"{self.name!r} belongs to another simulation. Make it anew from this one: a model "
-                "is a function that furnishes the simulation it is given."
-            )
+            raise foreign(self.name)
+
+    def _vouch(self) -> None:
+        """Refuse a change that is made from another simulation."""
+        if not self._scheduler.running:
+            self._scheduler.vouch(self.name)
 
     def _watchers_changed(self) -> None:
         """Hear that a condition has begun or ceased to watch."""

@@ -40,6 +40,8 @@ class Launcher:
     @property
     def now(self) -> float:
         """The simulated time."""
+        if not self._scheduler.running:
+            doubt(self._scheduler, "now")
         return self._scheduler.now
 
     @property
@@ -125,10 +127,21 @@ def _check_generator(generator: Any, args: tuple[Any, ...], given: WeakSet[Any])
     given.add(generator)
 
 
+def doubt(scheduler: Scheduler, member: str) -> None:
+    """Warn of a model that names a leftover `sim`. Only two that are coupled may mean it."""
+    if scheduler.is_left_over() and (other := RUNNING.scheduler) is not None:
+        other.warn(
+            f"the model uses the {member} of an earlier simulation, which is not the one running. "
+            "If a process names a global sim, pass it the model's own as an argument."
+        )
+
+
 def due(scheduler: Scheduler, at: Any, after: Any) -> float:
     """The time that `at` or `after` names, which with neither is now."""
     if scheduler.closed:
         scheduler.refuse_if_closed()
+    if not scheduler.running:
+        doubt(scheduler, "start or schedule")
     if after is None:
         return scheduler.now if at is None else scheduler.timebase.future(at, "at", scheduler.now)
     if at is not None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import sys
 import warnings
-from types import CodeType, TracebackType
+from types import CodeType, GeneratorType, TracebackType
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError, SimulationWarning
@@ -16,6 +16,8 @@ from procsim.kernel.values import is_number
 
 if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
+
+_WAITS = {"wait_for", "wait_until", "first_of", "capture", "capture_all", "capture_any"}
 
 
 def never_yielded(request: str, epoch: int) -> None:
@@ -90,6 +92,18 @@ def not_a_request(yielded: Any) -> ModelError:
     return ModelError(f"{yielded!r} was yielded, which is not a request. {advice}")
 
 
+def combined(one: Any, other: Any, sign: str) -> ModelError:
+    """The error for joining requests with an operator, as SimPy joins events."""
+    for request in (one, other):
+        if hasattr(request, "fresh"):
+            request.fresh = 0
+    if sign == "|":
+        advice = f'Write "first_of({one!r}, {other!r})", or give a request timeout=.'
+    else:
+        advice = "Yield one after the other, or take resources together with capture_all."
+    return ModelError(f'requests are not joined with "{sign}". {advice}')
+
+
 def asynchronous(body: Any) -> ModelError:
     """The error for an `async def` process."""
     if inspect.iscoroutine(body):
@@ -135,11 +149,20 @@ def swallowed_cancel() -> ModelError:
     return ModelError('it goes on after being cancelled. Write "except Exception:", not "except:".')
 
 
-def returned(request: Any, process: Any) -> ModelError:
-    """The error for a function that returns a request."""
-    request.fresh = 0
-    error = ModelError(f'{request!r} was returned, and never yielded. Write "yield {request!r}".')
+def is_unbegun_helper(steps: Any) -> bool:
+    """Whether a generator has yet to take its first step, and is written to wait."""
+    names = steps.gi_code.co_names + steps.gi_code.co_freevars
+    return inspect.getgeneratorstate(steps) == inspect.GEN_CREATED and not _WAITS.isdisjoint(names)
+
+
+def returned(result: Any, process: Any) -> ModelError:
+    """The error for a function that returns what it was to yield."""
+    if type(result) is GeneratorType:
+        call, words = f"{result.__name__}(...)", f"return (yield from {result.__name__}(...))"
+    else:
+        call, words, result.fresh = repr(result), f"yield {result!r}", 0
+    error = ModelError(f'{call} was returned, and never yielded. Write "{words}".')
     if process is not None and (code := code_of(process._body)) is not None:
-        line = blame.line_that_calls(repr(request).partition("(")[0], code)
+        line = blame.line_that_calls(call.partition("(")[0], code)
         blame.attribute(error, process.name, process._scheduler.now, blame.place(code, line))
     return error

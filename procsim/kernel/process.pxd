@@ -57,3 +57,6 @@ cdef class Process(Notice):
 
     @cython.locals(holding=Holding, source=Source)
     cdef void _end(self, result) except *
+
+
+cdef bint _was_to_be_yielded(result) except -1

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+from types import GeneratorType
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import Interrupted, Preempted
@@ -356,7 +357,7 @@ class Process(Notice):
             raise error
 
     def _end(self, result: Any) -> None:
-        if result is not None and isinstance(result, Request) and result.fresh:
+        if result is not None and _was_to_be_yielded(result):
             self._scheduler.abort(misuse.returned(result, self), self)
         scheduler = self._scheduler
         if self._value is not result:
@@ -401,6 +402,12 @@ class Process(Notice):
         else:
             state = "running" if self._scheduler.current is self else "about to run"
         return f"<Process {name}: {'suspended, ' if self._about.suspended else ''}{state}>"
+
+
+def _was_to_be_yielded(result: Any) -> bool:
+    if isinstance(result, Request):
+        return bool(result.fresh)
+    return type(result) is GeneratorType and misuse.is_unbegun_helper(result)
 
 
 zero(Process, _request=None, _about=None)

@@ -145,6 +145,12 @@ class Request(Notice):
         self.fresh = 0
         raise ModelError(f'{self!r} is a request, not a generator. Write "yield {self!r}".')
 
+    def __or__(self, other: object) -> NoReturn:
+        raise misuse.combined(self, other, "|")
+
+    def __and__(self, other: object) -> NoReturn:
+        raise misuse.combined(self, other, "&")
+
     def __del__(self) -> None:
         # Dropping the last reference is the one moment at which a missing yield shows.
         if self.fresh:

@@ -24,6 +24,7 @@ cdef class Scheduler(EventList):
     cdef public Process current, youngest
     cdef public object conditions, relief_expected, fault
     cdef public long long steps_left, step_limit, first_epoch, greenlets
+    cdef readonly long long number
     cdef public bint stopping, testing, closed, wary
     cdef bint _settling
     cdef long long _background_run

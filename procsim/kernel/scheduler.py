@@ -8,13 +8,15 @@ enabled first, before the next primary event.
 
 from __future__ import annotations
 
+import sys
 import warnings
+from itertools import count
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from procsim.errors import ModelError, SimulationWarning
+from procsim.errors import ModelError, SimulationWarning, foreign
 from procsim.kernel import blame, native
-from procsim.kernel.constants import CAPACITY, UNTRACED
+from procsim.kernel.constants import CAPACITY, RUNNING, UNTRACED
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import EventList
 from procsim.kernel.log import Log
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
 _PATIENCE = 100_000
 _FOREVER = inf
 _UNTRACED = UNTRACED
+_NUMBERS = count()
 
 
 class Settler:
@@ -68,6 +71,7 @@ class Scheduler(EventList):
         "first_epoch",
         "greenlets",
         "last_ready",
+        "number",
         "ready",
         "relief_expected",
         "step_limit",
@@ -82,6 +86,7 @@ class Scheduler(EventList):
 
     def __init__(self, timebase: TimeBase, warmup: float, record: bool, step_limit: float) -> None:
         EventList.__init__(self, timebase, warmup)
+        self.number = next(_NUMBERS)
         self.ready: Notice | None = None  # the first that is enabled, linked to the `_next`
         self.last_ready: Notice | None = None
         self.youngest: Process | None = None  # of the living, each linked to the next `_older`
@@ -332,6 +337,20 @@ class Scheduler(EventList):
         if message not in self._warned:
             self._warned.add(message)
             warnings.warn(message, SimulationWarning, stacklevel=blame.stack_level())
+
+    def is_left_over(self) -> bool:
+        """Whether a simulation that was made later is running in its stead.
+
+        One that a process has made for itself is not left over, and nor is the one around that.
+        """
+        other = RUNNING.scheduler
+        if self.running or other is None or other.number <= self.number:
+            return False
+        return not isinstance(sys.exception(), GeneratorExit)  # the collector unwinds its process
+
+    def vouch(self, name: str) -> None:
+        if self.is_left_over():
+            raise foreign(name)
 
     def refuse_if_closed(self) -> None:
         """Raise if the simulation is closed. Processes may do as they like while they unwind."""

@@ -3,8 +3,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from enum import Enum
+from typing import TYPE_CHECKING, Any, NoReturn
 
+from procsim.errors import ModelError
 from procsim.kernel.guard import Guard
 from procsim.resources.thresholds import Threshold, Thresholds
 
@@ -43,6 +45,35 @@ class Gauge(Guard):
 
     def _measure(self) -> Any:
         raise NotImplementedError
+
+    def _reading(self) -> str:
+        """What to write for its value."""
+        raise NotImplementedError
+
+    def _mistaken_for_value(self) -> ModelError:
+        kind = type(self).__name__.lower()
+        return ModelError(f'{self.name} is a {kind}, not its value. Write "{self._reading()}".')
+
+    def __eq__(self, other: object) -> bool:
+        # Otherwise `light == "green"` would be false for ever, without a word.
+        if isinstance(other, str | int | float | Enum):
+            raise self._mistaken_for_value()
+        return self is other
+
+    def __lt__(self, other: object) -> NoReturn:
+        raise self._mistaken_for_value()
+
+    def __le__(self, other: object) -> NoReturn:
+        raise self._mistaken_for_value()
+
+    def __gt__(self, other: object) -> NoReturn:
+        raise self._mistaken_for_value()
+
+    def __ge__(self, other: object) -> NoReturn:
+        raise self._mistaken_for_value()
+
+    def __hash__(self) -> int:
+        return id(self)
 
     def _is_numeric(self) -> bool:
         return True

@@ -61,6 +61,11 @@ class Grant(Holding):
     ) -> None:
         self._special = True
         if units is not _ONE and (type(units) is not int or not 0 < units <= _MOST_UNITS):
+            if hasattr(units, "holders"):
+                raise InputError(
+                    "capture takes one resource, and then its units. For several, there are "
+                    "capture_all and capture_any."
+                )
             units = as_count(units, "units", 1)
             if units > _MOST_UNITS:
                 raise InputError(

@@ -122,6 +122,7 @@ class Resource(Guard):
 
     @capacity.setter
     def capacity(self, units: float) -> None:
+        self._vouch()
         self._capacity.set(units)
 
     @property

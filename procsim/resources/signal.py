@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from procsim.errors import ModelError
 from procsim.kernel.constants import WAITING
 from procsim.kernel.guard import Guard
 from procsim.kernel.request import Request
@@ -33,12 +34,21 @@ class Signal(Guard):
 
     def fire(self, value: Any = None) -> None:
         """Wake all who wait, in the order they began to. Each resumes with `value`."""
+        self._vouch()
         self._scheduler.note(self._scheduler.current, "fire", self.name, value)
         Request.succeed_all(self._listeners, value)
         self._changed()
 
     def _awaited(self, timeout: Duration | None) -> Request:
         return _Listen(self, timeout)
+
+    def __bool__(self) -> bool:
+        if self._scheduler.testing:  # elsewhere, `if bell:` may ask whether one was given
+            raise ModelError(
+                f"{self.name} is a signal, which has no memory for a predicate to test. Write "
+                f'"wait_until({self.name})", or use a state.'
+            )
+        return True
 
     def __repr__(self) -> str:
         return f"<Signal {self.name}: {len(self._listeners)} waiting>"

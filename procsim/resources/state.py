@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from procsim.errors import InputError, ModelError
+from procsim.errors import InputError
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.values import as_finite, is_number
 from procsim.resources.gauge import Gauge
@@ -52,6 +52,7 @@ class State(Gauge):
     def set(self, value: Any) -> None:
         """Change the value: the same as assigning to `value`, in a form that can be scheduled."""
         scheduler, monitor = self._scheduler, self._monitor
+        self._vouch()
         if scheduler.closed:
             return
         if isinstance(monitor, Level):
@@ -86,25 +87,11 @@ class State(Gauge):
         monitor = self._monitor
         return monitor.figures(self._born) if isinstance(monitor, Level) else monitor.figures()
 
-    def _mistaken_for_value(self) -> ModelError:
-        return ModelError(f'{self.name} is a state, not its value. Write "{self.name}.value".')
+    def _reading(self) -> str:
+        return f"{self.name}.value"
 
     def __bool__(self) -> NoReturn:
         raise self._mistaken_for_value()
-
-    def __eq__(self, other: object) -> bool:
-        # Otherwise `light == "green"` would be false for ever, without a word.
-        if isinstance(other, str | int | float | Enum):
-            raise self._mistaken_for_value()
-        return self is other
-
-    def __lt__(self, other: object) -> NoReturn:
-        raise self._mistaken_for_value()
-
-    __le__ = __gt__ = __ge__ = __lt__
-
-    def __hash__(self) -> int:
-        return id(self)
 
     def __repr__(self) -> str:
         return f"<State {self.name}: {self._value!r}>"

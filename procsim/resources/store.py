@@ -84,6 +84,7 @@ class Store(Buffer):
 
     def add(self, item: Any) -> None:
         """Put an item without waiting, as an event routine must. Raises `QueueFull` if full."""
+        self._vouch()
         if len(self._shelf) >= self._capacity:
             raise QueueFull(f"{self.name} is full.")
         self._shelf.append(item)
@@ -102,6 +103,7 @@ class Store(Buffer):
         >>> "spelt" in shelf, list(shelf)
         (False, ['rye'])
         """
+        self._vouch()
         place, found = self._find(item)
         if place < 0:
             raise ModelError(
@@ -148,6 +150,9 @@ class Store(Buffer):
 
     def _measure(self) -> Any:
         return len(self._shelf)
+
+    def _reading(self) -> str:
+        return f"len({self.name})"
 
     def _vet(self, putting: bool, load: Any, amount: Any, match: Any) -> Any:
         if amount is not None:

@@ -77,6 +77,7 @@ class Tank(Buffer):
 
     def _adjust(self, level: float, rate: float, action: str, value: float) -> None:
         scheduler = self._scheduler
+        self._vouch()
         if not scheduler.closed:
             scheduler.note(scheduler.current, action, self.name, value)
             self._set(level, rate)
@@ -103,6 +104,14 @@ class Tank(Buffer):
         if now >= crossing._key:
             return crossing.level
         return (min if self._ramp.rate > 0 else max)(self._ramp.at(now), crossing.level)
+
+    def _reading(self) -> str:
+        return f"{self.name}.level"
+
+    def __bool__(self) -> bool:
+        if self._scheduler.testing:  # elsewhere, `if tank:` may ask whether one was given
+            raise self._mistaken_for_value()
+        return True
 
     def _trend(self) -> float:
         return self._ramp.rate

@@ -26,8 +26,8 @@ class Ledger:
 
     def _begin(self, rows: int) -> None:
         self._used, self._room = 0, rows * self._width
-        self._block: Any = np.empty(self._room + _WIDEST).data
-        self._cells = self._block
+        self._block = np.empty(self._room + _WIDEST)
+        self._cells: Any = self._block.data
 
     def add(self, first: float, second: float, third: float, fourth: float) -> None:
         """Add a row. Numbers beyond its width are dropped."""

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+from datetime import timedelta
 from math import inf, isfinite, nan, sqrt
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -57,6 +58,8 @@ class Tally:
         """Note one observation. True counts as 1 and False as 0, so their mean is a share."""
         if type(value) is not float or not isfinite(value):
             value = self._as_number(value)
+        if not self._clock.running:
+            self._clock.vouch(self.name)
         if self._clock.counting:
             self._observe(value)
 
@@ -67,6 +70,8 @@ class Tally:
         except TypeError:
             pass
         hint = ' Call it to get a value: write "service()", not "service".' * callable(value)
+        if isinstance(value, timedelta | np.timedelta64):
+            hint = ' Divide it by its unit, as in "span / timedelta(minutes=1)".'
         raise InputError(f"tally {self.name!r} takes finite numbers, not {value!r}.{hint}")
 
     def _observe(self, value: float) -> None:

@@ -210,10 +210,23 @@ class Ward:
 def helper(n):
     return RATE if n < 1 else helper(n - 1)
 
+@functools.singledispatch
+def price(item):
+    return 0
+
+@price.register(int)
+def _(item):
+    return item * 11
+
+def fee():
+    return fee.rate
+
+fee.rate = 13
+
 def make(factor):
     def model(sim, extra=7):
         try:
-            total = helper(1) + factor + extra
+            total = helper(1) + factor + extra + price(1) + fee()
         except KeyError:
             pass
         total += len(KINDS) + WEIGHTS.sum() + SERVICE.mean + Ward().size() + Shift.DAY.value
@@ -235,6 +248,8 @@ model = make(3)
         ("DAY = 8", "DAY = 9", "Shift has changed"),
         ("int = 5", "int = 6", "Ward has changed"),
         ("beds * 6", "beds + 6", "Ward has changed"),
+        ("item * 11", "item * 12", "price has changed"),
+        ("rate = 13", "rate = 14", "fee.rate has changed"),
         ("make(3)", "make(4)", "factor has changed"),
         ("extra=7", "extra=8", "its code or its defaults"),
         ("total * 9", "total * 10", "its code or its defaults"),

@@ -164,3 +164,14 @@ def test_a_rare_event_is_waited_for_before_a_precision_is_claimed():
 def test_a_warm_up_that_leaves_nothing_is_refused():
     with pytest.raises(ps.InputError, match="nothing would count"):
         ps.replicate(bank, 2, until=100, warmup=200)
+
+
+def test_runs_that_end_within_the_warm_up_bring_a_warning():
+    with pytest.warns(ps.SimulationWarning, match="ended within the warm-up"):
+        results = ps.replicate(bank, 3, seed=1, warmup=10_000)
+    assert results["customer.arrived"].mean == 0
+
+
+def test_results_with_no_statistics_say_so():
+    results = ps.replicate(lambda sim: bank(ps.Simulation(seed=1)), 2, seed=1)
+    assert "There are no statistics" in str(results)

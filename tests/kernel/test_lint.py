@@ -211,3 +211,79 @@ def test_a_function_is_read_once(sim, monkeypatch):
     sim.start(process)
     sim.start(partial(process))
     assert sim.run().time == 6
+
+
+def assigns():
+    outcome = treatment()  # noqa: F841
+    yield ps.wait_for(1)
+
+
+def assigns_and_tests():
+    outcome = treatment()
+    yield ps.wait_for(1)
+    if not outcome or outcome == "cured" or outcome in ("well", "better"):
+        print(f"{outcome}")
+
+
+def asks_it_at_once():
+    if treatment():
+        yield ps.wait_for(1)
+
+
+def compares_it():
+    yield ps.wait_for(1)
+    return treatment() == "cured"
+
+
+def hands_it_back():
+    yield ps.wait_for(1)
+    return treatment()
+
+
+def ignores_what_is_handed_back():
+    yield from hands_it_back()
+    yield ps.wait_for(1)
+
+
+@pytest.mark.parametrize(
+    "process",
+    [assigns, assigns_and_tests, asks_it_at_once, compares_it, ignores_what_is_handed_back],
+)
+def test_a_generator_taken_for_its_result_is_refused(sim, process):
+    with pytest.raises(ps.ModelError, match=r"test_lint.py:\d+ does nothing.*yield from treatment"):
+        sim.start(process)
+
+
+def test_a_process_that_returns_a_helper_unrun_is_refused(sim):
+    sim.start(hands_it_back)
+    with pytest.raises(ps.ModelError, match=r"return \(yield from treatment\(...\)\)"):
+        sim.run()
+
+
+def test_a_generator_that_is_kept_to_be_run_is_left_alone(sim):
+    def process():
+        first, second = treatment(1), treatment(2)
+        maybe = treatment(4)
+        if maybe:
+            yield from maybe
+        either = treatment(8) or None
+        aside = treatment(16)
+        yield ps.wait_until(sim.start(aside))
+        following = yield from hands_it_back()
+        for steps in (first, second, either, following):
+            yield from steps
+
+    assert sim.run(until=sim.start(process)).time == 1 + 2 + 4 + 8 + 16 + 1 + 5
+
+
+def test_a_generator_of_data_can_be_a_result(sim):
+    def readings():
+        yield from (3, 4)
+
+    def process():
+        yield ps.wait_for(1)
+        return readings()
+
+    survey = sim.start(process)
+    sim.run()
+    assert list(survey.result) == [3, 4]
