@@ -127,9 +127,10 @@ class Arrivals(Source):
                 return inf
             gap = self._gap()
         span = gap if type(gap) is float or type(gap) is int else -1.0
-        if not span >= 0.0:
-            span = scheduler.timebase.duration(gap, f"the gap between arrivals of {self.name}")
-        return scheduler.now + span
+        if span >= 0.0:
+            return scheduler.now + span
+        span = scheduler.span(gap, f"the gap between arrivals of {self.name}")
+        return scheduler.timebase.snap(scheduler.now + span)  # to be compared with the closing time
 
     def _occur(self) -> None:
         scheduler = self._scheduler

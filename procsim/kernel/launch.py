@@ -147,7 +147,7 @@ def due(scheduler: Scheduler, at: Any, after: Any) -> float:
     if at is not None:
         raise InputError("give at= or after=, not both.")
     usual = (type(after) is float or type(after) is int) and after >= 0
-    span: float = after if usual else scheduler.timebase.duration(after, "after")
+    span: float = after if usual else scheduler.span(after, "after")
     return scheduler.now + span
 
 

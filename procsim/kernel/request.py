@@ -82,7 +82,7 @@ class Request(Notice):
         if type(self.timeout) is float or type(self.timeout) is int:
             patience = self.timeout
         else:
-            patience = scheduler.timebase.duration(self.timeout, "timeout")
+            patience = scheduler.span(self.timeout, "timeout")
         self.enlist()
         timer = self.timer = Timer()
         timer.request = self

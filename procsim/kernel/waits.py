@@ -75,8 +75,7 @@ class Activity(Request):
 
     def attempt(self) -> Any:
         if type(self.duration) is not float:
-            timebase = self.process._scheduler.timebase
-            self.duration = timebase.duration(self.duration, "the duration of wait_for")
+            self.duration = self.process._scheduler.span(self.duration, "the duration of wait_for")
         self.left = self.duration
         return WAITING
 

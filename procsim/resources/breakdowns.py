@@ -60,7 +60,7 @@ class Breakdowns(Notice):
     def _run(self) -> None:
         """Begin a spell of run time. When a list of them has run out, the last never ends."""
         if self._up_trace is None or not self._up_trace.exhausted:
-            self._left = self._scheduler.timebase.duration(self._up(), f"{self._name}'s up time")
+            self._left = self._scheduler.span(self._up(), f"{self._name}'s up time")
             self.candidates()
 
     def candidates(self) -> Iterable[Line]:
@@ -98,7 +98,7 @@ class Breakdowns(Notice):
     def _mend(self) -> Generator[Request, Any, None]:
         if self.repairer is not None:
             yield capture(self.repairer)
-        duration = self._scheduler.timebase.duration(self._down(), f"{self._name}'s down time")
+        duration = self._scheduler.span(self._down(), f"{self._name}'s down time")
         # First among the instant's activities, so that whoever comes then finds it working.
         work = wait_for(duration, priority=-inf)
         work._background = True
