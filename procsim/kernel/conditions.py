@@ -1,3 +1,4 @@
+# cython: language_level=3, annotation_typing=False
 """Waiting until something is true.
 
 A truck waits until the scale is clear. After each step its predicate is tested, and when it holds
@@ -17,11 +18,14 @@ from procsim.kernel import blame, bodies
 from procsim.kernel.constants import WAITING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.heap import Entry
+from procsim.kernel.native import zero
 from procsim.kernel.request import Request
 from procsim.kernel.scheduler import Scheduler
 
 if TYPE_CHECKING:
     from procsim.kernel.guard import Guard
+
+_PLAIN_ANSWERS = {bool, int, list, type(None)}
 
 
 class Watcher(Protocol):
@@ -32,11 +36,15 @@ class Watcher(Protocol):
 
 
 class Line(Entry):
-    """The waiters for one condition, each with the turn at which it began to wait."""
+    """The waiters for one condition, in the `_order` in which they began to wait."""
 
     def __init__(self) -> None:
-        self.waiters: OrderedDict[Condition, int] = OrderedDict()
+        self.waiters: OrderedDict[Condition, None] = OrderedDict()
         self.enabled = False
+
+    def first(self) -> Condition | None:
+        """The waiter whose turn it is."""
+        return next(iter(self.waiters), None)
 
     def holds(self) -> bool:
         """Whether the condition is true now."""
@@ -52,7 +60,7 @@ class Line(Entry):
 class Condition(Request):
     """A request that is met when its line's condition holds."""
 
-    line: Line | None = None
+    line: Line | None
 
     def find_line(self) -> Line:
         """The line to wait in, watching and ready."""
@@ -67,9 +75,9 @@ class Condition(Request):
             self._join()
 
     def _join(self) -> Line:
-        Conditions.of(self.process._scheduler)
+        conditions_of(self.process._scheduler)
         line = self.line = self.find_line()
-        line.waiters[self] = self._order
+        line.waiters[self] = None
         return line
 
     def delist(self) -> None:
@@ -88,7 +96,7 @@ class Condition(Request):
             for later in [waiter for waiter in line.waiters if waiter._order > self._order]:
                 line.waiters.move_to_end(later)  # it has its old place back
             if not line.enabled:
-                Conditions.of(self.process._scheduler).enable([line])
+                conditions_of(self.process._scheduler).enable([line])
 
     def condition(self) -> str:
         """The condition, in a few words."""
@@ -96,6 +104,9 @@ class Condition(Request):
 
     def __repr__(self) -> str:
         return f"wait_until({self.condition()})"
+
+
+zero(Condition, line=None)
 
 
 class Predicate(Condition):
@@ -118,7 +129,7 @@ class Predicate(Condition):
         scheduler.testing = True
         try:
             answer = self.test()
-            if type(answer) is not bool:
+            if type(answer) not in _PLAIN_ANSWERS:
                 _check_answer(answer)
             return bool(answer)
         finally:
@@ -144,9 +155,9 @@ class PredicateLine(Line):
     """A predicate's line of one. It watches the guards in `on`, or else everything."""
 
     def __init__(self, request: Predicate) -> None:
-        super().__init__()
+        Line.__init__(self)
         self.request = request
-        conditions = Conditions.of(request.process._scheduler)
+        conditions = conditions_of(request.process._scheduler)
         conditions.predicates[self] = None
         if request.on is None:
             conditions.unguarded[self] = None
@@ -162,10 +173,10 @@ class PredicateLine(Line):
             return False
 
     def candidates(self) -> Iterable[Line]:
-        return [self] if self.waiters and not self.enabled and self.holds() else []
+        return [self] if self.waiters and not self.enabled and self.holds() else ()
 
     def dissolve(self) -> None:
-        conditions = Conditions.of(self.request.process._scheduler)
+        conditions = conditions_of(self.request.process._scheduler)
         del conditions.predicates[self]
         conditions.unguarded.pop(self, None)
         for guard in self.request.on or ():
@@ -184,14 +195,6 @@ class Conditions:
         self._held_over: set[PredicateLine] = set()
         self._looking = False
 
-    @staticmethod
-    def of(scheduler: Scheduler) -> Conditions:
-        """A scheduler's conditions, made on first use so that other models pay nothing."""
-        if scheduler.conditions is None:
-            scheduler.conditions = Conditions(scheduler)
-            scheduler.after_step.insert(0, scheduler.conditions.review)
-        return scheduler.conditions
-
     def look(self) -> None:
         """Review between runs, in case the modeller has changed something meanwhile."""
         self._looking = True
@@ -204,7 +207,7 @@ class Conditions:
         """Enable the waiters whose conditions have come true."""
         if not self.unguarded and not self.touched:
             return
-        watchers: dict[Watcher, None] = dict.fromkeys(self.unguarded)
+        watchers: dict[Any, None] = self.unguarded.copy()
         if self._held_over:
             if self._looking:
                 watchers = {line: None for line in watchers if line not in self._held_over}
@@ -213,7 +216,10 @@ class Conditions:
         for guard in self.touched:
             watchers.update(guard._watchers)
         self.touched.clear()
-        self.enable([line for watcher in watchers for line in watcher.candidates()])
+        lines: list[Line] = []
+        for watcher in watchers:
+            lines.extend(watcher.candidates())
+        self.enable(lines)
 
     def enable(self, lines: list[Line]) -> None:
         """Give lines their turn, after all that is already enabled."""
@@ -238,6 +244,14 @@ class Conditions:
                 raise error
 
 
+def conditions_of(scheduler: Scheduler) -> Conditions:
+    """A scheduler's conditions, made on first use so that other models pay nothing."""
+    if scheduler.conditions is None:
+        scheduler.conditions = Conditions(scheduler)
+        scheduler.after_step.insert(0, scheduler.conditions.review)
+    return scheduler.conditions
+
+
 class _Round(Notice):
     """Lines that came true together. Their waiters resume in the order they began to wait."""
 
@@ -248,15 +262,16 @@ class _Round(Notice):
             self._queue(line)
 
     def _queue(self, line: Line) -> None:
-        line.enabled = bool(line.waiters)
-        if line.enabled:
-            heapq.heappush(self._turns, (next(iter(line.waiters.values())), line))
+        request = line.first()
+        line.enabled = request is not None
+        if request is not None:
+            heapq.heappush(self._turns, (request._order, line))
 
     def _occur(self) -> None:
         while self._turns:
             turn, line = heapq.heappop(self._turns)
-            request = next(iter(line.waiters), None)
-            if request is None or line.waiters[request] != turn:
+            request = line.first()
+            if request is None or request._order != turn:
                 self._queue(line)
             elif line.holds():
                 self._release(request, line)

@@ -12,3 +12,5 @@ cdef class Guard(Settler):
     cpdef void _unsettle(self) except *
     cpdef _changed(self)
     cpdef _admit(self, Process process)
+    cpdef _vouch(self)
+    cpdef _watchers_changed(self)

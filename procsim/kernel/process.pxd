@@ -33,6 +33,7 @@ cdef class Process(Notice):
     cpdef void _occur(self) except *
     cdef void _prefetch(self) noexcept
     cpdef Particulars _own(self)
+    cdef dict _audience(self)
     cdef Request _its_request(self)
     cdef _submit(self, Request request)
     cdef int _wait_on(self, Request request) except -1

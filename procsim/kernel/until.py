@@ -1,3 +1,5 @@
+# cython: language_level=3, annotation_typing=False
+# cython: binding=False, embedsignature=True, embedsignature.format=clinic
 """`wait_until`, which picks the kind of delay from what it is given."""
 
 from __future__ import annotations
@@ -5,6 +7,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable
 from datetime import date, time, timedelta
+from types import FunctionType
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -17,6 +20,8 @@ from procsim.kernel.request import Request
 from procsim.kernel.timebase import Time
 from procsim.kernel.values import Duration, as_number, is_number, is_stream
 from procsim.kernel.waits import Appointment, Join
+
+_NO_PREDICATE = inspect.CO_GENERATOR | inspect.CO_COROUTINE
 
 
 @runtime_checkable
@@ -47,6 +52,8 @@ def wait_until(
     >>> report = sim.run()
     cooking soup at 5.0
     """
+    if on is None and ((type(what) is float and what == what) or type(what) is int):
+        return Appointment(what, timeout)
     if callable(what):
         return Predicate(as_predicate(what, "wait_until"), _as_guards(on), timeout)
     if on is not None and not isinstance(what, bool | np.bool_):
@@ -65,6 +72,8 @@ def wait_until(
 
 def as_predicate(test: Callable[[], object], verb: str) -> Callable[[], object]:
     """A function that can serve as a predicate."""
+    if type(test) is FunctionType and not test.__code__.co_flags & _NO_PREDICATE:
+        return test
     if is_stream(test):
         raise InputError(f"{verb} was given the stream {test!r}. Call it to get a time.")
     if inspect.isgeneratorfunction(test) or inspect.iscoroutinefunction(test):
@@ -78,7 +87,9 @@ def as_predicate(test: Callable[[], object], verb: str) -> Callable[[], object]:
 def _as_guards(on: Any) -> list[Guard] | None:
     if on is None:
         return None
-    several = isinstance(on, Iterable) and not isinstance(on, Guard | str)
+    if isinstance(on, Guard):
+        return [on]
+    several = isinstance(on, Iterable) and not isinstance(on, str)
     guards = list(on) if several else [on]
     if not guards or not all(isinstance(guard, Guard) for guard in guards):
         raise InputError(f"on= takes a state, resource, store or tank, or several, not {on!r}.")

@@ -8,7 +8,7 @@ cdef double _EXACT
 
 
 @cython.locals(key=double)
-cpdef bint is_plain(priority) except -1
+cpdef bint is_plain(value) except -1
 
 
 cdef class WaitQueue:

@@ -19,12 +19,12 @@ if TYPE_CHECKING:
 _EXACT = float(EXACT)
 
 
-def is_plain(priority: Any) -> bool:
-    """Whether a priority can be a waiter's `_key` as it is, with nothing to check or convert."""
-    if type(priority) is not int and type(priority) is not float:
+def is_plain(value: Any) -> bool:
+    """Whether a value, such as a priority, is a number that a float holds with nothing lost."""
+    if type(value) is not int and type(value) is not float:
         return False
     try:
-        key = float(priority)
+        key = float(value)
     except OverflowError:
         return False
     return -_EXACT < key < _EXACT

@@ -1,5 +1,5 @@
 cimport cython
-from procsim.kernel cimport native
+from procsim.kernel cimport native, waitqueue
 from procsim.kernel.epoch cimport Epoch
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
@@ -32,6 +32,22 @@ cdef class Activity(Request):
 cdef class Nap(Activity):
     @cython.locals(nap=double)
     cdef submit(self, Process process)
+
+
+cdef class Appointment(Request):
+    cdef object time
+
+    cpdef void enlist(self) except *
+    cpdef void delist(self) except *
+    cpdef void _occur(self) except *
+
+
+cdef class Join(Request):
+    cdef readonly Process other
+
+    cpdef attempt(self)
+    cpdef void enlist(self) except *
+    cpdef void delist(self) except *
 
 
 @cython.final

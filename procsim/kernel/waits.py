@@ -7,7 +7,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError
-from procsim.kernel import native
+from procsim.kernel import native, waitqueue
 from procsim.kernel.constants import WAITING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.request import Request
@@ -157,7 +157,10 @@ class Appointment(Request):
 
     def enlist(self) -> None:
         scheduler = self.process._scheduler
-        time = scheduler.timebase.future(self.time, "the time of wait_until", scheduler.now)
+        if waitqueue.is_plain(self.time) and self.time >= scheduler.now and not scheduler._gridded:
+            time = float(self.time)
+        else:
+            time = scheduler.timebase.future(self.time, "the time of wait_until", scheduler.now)
         scheduler.note(self.process, "wait_until", None, time)
         scheduler.schedule(self, time)
 
@@ -187,7 +190,8 @@ class Join(Request):
 
     def enlist(self) -> None:
         self.other._audience()[self] = None
-        self.process._scheduler.note(self.process, "wait_until", self.other.name, None)
+        if self.process._scheduler.trace is not None:
+            self.process._scheduler.note(self.process, "wait_until", self.other.name, None)
 
     def delist(self) -> None:
         if self.other._about.joiners:

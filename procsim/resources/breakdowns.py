@@ -7,7 +7,7 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError
-from procsim.kernel.conditions import Conditions, Line
+from procsim.kernel.conditions import Line, conditions_of
 from procsim.kernel.constants import CAPACITY
 from procsim.kernel.event_list import Notice
 from procsim.kernel.particulars import of_kind
@@ -52,7 +52,7 @@ class Breakdowns(Notice):
         self._failures = 0
         self._left = inf
         if self._by_use:
-            Conditions.of(self._scheduler)
+            conditions_of(self._scheduler)
             capacity.resource._watchers[self] = None
             capacity.resource._watchers_changed()
         self._run()

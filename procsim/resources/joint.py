@@ -1,8 +1,9 @@
+# cython: language_level=3, annotation_typing=False
+# cython: binding=False, embedsignature=True, embedsignature.format=clinic
 """Asking for several resources: all of them at once, or whichever comes first."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -40,9 +41,9 @@ def capture_all(
     >>> sim.run()["nurse.utilization"]
     0.5
     """
-    needs: Counter[Resource] = Counter()
+    needs: dict[Resource, int] = {}
     for resource, units in _needs("capture_all", resources):
-        needs[resource] += units
+        needs[resource] = needs.get(resource, 0) + units
     return CaptureAll(needs, priority, timeout, on_preempt, waited)
 
 
@@ -71,21 +72,23 @@ def capture_any(
     return CaptureAny(dict(_needs("capture_any", resources)), priority, timeout, on_preempt, waited)
 
 
-def _needs(verb: str, arguments: Iterable[Any]) -> list[tuple[Resource, int]]:
+def _needs(verb: str, arguments: tuple[Any, ...]) -> list[tuple[Resource, int]]:
     pairs: list[tuple[Any, Any]] = []
     for argument in arguments:
-        if isinstance(argument, Mapping):
-            pairs += argument.items()
+        if isinstance(argument, Resource):
+            pairs.append((argument, 1))
+        elif isinstance(argument, Mapping):
+            pairs += [(key, as_count(units, "units", 1)) for key, units in argument.items()]
         elif isinstance(argument, Iterable) and not isinstance(argument, str | Guard):
             pairs += [(resource, 1) for resource in argument]
         else:
-            pairs.append((argument, 1))
+            raise not_a_resource(verb, argument)
     if not pairs:
         raise InputError(f"{verb} needs at least one resource.")
     for resource, _ in pairs:
         if not isinstance(resource, Resource):
             raise not_a_resource(verb, resource)
-    return [(resource, as_count(units, "units", 1)) for resource, units in pairs]
+    return pairs
 
 
 class JointGrant(Grant):
@@ -114,11 +117,18 @@ class Several(Request):
     def __init__(
         self, needs: dict[Resource, int], priority: Any, timeout: Any, on_preempt: Any, waited: Any
     ) -> None:
-        self.grants = [Grant.__new__(Grant) for _ in needs]
-        for grant, (resource, units) in zip(self.grants, needs.items(), strict=True):
+        self._state_needs(needs, priority, on_preempt, waited)
+        self.issue(timeout)
+
+    def _state_needs(
+        self, needs: dict[Resource, int], priority: Any, on_preempt: Any, waited: Any
+    ) -> None:
+        self.grants: list[Grant] = []
+        for resource, units in needs.items():
+            grant = Grant.__new__(Grant)
             grant.resource = resource
             grant._state_terms(units, priority, False, on_preempt, waited)
-        self.issue(timeout)
+            self.grants.append(grant)
 
     def fitting(self) -> list[Grant]:
         """The grants that could have their units now."""
@@ -214,10 +224,12 @@ class CaptureAny(Several):
 
     def serve(self, grant: Grant) -> None:
         # Of resources that come free together, the first listed is taken.
-        grant = next(g for g in self.grants if g is grant or first_eligible(g.resource) is g)
-        grant._take()
+        for chosen in self.grants:
+            if chosen is grant or first_eligible(chosen.resource) is chosen:
+                break
+        chosen._take()
         self.leave_queues(False)
-        self.succeed(grant)
+        self.succeed(chosen)
 
     def options(self) -> list[list[Grant]]:
         return [[grant] for grant in self.grants if grant._queued]

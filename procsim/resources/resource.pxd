@@ -36,6 +36,7 @@ cdef class Resource(Guard):
     @cython.locals(heir=Grant, now=double)
     cdef void _free_latest(self, Grant grant) except *
     cdef int _attend(self) except -1
+    cpdef _watchers_changed(self)
 
     @cython.locals(spare=double, grant=Grant)
     cpdef _eligible(self)

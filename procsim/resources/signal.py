@@ -1,3 +1,4 @@
+# cython: language_level=3, annotation_typing=False
 """A signal: a bell that wakes everyone who is listening when it rings."""
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ class Signal(Guard):
     __slots__ = ("_listeners",)
 
     def __init__(self, scheduler: Scheduler, name: str) -> None:
-        super().__init__(scheduler, name)
+        Guard.__init__(self, scheduler, name)
         self._listeners: dict[Request, None] = {}
 
     def fire(self, value: Any = None) -> None:

@@ -1,9 +1,11 @@
+# cython: language_level=3, annotation_typing=False
 """A variable whose time average is kept, and whose changes processes can wait for."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
 from enum import Enum
+from math import isfinite
 from typing import Any, NoReturn
 
 import numpy as np
@@ -14,6 +16,8 @@ from procsim.kernel.values import as_finite, is_number
 from procsim.resources.gauge import Gauge
 from procsim.stats.level import Level
 from procsim.stats.shares import Shares
+
+_TRUTHS = bool, np.bool_
 
 
 class State(Gauge):
@@ -31,11 +35,11 @@ class State(Gauge):
     __slots__ = ("_monitor", "_value")
 
     def __init__(self, scheduler: Scheduler, name: str, value: Any) -> None:
-        super().__init__(scheduler, name)
+        Gauge.__init__(self, scheduler, name)
         record = scheduler.trace is not None
         self._value = value
         self._monitor: Level | Shares
-        if isinstance(value, bool | np.bool_) or (is_number(value) and not isinstance(value, Enum)):
+        if isinstance(value, _TRUTHS) or (is_number(value) and not isinstance(value, Enum)):
             self._monitor = Level(scheduler, self._as_number(value), record)
         else:
             self._monitor = Shares(scheduler, self._as_label(value), record)
@@ -47,25 +51,31 @@ class State(Gauge):
 
     @value.setter
     def value(self, value: Any) -> None:
-        self.set(value)
+        self._set(value)
 
     def set(self, value: Any) -> None:
         """Change the value: the same as assigning to `value`, in a form that can be scheduled."""
-        scheduler, monitor = self._scheduler, self._monitor
+        self._set(value)
+
+    def _set(self, value: Any) -> None:
+        scheduler = self._scheduler
         self._vouch()
         if scheduler.closed:
             return
-        if isinstance(monitor, Level):
-            monitor.set(self._as_number(value))
+        if isinstance(self._monitor, Level):
+            level = self._monitor
+            level.set(self._as_number(value))
         else:
-            monitor.set(self._as_label(value))
+            shares = self._monitor
+            shares.set(self._as_label(value))
         self._value = value
         if scheduler.trace is not None:
             scheduler.note(scheduler.current, "set", self.name, value)
         self._changed()
 
     def _as_number(self, value: Any) -> float:
-        if type(value) is int or isinstance(value, bool | np.bool_):
+        usual = type(value) is int or (type(value) is float and isfinite(value))
+        if usual or isinstance(value, _TRUTHS):
             return float(value)
         return as_finite(value, f"the value of {self.name!r}")
 

@@ -1,3 +1,4 @@
+# cython: language_level=3, annotation_typing=False
 """A tank: an amount of something, which may also flow in or out at a rate.
 
 An oxygen tank drains at 30 a minute, and someone waits until it is below 2400. Nothing is stepped:
@@ -6,7 +7,7 @@ the tank works out when the level gets there, and puts one notice on the event l
 
 from __future__ import annotations
 
-import math
+from math import inf
 from typing import Any
 
 from procsim.errors import InputError, ModelError
@@ -14,12 +15,14 @@ from procsim.kernel.conditions import PredicateLine
 from procsim.kernel.event_list import Notice
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.values import as_finite, as_number
+from procsim.kernel.waitqueue import is_plain
 from procsim.resources.buffer import NOTHING, Buffer, Transfer
 from procsim.resources.thresholds import warn_of_flow
 from procsim.stats.ramp import Ramp, tidy
 
 # A thousand puts of a third must meet a get of their sum, though as floats they may fall short.
 _ROUNDING = 1e-12
+_FOREVER = inf
 
 
 class Tank(Buffer):
@@ -40,7 +43,7 @@ class Tank(Buffer):
     def __init__(
         self, scheduler: Scheduler, name: str, capacity: Any, level: Any, rate: Any
     ) -> None:
-        super().__init__(scheduler, name)
+        Buffer.__init__(self, scheduler, name)
         self._capacity = as_number(capacity, f"the capacity of {name!r}")
         if self._capacity <= 0:
             raise InputError(f"the capacity of {name!r} must be above 0, not {capacity}.")
@@ -57,7 +60,7 @@ class Tank(Buffer):
     @property
     def level(self) -> float:
         """What it holds now. It can be set."""
-        level = self._measure()
+        level = self._level()
         if self._scheduler.testing and self._is_moving(level):
             warn_of_flow(self)
         return level
@@ -73,7 +76,7 @@ class Tank(Buffer):
 
     @rate.setter
     def rate(self, rate: float) -> None:
-        self._adjust(self._measure(), as_finite(rate, f"the rate of {self.name!r}"), "rate", rate)
+        self._adjust(self._level(), as_finite(rate, f"the rate of {self.name!r}"), "rate", rate)
 
     def _adjust(self, level: float, rate: float, action: str, value: float) -> None:
         scheduler = self._scheduler
@@ -97,13 +100,17 @@ class Tank(Buffer):
         return (rate > 0 and level < self._capacity) or (rate < 0 and level > 0)
 
     def _measure(self) -> float:
+        return self._level()
+
+    def _level(self) -> float:
         now, crossing = self._scheduler.now, self._crossing
         if not crossing._slot:
             return self._ramp.at(now)
         # Rounding must neither carry the level past the crossing nor leave it short.
         if now >= crossing._key:
             return crossing.level
-        return (min if self._ramp.rate > 0 else max)(self._ramp.at(now), crossing.level)
+        level = self._ramp.at(now)
+        return min(level, crossing.level) if self._ramp.rate > 0 else max(level, crossing.level)
 
     def _reading(self) -> str:
         return f"{self.name}.level"
@@ -130,13 +137,13 @@ class Tank(Buffer):
         if not ramp.rate or (crossing._slot and crossing._key <= scheduler.now):
             return
         direction = 1 if ramp.rate > 0 else -1
-        level = self._measure()
+        level = self._level()
         ahead = [x for x in self._awaited_levels(direction) if (x - level) * direction > 0]
-        target = min(ahead, key=lambda x: x * direction, default=None)
+        target = (min if direction > 0 else max)(ahead, default=None)
         if crossing._slot and crossing.target == target:
             return
         scheduler.cancel(crossing)
-        if target is not None and 0 <= target <= self._capacity and target < math.inf:
+        if target is not None and 0 <= target <= self._capacity and target < _FOREVER:
             crossing.target = crossing.level = target
             exact = max(ramp.reaches(target), scheduler.now)
             time = scheduler.timebase.snap_up(exact)
@@ -166,7 +173,8 @@ class Tank(Buffer):
         if (load is NOTHING) == (amount is None):
             verb = "put" if putting else "get"
             raise InputError(f'{verb} needs one amount: "{verb}({self.name}, 10)".')
-        amount = as_finite(amount if load is NOTHING else load, "the amount")
+        amount = amount if load is NOTHING else load
+        amount = float(amount) if is_plain(amount) else as_finite(amount, "the amount")
         if amount < 0:
             raise InputError(f"the amount is negative ({amount:g}). Swap put and get instead.")
         if amount > self._capacity:
@@ -176,39 +184,39 @@ class Tank(Buffer):
     def _possible(self, transfer: Transfer) -> bool:
         amount: float = transfer.load
         if transfer.putting:
-            return self._measure() + amount <= self._capacity * (1 + _ROUNDING)
-        return self._measure() >= amount * (1 - _ROUNDING)
+            return self._level() + amount <= self._capacity * (1 + _ROUNDING)
+        return self._level() >= amount * (1 - _ROUNDING)
 
     def _carry_out(self, transfer: Transfer) -> Any:
         if transfer.putting:
             self._add(transfer.load, self._capacity)
         else:
-            self._add(-transfer.load, math.inf)
+            self._add(-transfer.load, _FOREVER)
         return None if transfer.putting else transfer.load
 
     def _put_back(self, transfer: Transfer, value: Any) -> None:
         # The room may have been taken meanwhile. Better too full for a while than some lost.
-        self._add(value, math.inf)
+        self._add(value, _FOREVER)
 
     def _add(self, change: float, most: float) -> None:
-        level = self._measure()
+        level = self._level()
         self._set(min(tidy(level + change, level + abs(change)), most), self._ramp.rate)
 
     def _faults(self) -> list[str]:
         crossing = self._crossing
         if crossing._slot:
             slack = 2 * _ROUNDING * (self._capacity if self._putters.size else crossing.target)
-            near = abs(self._measure() - crossing.target) <= slack
+            near = abs(self._level() - crossing.target) <= slack
             if near or crossing._key <= self._scheduler.now:
                 return []  # the notice that wakes the waiter is due, or is but for rounding
-        return super()._faults()
+        return Buffer._faults(self)
 
     def _statistics(self) -> dict[str, float]:
         return self._ramp.figures()
 
     def __repr__(self) -> str:
         flow = f", flowing at {self.rate:g}" if self.rate else ""
-        return f"<Tank {self.name}: {self._measure():g} of {self._capacity:g}{flow}>"
+        return f"<Tank {self.name}: {self._level():g} of {self._capacity:g}{flow}>"
 
 
 class _Crossing(Notice):

@@ -1,3 +1,4 @@
+# cython: language_level=3, annotation_typing=False
 """Conditions on one value, kept in order so that a change wakes only the waiters it concerns."""
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from procsim.kernel.constants import WAITING
 from procsim.kernel.heap import Heap
 from procsim.kernel.request import Request
 from procsim.kernel.values import Duration, as_number
+from procsim.kernel.waitqueue import is_plain
 
 if TYPE_CHECKING:
     from procsim.resources.gauge import Gauge
@@ -50,22 +52,20 @@ class Threshold:
     @classmethod
     def on(cls, gauge: Gauge, test: str, limit: Any) -> Threshold:
         """A threshold, if `limit` can be compared with the gauge's value."""
-        if gauge._is_numeric():
-            truth = isinstance(limit, bool | np.bool_)
-            limit = bool(limit) if truth else as_number(limit, f"the limit of {test}")
-        elif test != "equals":
-            raise InputError(f"{gauge.name} holds labels, which have no order. Use equals.")
+        if not gauge._is_numeric():
+            if test != "equals":
+                raise InputError(f"{gauge.name} holds labels, which have no order. Use equals.")
+        elif is_plain(limit):
+            limit = float(limit)
+        elif isinstance(limit, bool | np.bool_):
+            limit = bool(limit)
+        else:
+            limit = as_number(limit, f"the limit of {test}")
         return cls(gauge, test, limit)
 
     def holds(self) -> bool:
         """Whether it is true now. A tank that is flowing through the limit has crossed it."""
-        value = self.gauge._measure()
-        if value == self.limit and self.gauge._trend() * _DIRECTIONS[self.test] > 0:
-            return True
-        passed = self.gauge._thresholds.passed
-        if passed and self.test == "equals" and self.limit in passed:
-            return True
-        return bool(_TESTS[self.test](value, self.limit))
+        return self.gauge._thresholds.holds(self.test, self.limit)
 
     def __bool__(self) -> bool:
         gauge = self.gauge
@@ -85,14 +85,15 @@ class Threshold:
 class _Crossing(Condition):
     def __init__(self, threshold: Threshold, timeout: Duration | None) -> None:
         self.threshold = threshold
+        self._index = threshold.gauge._thresholds
         self.issue(timeout)
 
     def attempt(self) -> Any:
-        self.threshold.gauge._admit(self.process)
-        return None if self.threshold.holds() else WAITING
+        self._index._gauge._admit(self.process)
+        return None if self._index.holds(self.threshold.test, self.threshold.limit) else WAITING
 
     def find_line(self) -> Line:
-        return self.threshold.gauge._thresholds.line_for(self.threshold)
+        return self._index.line_for(self.threshold.test, self.threshold.limit)
 
     def condition(self) -> str:
         return repr(self.threshold)
@@ -101,24 +102,22 @@ class _Crossing(Condition):
 class _ThresholdLine(Line):
     """Those who wait for one threshold. While it is armed it stands in its direction's heap."""
 
-    def __init__(self, index: Thresholds, threshold: Threshold) -> None:
-        super().__init__()
-        self.threshold = threshold
+    def __init__(self, index: Thresholds, test: str, limit: Any) -> None:
+        Line.__init__(self)
+        self.test, self.limit = test, limit
         self._index = index
-        direction = _DIRECTIONS[threshold.test]
+        direction = _DIRECTIONS[test]
         self._heap = index.heaps.get(direction)
-        self._key = direction * threshold.limit if direction else 0.0
-        self._rank = threshold.test in ("below", "above")  # at one limit, these come true last
-        self._priority = 0.0
-        self._order = 0
+        self._key = direction * limit if direction else 0.0
+        self._rank = test in ("below", "above")  # at one limit, these come true last
 
     def holds(self) -> bool:
-        return self.threshold.holds()
+        return self._index.holds(self.test, self.limit)
 
     def rearm(self) -> None:
         if self._heap is not None and not self._slot:
             self._heap.push(self)
-        self.threshold.gauge._watchers_changed()
+        self._index._gauge._watchers_changed()
 
     def disarm(self) -> None:
         if self._heap is not None and self._slot:
@@ -137,23 +136,35 @@ class Thresholds:
         self.heaps = {1: Heap(), -1: Heap()}
         self.passed: dict[float, None] = {}  # limits of `equals` crossed between grid points
         self._lines: dict[str, dict[Any, _ThresholdLine]] = {test: {} for test in _TESTS}
+        self._count = 0
 
-    def line_for(self, threshold: Threshold) -> Line:
+    def holds(self, test: str, limit: Any) -> bool:
+        """Whether a threshold is true now."""
+        value = self._gauge._measure()
+        if value == limit and self._gauge._trend() * _DIRECTIONS[test] > 0:
+            return True
+        if self.passed and test == "equals" and limit in self.passed:
+            return True
+        return bool(_TESTS[test](value, limit))
+
+    def line_for(self, test: str, limit: Any) -> Line:
         """The line of those who wait for a threshold."""
-        lines = self._lines[threshold.test]
-        line = lines.get(threshold.limit)
+        lines = self._lines[test]
+        line = lines.get(limit)
         if line is None:
-            line = lines[threshold.limit] = _ThresholdLine(self, threshold)
+            line = lines[limit] = _ThresholdLine(self, test, limit)
             self._gauge._watchers[self] = None
+            self._count += 1
             line.rearm()
         return line
 
     def drop(self, line: _ThresholdLine) -> None:
         """Forget a line that has emptied."""
-        del self._lines[line.threshold.test][line.threshold.limit]
-        if line.threshold.test == "equals":
-            self.passed.pop(line.threshold.limit, None)
-        if not any(self._lines.values()):
+        del self._lines[line.test][line.limit]
+        if line.test == "equals":
+            self.passed.pop(line.limit, None)
+        self._count -= 1
+        if not self._count:
             del self._gauge._watchers[self]
         self._gauge._watchers_changed()
 
@@ -164,11 +175,16 @@ class Thresholds:
     def candidates(self) -> Iterable[Line]:
         found = []
         for heap in self.heaps.values():
-            while heap.size and (line := heap.top).holds():
+            while heap.size:
+                line = heap.top
+                if not line.holds():
+                    break
                 line.disarm()
                 found.append(line)
         equals = self._lines["equals"]
-        found += [equals[x] for x in {self._gauge._measure(): None, **self.passed} if x in equals]
+        if equals:
+            values = {self._gauge._measure(): None, **self.passed}
+            found += [equals[value] for value in values if value in equals]
         if found:
             self._gauge._watchers_changed()
         return [line for line in found if not line.enabled]
@@ -176,10 +192,13 @@ class Thresholds:
     def limits(self, direction: int) -> list[float]:
         """Limits that a value moving in that direction may meet next."""
         heap = self.heaps[direction]
-        nearest = [heap.top.threshold.limit] if heap.size else []
+        nearest = [heap.top.limit] if heap.size else []
         return [*nearest, *self._lines["equals"]]
 
     def missed(self) -> bool:
         """Whether a threshold holds and its waiters have not been enabled."""
-        lines = (line for lines in self._lines.values() for line in lines.values())
-        return any(not line.enabled and line.holds() for line in lines)
+        for lines in self._lines.values():
+            for line in lines.values():
+                if not line.enabled and line.holds():
+                    return True
+        return False

@@ -1,3 +1,4 @@
+# cython: language_level=3, annotation_typing=False
 """Statistics of a level that moves at a steady rate between empty and full."""
 
 from __future__ import annotations
@@ -8,6 +9,8 @@ from procsim.stats.clock import Clock
 
 _DIGITS = 11
 _ULPS = 8
+_ALL_DIGITS = 10.0**_DIGITS  # below this scale a whole number keeps all its digits
+_FOREVER = inf
 
 
 def tidy(value: float, scale: float) -> float:
@@ -16,10 +19,12 @@ def tidy(value: float, scale: float) -> float:
     `scale` is the size of the numbers it was computed from. So 0.1 + 0.2 is 0.3, and meets a
     threshold of 0.3, while a third stays as it is.
     """
-    if not 0 < scale < inf:
+    if not 0 < scale < _FOREVER:
         return value
-    short = round(value, _DIGITS - floor(log10(scale))) + 0.0  # never -0.0
-    return short if abs(short - value) <= _ULPS * ulp(scale) else value
+    if scale < _ALL_DIGITS and not value % 1.0:  # rounding to decimals is slow
+        return value + 0.0
+    brief = round(value, _DIGITS - floor(log10(scale))) + 0.0  # never -0.0
+    return brief if abs(brief - value) <= _ULPS * ulp(scale) else value
 
 
 class Ramp:

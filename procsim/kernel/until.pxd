@@ -1,0 +1,6 @@
+from procsim.kernel.process cimport Process
+
+cdef long _NO_PREDICATE
+
+
+cpdef as_predicate(test, verb)

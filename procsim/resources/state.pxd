@@ -1,0 +1,15 @@
+cimport cython
+from procsim.kernel.scheduler cimport Scheduler
+from procsim.resources.gauge cimport Gauge
+from procsim.stats.level cimport Level
+from procsim.stats.shares cimport Shares
+
+
+cdef class State(Gauge):
+    cdef readonly object _monitor
+    cdef object _value
+
+    @cython.locals(scheduler=Scheduler, level=Level, shares=Shares)
+    cdef void _set(self, value) except *
+    cdef double _as_number(self, value) except? -1
+    cdef _as_label(self, value)
