@@ -138,6 +138,8 @@ class Tank(Buffer):
             return
         direction = 1 if ramp.rate > 0 else -1
         level = self._level()
+        if crossing._slot and (crossing.target - level) * direction <= 0:
+            return  # rounding has brought the level just ahead of the notice that tells the waiters
         ahead = [x for x in self._awaited_levels(direction) if (x - level) * direction > 0]
         target = (min if direction > 0 else max)(ahead, default=None)
         if crossing._slot and crossing.target == target:

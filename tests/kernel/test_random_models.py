@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import plant
 import pytest
 from crowd import STYLES, history
 
@@ -17,6 +18,12 @@ def test_the_short_cuts_give_what_the_long_way_gives(first):
         for style in STYLES:
             assert history(seed, style) == long_way, (seed, style)
         assert history(seed, "mixed", record=True) == long_way, (seed, "recorded")
+
+
+def test_random_delays_keep_the_invariants_and_have_one_history():
+    for seed in range(2 * SEEDS):
+        checked = plant.history(seed, check=True)
+        assert plant.history(seed) == plant.history(seed, record=True) == checked, seed
 
 
 @pytest.mark.parametrize("seed", range(2))

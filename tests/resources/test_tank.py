@@ -330,3 +330,22 @@ def test_any_flow_agrees_with_exact_arithmetic(style, level, spells, data):
         report = sim.run()
         assert (tank.level, report["tank.mean"]) == pytest.approx((last, mean), abs=1e-9)
         assert watching.result == (None if reached is None else pytest.approx(reached))
+
+
+@pytest.mark.parametrize("ask", [lambda t: ps.get(t, 2.5), lambda t: ps.wait_until(t.above(2.5))])
+def test_a_newcomer_a_hair_before_a_crossing_does_not_cancel_it(sim, ask):
+    tank = sim.tank("tank", 6, level=2)
+    sim.run(until=2)
+    tank.rate = 0.3
+
+    def early():
+        yield ask(tank)
+        return sim.now
+
+    def newcomer():
+        yield ps.wait_until(tank.equals(0))
+
+    first = sim.start(early)
+    sim.start(newcomer, at=math.nextafter(2 + 0.5 / 0.3, 0))
+    sim.run(until=100)
+    assert first.result == pytest.approx(2 + 5 / 3)
