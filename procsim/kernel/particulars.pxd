@@ -4,7 +4,7 @@ from procsim.kernel cimport native
 
 @cython.final
 cdef class Particulars:
-    cdef object label, source, error
+    cdef object label, source
     cdef readonly list pending
     cdef readonly dict joiners
     cdef readonly double stalled_since

@@ -1,7 +1,7 @@
 # cython: language_level=3, annotation_typing=False
 """What is the same for most processes of a kind, kept apart so that a million take less memory.
 
-All the customers share one set of particulars. One who is interrupted, say, gets a set of its own.
+All the customers share one set of particulars. One who is suspended, say, gets a set of its own.
 """
 
 from __future__ import annotations
@@ -24,7 +24,6 @@ class Particulars:
     shared: bool
     joiners: dict[Request, None] | None
     id: int  # given when it first appears in the trace
-    error: BaseException | None  # to be raised in it when it resumes
     pending: list[Interrupted | Preempted] | None  # to be raised at its next waits
     stalls: int  # the reasons for its `wait_for` time to stand still
     stalled_since: float
@@ -49,5 +48,5 @@ def of_kind(label: str, source: Any) -> Particulars:
 
 
 native.without_init(Particulars)
-zero(Particulars, id=0, error=None, pending=None, stalls=0, stalled_since=0.0)
+zero(Particulars, id=0, pending=None, stalls=0, stalled_since=0.0)
 zero(Particulars, suspended=False, parked=False, cancelling=0)

@@ -148,7 +148,7 @@ class PlainProcess(Process):
     def _finish(self) -> None:
         """On the hub: end a process whose function has returned or raised."""
         self._dismiss()
-        if self._about.error is not None:
+        if self._error is not None:
             raise self._take_error()
         result = self._value
         if type(result) is GeneratorType:  # a lambda or a decorator stood before a generator
@@ -181,7 +181,7 @@ class PlainProcess(Process):
             value = self._value
         else:
             self._count(1)
-        if self._disturbed and self._about.error is not None:
+        if self._disturbed and self._error is not None:
             raise self._take_error()
         return value
 
@@ -204,8 +204,8 @@ class PlainProcess(Process):
 
     def _pass_on(self) -> Any:
         """End on the greenlet if that concerns no one else, and return the process to relay to."""
-        simple = self._value is None and self._latest is None and self._about.shared
-        if not simple or len(self._idle) >= _MOST_IDLE:
+        simple = self._value is None and self._latest is None and self._error is None
+        if not simple or not self._about.shared or len(self._idle) >= _MOST_IDLE:
             return None
         self._end(None)
         return self._next_up(True)

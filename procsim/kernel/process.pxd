@@ -19,7 +19,7 @@ cdef class Process(Notice):
     cdef readonly Request _request
     cdef readonly Particulars _about
     cdef readonly object _body
-    cdef object _value
+    cdef object _value, _error
     cdef readonly Holding _latest
     cdef readonly Process _older
     cdef Process _younger

@@ -52,6 +52,7 @@ class Process(Notice):
     _nap: float
     _request: Request | None  # the last that it had to wait for, or None for a nap
     _value: Any  # to resume with, or WAITING; in the end, the result
+    _error: BaseException | None  # to be raised in it when it resumes
     _latest: Any  # the last of its holdings, each linked to the one `_earlier`
     _younger: Process | None
 
@@ -175,9 +176,9 @@ class Process(Notice):
         if self._request is not None:
             if self._value is WAITING:
                 self._request.withdraw()
-            elif self._about.error is None and not scheduler.closed:
+            elif self._error is None and not scheduler.closed:
                 self._request.undo(self._value)
-        self._value, self._about.error, self._about.suspended = None, Cancelled(), False
+        self._value, self._error, self._about.suspended = None, Cancelled(), False
         scheduler.settle()
         scheduler.cancellers.append(scheduler.current)
         outer = EPOCH.put_in_charge(scheduler)
@@ -199,7 +200,7 @@ class Process(Notice):
         steps = 0
         try:
             while True:
-                if self._disturbed and self._about.error is not None:
+                if self._disturbed and self._error is not None:
                     request = native.throw(self._body, self._take_error())
                 else:
                     request = native.send(self._body, value)
@@ -261,7 +262,7 @@ class Process(Notice):
             self._value = WAITING
 
     def _refuse(self, error: BaseException) -> Any:
-        self._own().error, self._disturbed = error, True
+        self._error, self._disturbed = error, True
 
     def _count(self, steps: int) -> None:
         """Count requests that were met at once."""
@@ -276,7 +277,7 @@ class Process(Notice):
         return self._body is not None and not self._about.suspended
 
     def _take_error(self) -> BaseException:
-        error, self._about.error = self._about.error, None
+        error, self._error = self._error, None
         assert error is not None
         return error
 
@@ -410,4 +411,4 @@ def _was_to_be_yielded(result: Any) -> bool:
     return type(result) is GeneratorType and misuse.is_unbegun_helper(result)
 
 
-zero(Process, _request=None, _about=None)
+zero(Process, _request=None, _about=None, _error=None)

@@ -2,7 +2,6 @@
 
 import gc
 import tempfile
-import time
 import tracemalloc
 import warnings
 from functools import partial
@@ -73,10 +72,8 @@ def greenlets(count):
 
 
 def costs():
-    days(2, 1)()
-    begun = time.perf_counter()
-    days(50, 1)()
-    count = max(4, round(SECONDS_OF_WORK * 50 / (time.perf_counter() - begun)))
+    (trial,) = race(partial(measure, days, 100, 1), rounds=3)
+    count = max(4, round(SECONDS_OF_WORK * 100 / trial.seconds))
     one, two = race(partial(measure, days, count, 1), partial(measure, days, count, 2), rounds=3)
     agree(one, two)
     gain = one.seconds / two.seconds

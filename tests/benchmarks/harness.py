@@ -26,6 +26,7 @@ def measure(function, *args, interpreted=False):
     command = [sys.executable, __file__, function.__module__, function.__name__, json.dumps(args)]
     environment = {**os.environ, "PROCSIM_INTERPRETED": str(int(interpreted))}
     environment["OPENBLAS_NUM_THREADS"] = "1"  # numpy's idle threads spin for a while at first
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or each worker compiles what it imports
     done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=True)
     return Measure(*json.loads(done.stdout.splitlines()[-1]))
 
