@@ -19,6 +19,7 @@ BENCHMARKS = {
     "store": speed.store,
     "crowd": speed.crowd,
     "record": speed.recording,
+    "features": speed.one_at_a_time,
     "memory": bank.memory,
     "scaling": scaling.growth,
     "experiments": experiments.costs,

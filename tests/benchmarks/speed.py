@@ -8,6 +8,7 @@ from functools import partial
 from importlib.util import find_spec
 
 import bank
+import features
 import peers
 import workloads
 from harness import agree, line, measure, race
@@ -95,6 +96,12 @@ def crowd(count=1_000_000):
     idle = measure(workloads.crowd, 1).megabytes  # the interpreter and its imports
     yield line("  megabytes that they add", f"{ours.megabytes - idle:.0f}")
     yield at_most("  that, over SimPy's", (ours.megabytes - idle) / (simpy.megabytes - idle), 0.5)
+
+
+def one_at_a_time():
+    for what, pair in features.BESIDE_SIMPY.items():
+        ours, simpy = versus(30_000, *pair, rounds=5)
+        yield line(f"{what}: times SimPy", f"{simpy / ours:.2f}")
 
 
 def recording():
