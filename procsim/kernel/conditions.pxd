@@ -2,7 +2,7 @@ cimport cython
 from procsim.kernel.event_list cimport Notice
 from procsim.kernel.guard cimport Guard
 from procsim.kernel.heap cimport Entry
-from procsim.kernel.request cimport Request
+from procsim.kernel.request cimport Request, Waiter
 from procsim.kernel.scheduler cimport Scheduler
 
 cdef object WAITING
@@ -10,16 +10,19 @@ cdef set _PLAIN_ANSWERS
 
 
 cdef class Line(Entry):
-    cdef object waiters
+    cdef Waiter first, _last
     cdef bint enabled
 
-    cdef Condition first(self)
+    @cython.locals(ahead=Waiter, behind=Waiter)
+    cdef void add(self, Condition waiter) noexcept
+    cdef void remove(self, Condition waiter) noexcept
+    cdef void _link(self, Waiter ahead, Waiter behind) noexcept
     cdef bint holds(self) except -1
     cdef rearm(self)
     cdef dissolve(self)
 
 
-cdef class Condition(Request):
+cdef class Condition(Waiter):
     cdef Line line
 
     cdef Line find_line(self)
@@ -72,6 +75,7 @@ cdef class _Round(Notice):
     cdef Scheduler _scheduler
     cdef list _turns
 
+    @cython.locals(request=Waiter)
     cdef _queue(self, Line line)
 
     @cython.locals(line=Line)

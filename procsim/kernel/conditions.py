@@ -9,7 +9,6 @@ once more as the truck's turn comes: a process never resumes on a condition that
 from __future__ import annotations
 
 import heapq
-from collections import OrderedDict
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -19,7 +18,7 @@ from procsim.kernel.constants import WAITING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.heap import Entry
 from procsim.kernel.native import zero
-from procsim.kernel.request import Request
+from procsim.kernel.request import Request, Waiter
 from procsim.kernel.scheduler import Scheduler
 
 if TYPE_CHECKING:
@@ -39,12 +38,32 @@ class Line(Entry):
     """The waiters for one condition, in the `_order` in which they began to wait."""
 
     def __init__(self) -> None:
-        self.waiters: OrderedDict[Condition, None] = OrderedDict()
+        self.first: Any = None  # each is linked to the one `_behind`
+        self._last: Any = None
         self.enabled = False
 
-    def first(self) -> Condition | None:
-        """The waiter whose turn it is."""
-        return next(iter(self.waiters), None)
+    def add(self, waiter: Condition) -> None:
+        """Let a waiter join. One that was suspended has its old place back."""
+        ahead, behind = self._last, None
+        while ahead is not None and ahead._order > waiter._order:
+            ahead, behind = ahead._ahead, ahead
+        self._link(ahead, waiter)
+        self._link(waiter, behind)
+
+    def remove(self, waiter: Condition) -> None:
+        """Take out a waiter, from anywhere in the line."""
+        self._link(waiter._ahead, waiter._behind)
+        waiter._ahead = waiter._behind = None
+
+    def _link(self, ahead: Waiter | None, behind: Waiter | None) -> None:
+        if ahead is None:
+            self.first = behind
+        else:
+            ahead._behind = behind
+        if behind is None:
+            self._last = ahead
+        else:
+            behind._ahead = ahead
 
     def holds(self) -> bool:
         """Whether the condition is true now."""
@@ -57,7 +76,7 @@ class Line(Entry):
         """Stop watching: the last waiter has left."""
 
 
-class Condition(Request):
+class Condition(Waiter):
     """A request that is met when its line's condition holds."""
 
     line: Line | None
@@ -77,14 +96,14 @@ class Condition(Request):
     def _join(self) -> Line:
         conditions_of(self.process._scheduler)
         line = self.line = self.find_line()
-        line.waiters[self] = None
+        line.add(self)
         return line
 
     def delist(self) -> None:
         line, self.line = self.line, None
         if line is not None:
-            del line.waiters[self]
-            if not line.waiters:
+            line.remove(self)
+            if line.first is None:
                 line.dissolve()
 
     def adjust(self, restart: bool) -> None:
@@ -93,8 +112,6 @@ class Condition(Request):
             self.delist()
         elif self.line is None:
             line = self._join()
-            for later in [waiter for waiter in line.waiters if waiter._order > self._order]:
-                line.waiters.move_to_end(later)  # it has its old place back
             if not line.enabled:
                 conditions_of(self.process._scheduler).enable([line])
 
@@ -173,7 +190,7 @@ class PredicateLine(Line):
             return False
 
     def candidates(self) -> Iterable[Line]:
-        return [self] if self.waiters and not self.enabled and self.holds() else ()
+        return [self] if self.first is not None and not self.enabled and self.holds() else ()
 
     def dissolve(self) -> None:
         conditions = conditions_of(self.request.process._scheduler)
@@ -262,7 +279,7 @@ class _Round(Notice):
             self._queue(line)
 
     def _queue(self, line: Line) -> None:
-        request = line.first()
+        request = line.first
         line.enabled = request is not None
         if request is not None:
             heapq.heappush(self._turns, (request._order, line))
@@ -270,7 +287,7 @@ class _Round(Notice):
     def _occur(self) -> None:
         while self._turns:
             turn, line = heapq.heappop(self._turns)
-            request = line.first()
+            request = line.first
             if request is None or request._order != turn:
                 self._queue(line)
             elif line.holds():
