@@ -129,8 +129,8 @@ class Arrivals(Source):
         span = gap if type(gap) is float or type(gap) is int else -1.0
         if span >= 0.0:
             return scheduler.now + span
-        span = scheduler.span(gap, f"the gap between arrivals of {self.name}")
-        return scheduler.timebase.snap(scheduler.now + span)  # to be compared with the closing time
+        what = f"the gap between arrivals of {self.name}"
+        return scheduler.timebase.after(scheduler.now, gap, what)
 
     def _occur(self) -> None:
         scheduler = self._scheduler

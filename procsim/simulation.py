@@ -405,4 +405,4 @@ class Simulation(Options):
         scheduler = self._scheduler
         counts = f"{len(scheduler.live())} processes, {scheduler.pending()} events pending"
         state = "closed" if scheduler.closed else counts
-        return f"<Simulation at t={moment(self.now)}, seed {self.seed}: {state}>"
+        return f"<Simulation at t={moment(scheduler.now)}, seed {self.seed}: {state}>"

@@ -204,8 +204,9 @@ class _Reader:
                 refers[name] = cell.cell_contents
             except ValueError:  # not assigned yet
                 continue
+        counters = set(_names(code, "STORE_ATTR"))  # which it sets itself, as it runs
         for name, value in vars(function).items():
-            if not name.startswith("__"):
+            if not name.startswith("__") and name not in counters:
                 refers[f"{function.__name__}.{name}"] = value
         parts = dict(self._parts(refers, names, ()))
         for name, part in parts.items():

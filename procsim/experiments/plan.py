@@ -77,7 +77,7 @@ class Plan:
         with _hearing() as heard, Simulation(self.seed, **self.identity(number), **options) as sim:
             self.model(sim, **params)
             figures = sim.run(self.until).to_dict()
-            if sim.warmup and sim.now <= sim.warmup:
+            if sim.now < sim.warmup:
                 sim._scheduler.warn(
                     "the run ended within the warm-up, so nothing was counted. Shorten warmup=, "
                     "or run for longer."

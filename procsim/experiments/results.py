@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -26,28 +26,32 @@ def _by_name(runs: Sequence[Mapping[str, float]]) -> dict[str, array[float]]:
     for run in runs:
         if run.keys() - names.keys():
             names.update(dict.fromkeys(run))
-    # A label that a run never took had none of its time. Anything else that is absent is unknown.
     return {
-        name: array("d", [run.get(name, 0.0 if _SHARE in name else math.nan) for run in runs])
+        name: array("d", [run[name] if name in run else if_absent(name, run) for run in runs])
         for name in names
     }
+
+
+def if_absent(name: str, run: Mapping[str, float]) -> float:
+    """A figure that a run lacks: unknown, unless it is a share and the other labels have it all."""
+    state, found, _ = name.partition(_SHARE)
+    others = [run[other] for other in run if other.startswith(state + found)] if found else []
+    return 0.0 if math.isclose(sum(others), 1) else math.nan
 
 
 def with_all_labels(scenarios: Sequence[Results]) -> tuple[Results, ...]:
     """The same, with a share of 0 for each label that a state took only in other scenarios."""
     shares = dict.fromkeys(name for each in scenarios for name in each if _SHARE in name)
-    filled = []
-    for results in scenarios:
-        unseen = {n: 0.0 for n in shares if n not in results and has_state_of(results, n)}
-        runs = [run | unseen for run in results.runs] if unseen else None
-        filled.append(results if runs is None else attrs.evolve(results, columns=runs))
-    return tuple(filled)
+    return tuple(_with(each, [name for name in shares if name not in each]) for each in scenarios)
 
 
-def has_state_of(names: Iterable[str], share: str) -> bool:
-    """Whether a name is that of a label's share, and some label of its state is among the names."""
-    state, found, _ = share.partition(_SHARE)
-    return bool(found) and any(name.startswith(state + found) for name in names)
+def _with(results: Results, shares: list[str]) -> Results:
+    if not shares:
+        return results
+    runs = [
+        run | {name: 0.0 for name in shares if if_absent(name, run) == 0} for run in results.runs
+    ]
+    return attrs.evolve(results, columns=runs)
 
 
 @attrs.frozen(eq=False, repr=False)

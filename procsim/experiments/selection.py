@@ -18,7 +18,7 @@ import numpy as np
 from procsim.errors import InputError, UnknownName
 from procsim.experiments.estimate import as_confidence
 from procsim.experiments.replication import Model, as_params, warn
-from procsim.experiments.results import Results, has_state_of, with_all_labels
+from procsim.experiments.results import Results, if_absent, with_all_labels
 from procsim.experiments.study import Study
 from procsim.experiments.sweeps import Scenarios, as_scenarios
 from procsim.experiments.tables import describe, tagged
@@ -141,7 +141,7 @@ class _Race:
         run = self.runs[scenario][replication]
         if self._name not in run:
             seen = any(self._name in other for runs in self.runs for other in runs)
-            if seen and has_state_of(run, self._name):
+            if seen and if_absent(self._name, run) == 0:
                 return 0.0
             raise UnknownName.among("statistic", self._name, run)
         if not np.isfinite(value := run[self._name]):

@@ -14,6 +14,7 @@ _PADDING = ("EXTENDED_ARG", "NOP", "PRECALL", "PUSH_NULL")
 _CALLS = ("CALL", "CALL_KW", "CALL_FUNCTION_EX")
 _DEAD_ENDS = ("RETURN_VALUE", "RETURN_CONST", "RAISE_VARARGS", "JUMP_FORWARD", "JUMP_BACKWARD")
 _TESTS = ("POP_JUMP", "JUMP_IF", "TO_BOOL", "UNARY_NOT", "COMPARE_OP", "FORMAT_")
+_WAITS = {"wait_for", "wait_until", "first_of", "capture", "capture_all", "capture_any"}
 SUPER = "super()"
 
 Path = tuple[str, ...]  # `self.ward.treat` is ("self", "ward", "treat")
@@ -105,19 +106,28 @@ def is_dropped(call: Call, steps: list[dis.Instruction]) -> bool:
     if not following.opname.startswith("STORE_FAST"):
         return following.opname == "POP_TOP" or _is_looked_at(steps, call.closes)
     name = _names(following)[0]
-    return all(
-        _names(step)[-1] == name and _is_looked_at(steps, index)
-        for index, step in enumerate(steps)
-        if "LOAD_FAST" in step.opname and name in _names(step)[step.opname.startswith("STORE") :]
-    )
+    for index, step in enumerate(steps):
+        if "LOAD_FAST" in step.opname:
+            *beneath, top = _names(step)[step.opname.startswith("STORE") :]
+            if name in beneath and steps[index + 1].opname != "COMPARE_OP":
+                return False
+            if name == top and not _is_looked_at(steps, index):
+                return False
+    return True
 
 
 def _is_looked_at(steps: list[dis.Instruction], index: int) -> bool:
     """Whether what an instruction gives is tested for truth, compared or put in a text."""
-    following = steps[index + 1]
-    if following.opname == "LOAD_CONST":
-        return steps[index + 2].opname in ("COMPARE_OP", "CONTAINS_OP")
-    return following.opname.startswith(_TESTS) and not following.opname.endswith("_OR_POP")
+    following = steps[index + 1].opname
+    if following in ("LOAD_CONST", "LOAD_FAST", "LOAD_GLOBAL", "LOAD_DEREF"):
+        use = next(step.opname for step in steps[index + 2 :] if step.opname != "LOAD_ATTR")
+        return use in ("COMPARE_OP", "CONTAINS_OP")
+    return following.startswith(_TESTS) and not following.endswith("_OR_POP")
+
+
+def names_a_wait(code: CodeType) -> bool:
+    """Whether a generator's code shows that it is steps of a process, and not data."""
+    return not _WAITS.isdisjoint(code.co_names + code.co_freevars)
 
 
 def is_returned(call: Call, steps: list[dis.Instruction]) -> bool:

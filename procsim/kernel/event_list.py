@@ -7,11 +7,8 @@ So the soonest few stand in such a chain, `near`, and the rest in a heap behind 
 
 from __future__ import annotations
 
-from datetime import timedelta
 from math import inf
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from procsim.kernel.heap import Entry, Heap
 from procsim.kernel.native import zero
@@ -23,7 +20,6 @@ if TYPE_CHECKING:
     from procsim.kernel.timebase import TimeBase
 
 _FOREVER = inf
-_TIMEDELTAS = timedelta, np.timedelta64
 _MOST_NEAR = 8
 _NEAR = -1  # the `_slot` of a notice in `near`
 
@@ -118,7 +114,7 @@ class EventList(Clock):
         if notice._key == _FOREVER:
             return True
         if self._gridded:
-            notice._key = max(self.timebase.snap(notice._key), self.now)
+            notice._key = self.timebase.snap(notice._key)
         if notice._background:
             self.backgrounds += 1
             self.alert = -_FOREVER
@@ -151,15 +147,6 @@ class EventList(Clock):
             self._fence = -_FOREVER
         else:
             self._fence = self.far.top._key if self.far.size else _FOREVER
-
-    def span(self, value: Any, what: str) -> float:
-        """A duration that is to be added to the time, in the clock's unit."""
-        span = self.timebase.duration(value, what)
-        if not self._gridded and isinstance(value, _TIMEDELTAS):
-            self.timebase.keep_microseconds()
-            self._wary = self._gridded = True
-            self._move_fence()
-        return span
 
     def expect_background(self) -> None:
         """Hear that background notices are to be scheduled."""

@@ -17,7 +17,7 @@ cdef class Launcher:
     cdef _start(self, body, tuple args, name, at, after)
 
 
-@cython.locals(span=double, usual=bint)
+@cython.locals(span=double)
 cdef double due(Scheduler scheduler, at, after) except? -1
 
 

@@ -146,9 +146,10 @@ def due(scheduler: Scheduler, at: Any, after: Any) -> float:
         return scheduler.now if at is None else scheduler.timebase.future(at, "at", scheduler.now)
     if at is not None:
         raise InputError("give at= or after=, not both.")
-    usual = (type(after) is float or type(after) is int) and after >= 0
-    span: float = after if usual else scheduler.span(after, "after")
-    return scheduler.now + span
+    if (type(after) is float or type(after) is int) and after >= 0:
+        span: float = after
+        return scheduler.now + span
+    return scheduler.timebase.after(scheduler.now, after, "after")
 
 
 class Start(Request):

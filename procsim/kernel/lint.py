@@ -66,7 +66,9 @@ class _Reading:
                 continue
             waits = callee.__code__.co_flags & inspect.CO_GENERATOR
             lost = bytecode.is_dropped(call, steps) or (
-                for_effect and bytecode.is_returned(call, steps)
+                for_effect
+                and bytecode.is_returned(call, steps)
+                and bytecode.names_a_wait(callee.__code__)
             )
             if waits and lost and not bytecode.is_one_of_two_ways(call, calls, steps):
                 self._dropped.append((call.path, blame.place(code, call.line)))

@@ -9,15 +9,13 @@ from types import CodeType, GeneratorType, TracebackType
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError, SimulationWarning
-from procsim.kernel import blame
+from procsim.kernel import blame, bytecode
 from procsim.kernel.constants import RUNNING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.values import is_number
 
 if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
-
-_WAITS = {"wait_for", "wait_until", "first_of", "capture", "capture_all", "capture_any"}
 
 
 def never_yielded(request: str, epoch: int) -> None:
@@ -151,8 +149,8 @@ def swallowed_cancel() -> ModelError:
 
 def is_unbegun_helper(steps: Any) -> bool:
     """Whether a generator has yet to take its first step, and is written to wait."""
-    names = steps.gi_code.co_names + steps.gi_code.co_freevars
-    return inspect.getgeneratorstate(steps) == inspect.GEN_CREATED and not _WAITS.isdisjoint(names)
+    unbegun = inspect.getgeneratorstate(steps) == inspect.GEN_CREATED
+    return unbegun and bytecode.names_a_wait(steps.gi_code)
 
 
 def returned(result: Any, process: Any) -> ModelError:

@@ -23,7 +23,7 @@ cdef class Request(Notice):
     cpdef void enlist(self) except *
     cpdef void delist(self) except *
 
-    @cython.locals(patience=double, timer=Timer)
+    @cython.locals(patience=double, time=double, timer=Timer)
     cdef void wait(self) except *
     cpdef void withdraw(self) except *
     cpdef void succeed(self, value) except *

@@ -81,13 +81,14 @@ class Request(Notice):
         scheduler = self.process._scheduler
         if type(self.timeout) is float or type(self.timeout) is int:
             patience = self.timeout
+            time = scheduler.now + patience
         else:
-            patience = scheduler.span(self.timeout, "timeout")
+            time = scheduler.timebase.after(scheduler.now, self.timeout, "timeout")
         self.enlist()
         timer = self.timer = Timer()
         timer.request = self
         timer._rank = TIMEOUT
-        scheduler.schedule(timer, scheduler.now + patience)
+        scheduler.schedule(timer, time)
 
     def withdraw(self) -> None:
         """Leave the event list and every queue."""

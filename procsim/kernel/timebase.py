@@ -10,7 +10,14 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from procsim.errors import InputError
-from procsim.kernel.values import EXACT, as_choice, as_duration, as_number, as_timedelta
+from procsim.kernel.values import (
+    EXACT,
+    as_choice,
+    as_duration,
+    as_number,
+    as_timedelta,
+    is_timedelta,
+)
 from procsim.stats.text import moment
 
 Time: TypeAlias = float | timedelta | datetime | date
@@ -25,7 +32,7 @@ class TimeBase:
         if unit is not None:
             unit = as_choice(f"{unit}s" if f"{unit}s" in _UNITS else unit, "unit", _UNITS)
         self.unit = unit
-        self._microseconds = 0  # in a unit, once timedeltas are being added up
+        self._microseconds = timedelta(**{unit or "days": 1}) // timedelta(microseconds=1)
         self.start = None if start is None else _as_datetime(start)
         if start is not None and self.start is None:
             raise InputError(f"start must be the datetime of time 0, not {start!r}.")
@@ -42,19 +49,10 @@ class TimeBase:
             self._numerator, self._denominator = grid.as_integer_ratio()
 
     def snap(self, when: float) -> float:
-        """The nearest time on the grid. With none, a whole microsecond that rounding has missed."""
-        if math.isinf(when):
+        """The nearest time on the grid."""
+        if self.resolution is None or math.isinf(when):
             return when
-        if self.resolution is not None:
-            return round(when / self.resolution) * self._numerator / self._denominator
-        if self._microseconds and abs(when) < EXACT:
-            whole = round(when * self._microseconds) / self._microseconds
-            return whole if abs(whole - when) <= 4 * math.ulp(when) else when
-        return when
-
-    def keep_microseconds(self) -> None:
-        """From now on mend rounding, so that three times twenty minutes is exactly an hour."""
-        self._microseconds = timedelta(**{str(self.unit): 1}) // timedelta(microseconds=1)
+        return round(when / self.resolution) * self._numerator / self._denominator
 
     def snap_up(self, when: float) -> float:
         """The first time on the grid that is not earlier, but for rounding."""
@@ -62,6 +60,21 @@ class TimeBase:
         if self.resolution is None or nearest >= when - 4 * math.ulp(when):
             return nearest
         return self.snap(nearest + self.resolution)
+
+    def mend(self, when: float, now: float) -> float:
+        """A time made from timedeltas, moved onto the whole microsecond that rounding has missed.
+
+        So three times twenty minutes is an hour. A time that is not that close to one stays.
+        """
+        if not when < EXACT:
+            return when
+        whole = round(when * self._microseconds) / self._microseconds
+        return max(whole, now) if abs(whole - when) <= 4 * math.ulp(when) else when
+
+    def after(self, now: float, value: Any, what: str) -> float:
+        """The time at which a duration that begins now ends."""
+        when = now + self.duration(value, what)
+        return self.mend(when, now) if is_timedelta(value) else when
 
     def duration(self, value: Any, what: str) -> float:
         """A length of time in the clock's unit."""

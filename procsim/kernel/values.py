@@ -19,6 +19,7 @@ Args = TypeVarTuple("Args")
 # A function that takes Args. Against a lone Callable, mypy cannot infer `lambda i=i: ...`.
 Taking: TypeAlias = Callable[[*Args], object] | Callable[[*Args], None]
 
+_TIMEDELTAS = timedelta, np.timedelta64
 EXACT = 2**53  # a float holds every whole number below this
 
 
@@ -30,6 +31,11 @@ def is_number(value: object) -> bool:
 def is_stream(value: object) -> bool:
     """Whether a value is a stream, which the kernel knows only by its shape."""
     return hasattr(value, "is_trace")
+
+
+def is_timedelta(value: object) -> bool:
+    """Whether a value is a length of time that has a unit of its own."""
+    return isinstance(value, _TIMEDELTAS)
 
 
 def as_number(value: Any, what: str) -> float:

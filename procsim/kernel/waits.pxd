@@ -20,11 +20,14 @@ cpdef activity_of(Process process)
 cdef class Activity(Request):
     cdef readonly object duration
     cdef double left
+    cdef bint _exact
 
     cpdef attempt(self)
     cpdef void enlist(self) except *
     cpdef void delist(self) except *
     cpdef void _occur(self) except *
+
+    @cython.locals(end=double)
     cpdef adjust(self, bint restart)
     cpdef remaining(self)
 

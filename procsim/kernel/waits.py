@@ -10,8 +10,9 @@ from procsim.errors import ModelError
 from procsim.kernel import native, waitqueue
 from procsim.kernel.constants import WAITING
 from procsim.kernel.epoch import EPOCH
+from procsim.kernel.native import zero
 from procsim.kernel.request import Request
-from procsim.kernel.values import Duration, as_duration, as_number
+from procsim.kernel.values import Duration, as_duration, as_number, is_timedelta
 from procsim.stats.text import moment
 
 if TYPE_CHECKING:
@@ -72,10 +73,13 @@ class Activity(Request):
 
     duration: Any
     left: float
+    _exact: bool  # it was given as a timedelta
 
     def attempt(self) -> Any:
         if type(self.duration) is not float:
-            self.duration = self.process._scheduler.span(self.duration, "the duration of wait_for")
+            timebase = self.process._scheduler.timebase
+            self._exact = is_timedelta(self.duration)
+            self.duration = timebase.duration(self.duration, "the duration of wait_for")
         self.left = self.duration
         return WAITING
 
@@ -99,7 +103,10 @@ class Activity(Request):
         scheduler = self.process._scheduler
         if not self.process._about.stalls:
             if not self._slot:
-                scheduler.schedule(self, scheduler.now + self.left)
+                end = scheduler.now + self.left
+                if self._exact:
+                    end = scheduler.timebase.mend(end, scheduler.now)
+                scheduler.schedule(self, end)
         elif not self._slot or self._key > scheduler.now:  # work that ends this instant is done
             if self._slot:
                 self.left = self._key - scheduler.now
@@ -144,6 +151,7 @@ class _Spare:
 
 _SPARE = _Spare()
 _SPARE.nap = None
+zero(Activity, _exact=False)
 native.without_init(Activity)
 native.without_init(Nap)
 

@@ -13,7 +13,7 @@ from procsim.kernel.event_list import Notice
 from procsim.kernel.particulars import of_kind
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request
-from procsim.kernel.values import as_choice
+from procsim.kernel.values import as_choice, is_timedelta
 from procsim.kernel.waits import wait_for
 from procsim.resources.capture import capture
 
@@ -60,7 +60,9 @@ class Breakdowns(Notice):
     def _run(self) -> None:
         """Begin a spell of run time. When a list of them has run out, the last never ends."""
         if self._up_trace is None or not self._up_trace.exhausted:
-            self._left = self._scheduler.span(self._up(), f"{self._name}'s up time")
+            up = self._up()
+            self._left = self._scheduler.timebase.duration(up, f"{self._name}'s up time")
+            self._exact = is_timedelta(up)
             self.candidates()
 
     def candidates(self) -> Iterable[Line]:
@@ -68,7 +70,9 @@ class Breakdowns(Notice):
         scheduler = self._scheduler
         wearing = not self._by_use or self._capacity.resource._in_use > 0
         if wearing and not self._slot:
-            scheduler.schedule(self, scheduler.now + self._left)
+            due = scheduler.now + self._left
+            due = scheduler.timebase.mend(due, scheduler.now) if self._exact else due
+            scheduler.schedule(self, due)
         elif not wearing and self._slot:
             self._left = self._key - scheduler.now
             scheduler.cancel(self)
@@ -98,9 +102,10 @@ class Breakdowns(Notice):
     def _mend(self) -> Generator[Request, Any, None]:
         if self.repairer is not None:
             yield capture(self.repairer)
-        duration = self._scheduler.span(self._down(), f"{self._name}'s down time")
+        down = self._down()
+        duration = self._scheduler.timebase.duration(down, f"{self._name}'s down time")
         # First among the instant's activities, so that whoever comes then finds it working.
-        work = wait_for(duration, priority=-inf)
+        work = wait_for(down if is_timedelta(down) else duration, priority=-inf)
         work._background = True
         yield work
         self.failed = False

@@ -11,7 +11,7 @@ from procsim.errors import InputError
 from procsim.inputs.schedule import Schedule
 from procsim.kernel.constants import CAPACITY, EVICTION
 from procsim.kernel.event_list import Notice
-from procsim.kernel.values import as_capacity, as_choice
+from procsim.kernel.values import as_capacity, as_choice, is_timedelta
 from procsim.resources import preemption
 from procsim.stats.level import Level
 
@@ -36,7 +36,9 @@ class Capacity(Notice):
         scheduler = self.scheduler = resource._scheduler
         self.schedule: Schedule | None = None
         self._label = f"the capacity of {resource.name!r}"
+        exact = False
         if isinstance(capacity, Schedule):
+            exact = is_timedelta(capacity.period)
             self.schedule = capacity._on(scheduler.timebase)
             for _, units in self.schedule.steps:
                 as_capacity(units, self._label)
@@ -51,7 +53,7 @@ class Capacity(Notice):
         self.duty = Level(scheduler, self.units, record)
         self.outage = Level(scheduler, 0, record)
         if self.schedule is not None:
-            _Shifts(self, self.schedule)
+            _Shifts(self, self.schedule, exact)
 
     def set(self, units: Any) -> None:
         """Change the capacity from the modeller's code."""
@@ -168,8 +170,9 @@ def _working(units: float, down: float) -> float:
 class _Shifts(Notice):
     """The notice of a schedule's next step."""
 
-    def __init__(self, capacity: Capacity, schedule: Schedule) -> None:
+    def __init__(self, capacity: Capacity, schedule: Schedule, exact: bool) -> None:
         self._rank, self._background = CAPACITY, True
+        self._exact = exact  # its period is a timedelta
         capacity.scheduler.expect_background()
         self._capacity = capacity
         self._changes = schedule.changes(capacity.scheduler.now)
@@ -182,7 +185,9 @@ class _Shifts(Notice):
         change = next(self._changes, None)
         if change is not None:
             time, self._units = change
-            self._capacity.scheduler.schedule(self, time)
+            scheduler = self._capacity.scheduler
+            time = scheduler.timebase.mend(time, scheduler.now) if self._exact else time
+            scheduler.schedule(self, time)
 
     def _occur(self) -> None:
         self._capacity.change(self._units)

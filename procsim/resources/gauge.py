@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-from enum import Enum
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from procsim.errors import ModelError
@@ -54,9 +53,12 @@ class Gauge(Guard):
         kind = type(self).__name__.lower()
         return ModelError(f'{self.name} is a {kind}, not its value. Write "{self._reading()}".')
 
+    def _could_hold(self, value: object) -> bool:
+        return isinstance(value, int | float)
+
     def __eq__(self, other: object) -> bool:
-        # Otherwise `light == "green"` would be false for ever, without a word.
-        if isinstance(other, str | int | float | Enum):
+        # Otherwise `shelf == 0` would be false for ever, without a word.
+        if self._could_hold(other):
             raise self._mistaken_for_value()
         return self is other
 

@@ -100,6 +100,9 @@ class State(Gauge):
     def _reading(self) -> str:
         return f"{self.name}.value"
 
+    def _could_hold(self, value: object) -> bool:
+        return isinstance(value, str | int | float | Enum)
+
     def __bool__(self) -> NoReturn:
         raise self._mistaken_for_value()
 

@@ -399,3 +399,10 @@ def test_a_checkpoint_of_format_1_opens_and_continues(file, ran):
     assert ran == [3]
     # Service outlasts the gap by 1 + i, so the three buyers wait 0, 1 + i and 2 + 2i.
     assert list(results["clerk.wait.mean"].values) == [1, 2, 3, 4]
+
+
+def test_a_count_that_a_model_keeps_on_itself_is_no_change(file):
+    model = cell("def model(sim):\n    model.calls += 1\nmodel.calls = 0")
+    ps.replicate(model, 2, checkpoint=file)
+    ps.replicate(model, 3, checkpoint=file)
+    assert model.calls == 3

@@ -46,3 +46,13 @@ def test_the_scenario_that_never_jams_is_selected():
 def test_a_misspelt_label_is_still_refused():
     with pytest.raises(ps.UnknownName, match=r"mode\.share\.jam"):
         ps.select_best(line, {"spare": [0, 1]}, minimize="mode.share.jm", indifference=1, **TERMS)
+
+
+def test_an_output_that_is_named_like_a_share_is_not_taken_for_one():
+    def market(sim, rival):
+        sim.output("market.share.ours", lambda: 0.3)
+        if rival:
+            sim.output("market.share.rival", lambda: 0.2)
+
+    study = ps.sweep(market, {"rival": [False, True]}, 2, **TERMS)
+    assert ["market.share.rival" in results for results in study] == [False, True]

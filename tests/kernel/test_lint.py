@@ -235,6 +235,13 @@ def compares_it():
     return treatment() == "cured"
 
 
+def compares_it_with_a_name():
+    wanted = "cured"
+    other = treatment()
+    yield ps.wait_for(1)
+    return other == wanted or other == sys.platform
+
+
 def hands_it_back():
     yield ps.wait_for(1)
     return treatment()
@@ -247,7 +254,14 @@ def ignores_what_is_handed_back():
 
 @pytest.mark.parametrize(
     "process",
-    [assigns, assigns_and_tests, asks_it_at_once, compares_it, ignores_what_is_handed_back],
+    [
+        assigns,
+        assigns_and_tests,
+        asks_it_at_once,
+        compares_it,
+        compares_it_with_a_name,
+        ignores_what_is_handed_back,
+    ],
 )
 def test_a_generator_taken_for_its_result_is_refused(sim, process):
     with pytest.raises(ps.ModelError, match=r"test_lint.py:\d+ does nothing.*yield from treatment"):
@@ -284,6 +298,10 @@ def test_a_generator_of_data_can_be_a_result(sim):
         yield ps.wait_for(1)
         return readings()
 
+    def uninterested():
+        yield from process()
+
+    sim.start(uninterested)
     survey = sim.start(process)
     sim.run()
     assert list(survey.result) == [3, 4]

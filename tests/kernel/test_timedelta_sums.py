@@ -80,3 +80,20 @@ def test_plain_numbers_stay_plain_floats(sim):
 
     sim.start(ticker)
     assert sim.run(pace=timedelta(weeks=1000)).time == 0.9999999999999999
+
+
+def test_a_daily_shift_ends_at_its_time_of_day_on_every_day(sim):
+    desk, seen = sim.resource("desk", ps.Schedule({time(8): 1, time(16, 10): 0})), []
+    for day in range(300):
+        closing = START + timedelta(days=day, hours=16, minutes=10)
+        sim.schedule(lambda: seen.append(desk.capacity), at=closing)
+    sim.run()
+    assert seen == [0] * 300
+
+
+def test_a_timedelta_leaves_the_times_of_other_events_alone():
+    sim, ends = ps.Simulation(seed=1, unit="hours"), []
+    sim.schedule(ends.append, "first", at=0.1 * 3)
+    sim.schedule(int, after=TWENTY)
+    sim.schedule(ends.append, "second", at=0.1 * 3)
+    assert (sim.run(until=sim.peek()).time, ends) == (0.1 * 3, ["first", "second"])

@@ -359,3 +359,8 @@ def test_the_very_item_is_removed_before_an_equal_one(sim):
 def test_a_store_is_no_list_of_resources(sim):
     with pytest.raises(ps.InputError, match="Store"):
         ps.capture_all(sim.resource("nurse"), sim.store("kits"))
+
+
+def test_a_store_can_be_told_from_a_word_that_stands_in_its_place(sim):
+    route = ["exit", shelf := sim.store("shelf")]
+    assert route.index(shelf) == 1
