@@ -192,7 +192,8 @@ class _Reader:
         if not self._owns(function.__globals__.get("__name__")):
             package = str(function.__module__).partition(".")[0]
             wrapped = getattr(function, "__wrapped__", None)
-            if len(handlers := getattr(function, "registry", ())) > 1:  # of `singledispatch`
+            handlers = getattr(function, "registry", None)  # of `singledispatch`
+            if isinstance(handlers, Mapping) and len(handlers) > 1:
                 wrapped = handlers
             return "function", package, function.__name__, self.digest(wrapped)
         names = sorted(set(_names(code, "")))
