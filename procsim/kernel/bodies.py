@@ -23,7 +23,7 @@ def is_generator_function(function: Any, args: tuple[Any, ...] = ()) -> bool:
     """
     code: Any = getattr(function, "__code__", None)
     if id(code) not in _CLEAN:
-        lint.refuse_dropped_generators(function, args)
+        lint.refuse_slips(function, args)
     if code is not None and code.co_flags & _GENERATOR:
         return True
     if type(function) is FunctionType and not code.co_flags & _ASYNCHRONOUS:

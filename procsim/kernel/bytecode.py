@@ -15,6 +15,8 @@ _CALLS = ("CALL", "CALL_KW", "CALL_FUNCTION_EX")
 _DEAD_ENDS = ("RETURN_VALUE", "RETURN_CONST", "RAISE_VARARGS", "JUMP_FORWARD", "JUMP_BACKWARD")
 _TESTS = ("POP_JUMP", "JUMP_IF", "TO_BOOL", "UNARY_NOT", "COMPARE_OP", "FORMAT_")
 _WAITS = {"wait_for", "wait_until", "first_of", "capture", "capture_all", "capture_any"}
+_VERBS = _WAITS | {"perform", "put", "get", "free"}
+_FUNCTIONS = ("function", "builtin_function_or_method", "cython_function_or_method")
 SUPER = "super()"
 
 Path = tuple[str, ...]  # `self.ward.treat` is ("self", "ward", "treat")
@@ -33,7 +35,7 @@ def assigned(code: CodeType, kind: str) -> Iterator[str]:
     """The variables or attributes that the code sets, in its inner functions too."""
     for step in dis.get_instructions(code):
         if step.opname.startswith((f"STORE_{kind}", f"DELETE_{kind}")):
-            yield from _names(step)[:1] if "LOAD" in step.opname else _names(step)
+            yield from variables(step)[:1] if "LOAD" in step.opname else variables(step)
     for inner in code.co_consts:
         if isinstance(inner, CodeType) and kind != "FAST":
             yield from assigned(inner, kind)
@@ -45,7 +47,8 @@ def steps_of(code: CodeType) -> list[dis.Instruction]:
     return [step for step in steps if step.opname not in _PADDING or step.is_jump_target]
 
 
-def _start(step: dis.Instruction) -> tuple[Any, Any]:
+def start(step: dis.Instruction) -> tuple[Any, Any]:
+    """The line and column at which an instruction's source begins."""
     at = step.positions
     return (None, None) if at is None else (at.lineno, at.col_offset)
 
@@ -53,24 +56,24 @@ def _start(step: dis.Instruction) -> tuple[Any, Any]:
 def calls_in(steps: list[dis.Instruction]) -> Iterator[Call]:
     """The calls of dotted names."""
     for first, step in enumerate(steps):
-        if not step.opname.startswith(_LOADS_A_NAME) or _start(step)[1] is None:
+        if not step.opname.startswith(_LOADS_A_NAME) or start(step)[1] is None:
             continue
         path, opens = _path(steps, first)
         # A call begins in the source where its name does, or on a later line with its method.
-        starts = _start(step), _start(steps[opens - 1])
+        starts = start(step), start(steps[opens - 1])
         later = (i for i in range(opens, len(steps)) if steps[i].opname not in _LOADS_KEYWORDS)
-        around = [i for i in later if _start(steps[i]) in starts]
+        around = [i for i in later if start(steps[i]) in starts]
         for closes in around:
             # Only the innermost expression counts: `wards[0]()` is no call of `wards`.
             innermost = steps[closes].positions == steps[around[0]].positions
             if innermost and steps[closes].opname in _CALLS:
-                yield Call(path, opens, closes, _start(steps[closes])[0])
+                yield Call(path, opens, closes, start(steps[closes])[0])
                 break
 
 
 def _path(steps: list[dis.Instruction], first: int) -> tuple[Path, int]:
     """The dotted name that begins at an instruction, and the index of the one after it."""
-    name, after = _names(steps[first])[-1], first + 1
+    name, after = variables(steps[first])[-1], first + 1
     path = [name]
     if name == "super":
         ahead = steps[after : after + 3]
@@ -92,7 +95,7 @@ def arguments(steps: list[dis.Instruction]) -> list[Path]:
         if step.opname in _LOADS_AN_ATTRIBUTE and paths:
             paths[-1] += (step.argval,)
         elif step.opname.startswith(_LOADS_A_NAME):
-            paths += [(name,) for name in _names(step)]
+            paths += [(name,) for name in variables(step)]
         elif step.opname in ("LOAD_CONST", "LOAD_SMALL_INT") and type(step.argval) is not tuple:
             paths.append(("",))
         else:
@@ -105,10 +108,10 @@ def is_dropped(call: Call, steps: list[dis.Instruction]) -> bool:
     following = steps[call.closes + 1]
     if not following.opname.startswith("STORE_FAST"):
         return following.opname == "POP_TOP" or _is_looked_at(steps, call.closes)
-    name = _names(following)[0]
+    name = variables(following)[0]
     for index, step in enumerate(steps):
         if "LOAD_FAST" in step.opname:
-            *beneath, top = _names(step)[step.opname.startswith("STORE") :]
+            *beneath, top = variables(step)[step.opname.startswith("STORE") :]
             if name in beneath and steps[index + 1].opname != "COMPARE_OP":
                 return False
             if name == top and not _is_looked_at(steps, index):
@@ -123,6 +126,12 @@ def _is_looked_at(steps: list[dis.Instruction], index: int) -> bool:
         use = next(step.opname for step in steps[index + 2 :] if step.opname != "LOAD_ATTR")
         return use in ("COMPARE_OP", "CONTAINS_OP")
     return following.startswith(_TESTS) and not following.endswith("_OR_POP")
+
+
+def is_verb(callee: Any) -> bool:
+    """Whether something is one of procsim's verbs, of either style."""
+    is_function = type(callee).__name__ in _FUNCTIONS
+    return is_function and callee.__name__ in _VERBS and f"{callee.__module__}"[:8] == "procsim."
 
 
 def names_a_wait(code: CodeType) -> bool:
@@ -144,7 +153,7 @@ def is_run_for_effect(call: Call, steps: list[dis.Instruction]) -> bool:
     return next(after) == "POP_TOP"
 
 
-def _names(step: dis.Instruction) -> tuple[Any, ...]:
+def variables(step: dis.Instruction) -> tuple[Any, ...]:
     """The variables of an instruction, which from Python 3.13 on may be two in one."""
     return step.argval if isinstance(step.argval, tuple) else (step.argval,)
 

@@ -17,12 +17,10 @@ from weakref import WeakSet
 
 from procsim.errors import ModelError
 from procsim.kernel import lint
+from procsim.kernel.bytecode import is_verb
 
 _USUAL_NAMES = ("process", "run")
 _LAUNCHES = {"start", "schedule", "arrivals"}
-_VERBS = {"wait_for", "wait_until", "first_of", "perform", "put", "get", "free"}
-_VERBS |= {"capture", "capture_all", "capture_any"}
-_FUNCTIONS = ("function", "builtin_function_or_method", "cython_function_or_method")
 _OF_AN_ATTRIBUTE = ("STORE_ATTR", "LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR")
 
 _cleared: WeakSet[type] = WeakSet()
@@ -54,14 +52,9 @@ def _life(members: dict[str, list[Any]]) -> str | None:
         method = members[name][0]
         if type(method) is FunctionType and (name == "__call__" or not name.startswith("_")):
             yields = method.__code__.co_flags & inspect.CO_GENERATOR
-            if (yields and name in _USUAL_NAMES) or any(map(_is_verb, lint.callees(method))):
+            if (yields and name in _USUAL_NAMES) or any(map(is_verb, lint.callees(method))):
                 return name
     return None
-
-
-def _is_verb(callee: Any) -> bool:
-    is_function = type(callee).__name__ in _FUNCTIONS
-    return is_function and callee.__name__ in _VERBS and f"{callee.__module__}"[:8] == "procsim."
 
 
 def _only_fills_in(name: str, members: dict[str, list[Any]], seen: set[str]) -> bool:
@@ -106,7 +99,7 @@ def _acts(function: FunctionType, seen: set[FunctionType]) -> bool:
     ):
         return True
     return any(
-        _is_verb(callee)
+        is_verb(callee)
         or (type(callee) is FunctionType and callee not in seen and _acts(callee, seen))
         for callee in lint.callees(function)
     )

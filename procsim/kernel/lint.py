@@ -2,7 +2,8 @@
 
 `ward.treat(room)` alone on a line makes a generator and drops it, which leaves no sign at run time.
 Nothing of the modeller's is run to find out what `ward.treat` is: not a property, nor even the
-`__class__` that `isinstance` asks for. What cannot be known that way is left alone.
+`__class__` that `isinstance` asks for. What cannot be known that way is left alone. Each function
+that is read is also shown to `and_or`.
 """
 
 from __future__ import annotations
@@ -14,14 +15,14 @@ from types import CodeType, FunctionType, MemberDescriptorType, MethodType
 from typing import Any
 
 from procsim.errors import ModelError
-from procsim.kernel import blame, bytecode
+from procsim.kernel import and_or, blame, bytecode
 
 CLEAN: dict[int, CodeType] = {}  # by id, since hashing a code object is slow
 _MOST_REMEMBERED = 10_000
 
 
-def refuse_dropped_generators(process: Any, args: tuple[Any, ...] = ()) -> None:
-    """Raise if `process(*args)`, or a function that it names, makes a generator in vain."""
+def refuse_slips(process: Any, args: tuple[Any, ...] = ()) -> None:
+    """Raise if `process(*args)`, or a function that it names, has a slip that would be silent."""
     function, args = _opened(process, args)
     code = getattr(process, "__code__", None) if function is None else function.__code__
     if code is None or id(code) in CLEAN:
@@ -59,6 +60,7 @@ class _Reading:
         self._assigned.update(bytecode.assigned(code, "ATTR"))
         steps = bytecode.steps_of(code)
         scope, calls = _Scope(function, args), list(bytecode.calls_in(steps))
+        and_or.refuse_choices(code, steps, calls, scope.find)
         for call in calls:
             given = tuple(map(scope.find, bytecode.arguments(steps[call.opens : call.closes])))
             callee, given = _opened(scope.find(call.path), given)

@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 
 from procsim.errors import InputError
+from procsim.kernel.and_or import refuse_choice_of
 from procsim.kernel.conditions import Condition, Line
 from procsim.kernel.constants import WAITING
 from procsim.kernel.heap import Heap
@@ -70,7 +71,9 @@ class Threshold:
     def __bool__(self) -> bool:
         gauge = self.gauge
         trend = gauge._trend()
-        if trend and gauge._scheduler.testing and (self.limit - gauge._measure()) * trend > 0:
+        if not gauge._scheduler.testing:
+            refuse_choice_of(self)
+        elif trend and (self.limit - gauge._measure()) * trend > 0:
             warn_of_flow(gauge)
         return self.holds()
 
