@@ -32,6 +32,8 @@ def test_the_styles_agree_with_more_processes_than_the_pool_has_greenlets(seed):
     assert history(seed, "greenlet", sleepers=1300) == expected
 
 
+# All threads share the warning filters, so one that leaves `history` would take away another's.
+@pytest.mark.filterwarnings("ignore::procsim.errors.SimulationWarning")
 def test_threads_do_not_disturb_each_others_models():
     def run(seed):
         return history(seed, "mixed")
