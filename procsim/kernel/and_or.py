@@ -9,9 +9,7 @@ from __future__ import annotations
 
 import dis
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from procsim.errors import ModelError
@@ -23,6 +21,9 @@ if TYPE_CHECKING:
 _FOR_BOTH = (
     'Write "wait_until(lambda: a and b)" for conditions, and wait for processes one after the other'
 )
+# By id, since hashing a code object is slow. The code is kept so that its id stays its own.
+_READ: dict[int, tuple[CodeType, dict[int, str]]] = {}
+_MOST_REMEMBERED = 1024
 
 
 class _Choice(NamedTuple):
@@ -61,13 +62,19 @@ def refuse_choices(
 def refuse_choice_of(threshold: object) -> None:
     """Raise if the modeller's code is testing a threshold so as to pick what to wait until."""
     frame = blame.modellers_frame(sys._getframe())
-    if frame is not None and (word := _awaited_choices(frame.f_code).get(frame.f_lasti)):
+    if frame is None:
+        return
+    code = frame.f_code
+    if (read := _READ.get(id(code))) is None:
+        if len(_READ) > _MOST_REMEMBERED:
+            _READ.clear()
+        read = _READ[id(code)] = code, _awaited_choices(code)
+    if word := read[1].get(frame.f_lasti):
         either = 'Write "first_of(wait_until(a), wait_until(b))", or give wait_until timeout='
         advice = either if word == "or" else _FOR_BOTH
         raise ModelError(f"wait_until({threshold!r} {word} ...) waits for only one. {advice}.")
 
 
-@lru_cache(maxsize=1024)
 def _awaited_choices(code: CodeType) -> dict[int, str]:
     """The offsets at which a function picks what to wait until, and the word that it picks with."""
     if "wait_until" not in code.co_names + code.co_freevars + code.co_varnames:
@@ -96,12 +103,10 @@ def _choice_given_to(
     call: bytecode.Call, steps: list[dis.Instruction], choices: list[_Choice]
 ) -> _Choice | None:
     """The choice that is the whole of a call's first argument."""
-    whole = steps[call.closes].positions
+    first, whole = steps[call.opens].positions, steps[call.closes].positions
     spans = {step.positions for step in steps[call.opens : call.closes]} - {whole}
     for choice in choices:
-        if call.opens < choice.at < call.closes and _holds(
-            choice.span, steps[call.opens].positions
-        ):
+        if call.opens < choice.at < call.closes and _holds(choice.span, first):
             inner = (span for span in spans - {choice.span} if _holds(whole, span))
             if not any(_holds(span, choice.span) for span in inner):
                 return choice
@@ -131,7 +136,7 @@ def _stands_before_or(
         return False
     name = bytecode.variables(following)[0]
     parameters = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
-    if Counter([*parameters, *bytecode.assigned(code, "FAST")])[name] > 1:
+    if [*parameters, *bytecode.assigned(code, "FAST")].count(name) > 1:
         return False
     loads = (steps[left] for left in lefts if "LOAD_FAST" in steps[left].opname)
     return any(bytecode.variables(load)[-1] == name for load in loads)
