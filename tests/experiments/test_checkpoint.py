@@ -302,6 +302,17 @@ def test_a_constant_in_another_of_the_modellers_modules_counts(file):
     refused(file, "settings.BEDS has changed", call)
 
 
+def test_a_librarys_function_may_have_a_registry_that_is_no_table(file, ran, monkeypatch):
+    monkeypatch.setattr(shutil.which, "registry", object(), raising=False)
+
+    def model(sim, find=shutil.which):
+        sim.resource("bed")
+
+    for _ in range(2):
+        ps.replicate(model, 2, until=1, checkpoint=file)
+    assert ran == [0, 1]
+
+
 def test_a_table_counts_by_its_values(file, ran):
     def model(sim, log):
         sim.tally("work").add(sum(log["work"]) + sim.stream("extra", 0)())
