@@ -6,10 +6,11 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING, Any
 
+from procsim.diagnostics import blame
 from procsim.errors import InputError
 from procsim.inputs import timing
 from procsim.inputs.streams import Stream
-from procsim.kernel import blame, bodies, plain
+from procsim.kernel import bodies, plain
 from procsim.kernel.constants import ARRIVAL
 from procsim.kernel.particulars import of_kind
 from procsim.kernel.process import Process, Source

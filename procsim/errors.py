@@ -17,6 +17,11 @@ TIME_OF_DAY_HINT = (
 )
 
 
+def moment(time: float) -> str:
+    """A simulated time for a message, precise enough to tell nearby events apart."""
+    return f"{time:.8g}"
+
+
 class SimulationError(Exception):
     """The base of all of procsim's errors.
 

@@ -14,13 +14,14 @@ from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 from procsim.arrivals import Arrivals
 from procsim.camera import Camera
 from procsim.catalog import Catalog, Output
-from procsim.errors import ModelError, SimulationWarning
+from procsim.diagnostics import blame
+from procsim.errors import ModelError, SimulationWarning, moment
 from procsim.inputs.continuous import Uniform
 from procsim.inputs.registry import Streams
 from procsim.inputs.schedule import Schedule
 from procsim.inputs.streams import Stream
 from procsim.inputs.timing import with_column
-from procsim.kernel import blame, bodies
+from procsim.kernel import bodies
 from procsim.kernel.options import Options
 from procsim.kernel.process import Process
 from procsim.kernel.runner import Run
@@ -39,7 +40,6 @@ from procsim.resources.thresholds import Threshold
 from procsim.snapshots import Snapshots
 from procsim.stats.report import Report
 from procsim.stats.tally import Tally
-from procsim.stats.text import moment
 
 if TYPE_CHECKING:
     import pandas as pd

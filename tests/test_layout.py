@@ -19,7 +19,7 @@ PACKAGE = ROOT / "procsim"
 SOURCES = sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.pxd")])
 
 # What each part may import, besides itself and `errors`. "procsim" is the public API.
-CORE = {"stats", "inputs", "kernel", "resources"}
+CORE = {"stats", "inputs", "diagnostics", "kernel", "resources"}
 HELD = {"simulation", "catalog", "camera", "snapshots", "arrivals", "blocking"}
 BUILT_ON_TOP = {"experiments", "testing", "views", "plots", "blocks"}
 PUBLIC = {"procsim", "blocking", "plots", "blocks", "testing", "models"}
@@ -28,7 +28,8 @@ MAY_IMPORT = {
     "_loading": set(),
     "stats": set(),
     "inputs": set(),
-    "kernel": {"stats", "_loading"},
+    "diagnostics": set(),
+    "kernel": {"stats", "diagnostics", "_loading"},
     "resources": CORE,
     **dict.fromkeys(HELD, CORE | HELD),
     **dict.fromkeys(BUILT_ON_TOP, CORE | HELD | BUILT_ON_TOP | {"procsim"}),

@@ -13,9 +13,9 @@ from typing import Any
 
 import attrs
 
+from procsim.diagnostics import blame
 from procsim.errors import SimulationError
 from procsim.experiments.plan import Params, Plan, name_of
-from procsim.kernel import blame
 
 
 class WorkerTraceback(Exception):

@@ -8,12 +8,12 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from procsim.diagnostics import blame
 from procsim.errors import InputError, SimulationWarning
 from procsim.experiments.estimate import Estimate, as_confidence
 from procsim.experiments.results import Results
 from procsim.experiments.study import Study
 from procsim.experiments.tables import headline
-from procsim.kernel import blame
 from procsim.kernel.values import as_count, as_finite
 
 Model = Callable[..., object]

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from procsim.errors import InputError, ModelError, SimulationWarning, UnknownName
+from procsim.errors import InputError, ModelError, SimulationWarning, UnknownName, moment
 from procsim.experiments.estimate import Estimate, as_confidence
 from procsim.experiments.intervals import INTERVALS, Intervals, Ratio, observe
 from procsim.experiments.plan import check_model
@@ -23,7 +23,7 @@ from procsim.kernel.timebase import Time, TimeBase
 from procsim.kernel.values import as_count
 from procsim.simulation import Simulation
 from procsim.stats.export import Exportable
-from procsim.stats.text import Shown, moment, number
+from procsim.stats.text import Shown, number
 
 if TYPE_CHECKING:
     import pandas as pd

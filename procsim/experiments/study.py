@@ -17,10 +17,10 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any, Self
 
+from procsim.diagnostics import blame
 from procsim.errors import InputError, SimulationWarning
 from procsim.experiments import failures, plan, pool
 from procsim.experiments.plan import Figures, Job, Outcome, Params, Plan
-from procsim.kernel import blame
 from procsim.kernel.values import as_count
 
 PATIENCE_SECONDS = 2.0  # work that ends sooner shows no bar unless asked

@@ -7,8 +7,9 @@ import inspect
 from types import FunctionType
 from typing import Any
 
+from procsim.diagnostics import classes, lint
 from procsim.errors import InputError
-from procsim.kernel import classes, lint, misuse
+from procsim.kernel import misuse
 from procsim.kernel.request import Request
 
 _CLEAN = lint.CLEAN

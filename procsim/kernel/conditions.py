@@ -12,8 +12,9 @@ import heapq
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Protocol
 
+from procsim.diagnostics import blame
 from procsim.errors import ModelError
-from procsim.kernel import blame, bodies
+from procsim.kernel import bodies
 from procsim.kernel.constants import WAITING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.heap import Entry

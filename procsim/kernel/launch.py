@@ -8,15 +8,15 @@ from types import GeneratorType
 from typing import TYPE_CHECKING, Any, NoReturn
 from weakref import WeakSet
 
-from procsim.errors import InputError, ModelError, cannot_copy
-from procsim.kernel import blame, bodies, particulars, plain
+from procsim.diagnostics import blame
+from procsim.errors import InputError, ModelError, cannot_copy, moment
+from procsim.kernel import bodies, particulars, plain
 from procsim.kernel.constants import RUNNING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request
 from procsim.kernel.timebase import Time
 from procsim.kernel.values import Duration, as_number
-from procsim.stats.text import moment
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator

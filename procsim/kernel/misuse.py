@@ -8,8 +8,8 @@ import warnings
 from types import CodeType, GeneratorType, TracebackType
 from typing import TYPE_CHECKING, Any
 
+from procsim.diagnostics import blame, bytecode
 from procsim.errors import ModelError, SimulationWarning
-from procsim.kernel import blame, bytecode
 from procsim.kernel.constants import RUNNING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.values import is_number

@@ -6,8 +6,9 @@ from __future__ import annotations
 from types import GeneratorType
 from typing import TYPE_CHECKING, Any
 
+from procsim.diagnostics import blame
 from procsim.errors import Interrupted, Preempted
-from procsim.kernel import blame, memory, misuse, native, waits
+from procsim.kernel import memory, misuse, native, waits
 from procsim.kernel.constants import WAITING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import Notice

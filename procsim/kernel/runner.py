@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from procsim.diagnostics import blame
 from procsim.errors import InputError, ModelError
-from procsim.kernel import blame, misuse
+from procsim.kernel import misuse
 from procsim.kernel.constants import UNTRACED
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.particulars import of_kind

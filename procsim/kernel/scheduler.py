@@ -14,8 +14,9 @@ from itertools import count
 from math import inf
 from typing import TYPE_CHECKING, Any
 
+from procsim.diagnostics import blame
 from procsim.errors import ModelError, SimulationWarning, foreign
-from procsim.kernel import blame, native
+from procsim.kernel import native
 from procsim.kernel.constants import CAPACITY, RUNNING, UNTRACED
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import EventList

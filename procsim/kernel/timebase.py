@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from procsim.errors import InputError
+from procsim.errors import InputError, moment
 from procsim.kernel.values import (
     EXACT,
     as_choice,
@@ -18,7 +18,6 @@ from procsim.kernel.values import (
     as_timedelta,
     is_timedelta,
 )
-from procsim.stats.text import moment
 
 Time: TypeAlias = float | timedelta | datetime | date
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 import attrs
 
-from procsim.stats.text import Shown, columns, moment
+from procsim.errors import moment
+from procsim.stats.text import Shown, columns
 
 if TYPE_CHECKING:
     import pandas as pd

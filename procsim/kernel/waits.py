@@ -6,14 +6,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from procsim.errors import ModelError
+from procsim.errors import ModelError, moment
 from procsim.kernel import native, waitqueue
 from procsim.kernel.constants import WAITING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.native import zero
 from procsim.kernel.request import Request
 from procsim.kernel.values import Duration, as_duration, as_number, is_timedelta
-from procsim.stats.text import moment
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process

@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 import attrs
 
-from procsim.errors import Deadlock, ModelError
-from procsim.kernel import blame
+from procsim.diagnostics import blame
+from procsim.errors import Deadlock, ModelError, moment
 from procsim.kernel.process import Process
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.waits import Activity, Join
@@ -18,7 +18,7 @@ from procsim.resources import selection
 from procsim.resources.grant import Grant
 from procsim.resources.joint import Several
 from procsim.resources.resource import Resource
-from procsim.stats.text import Shown, columns, moment
+from procsim.stats.text import Shown, columns
 
 # One way for a wait to end: all of these grants are served, or that process ends.
 Option: TypeAlias = list[Grant] | Process

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from procsim.diagnostics.and_or import refuse_choice_of
 from procsim.errors import InputError
-from procsim.kernel.and_or import refuse_choice_of
 from procsim.kernel.conditions import Condition, Line
 from procsim.kernel.constants import WAITING
 from procsim.kernel.heap import Heap

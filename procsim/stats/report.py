@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from procsim.errors import UnknownName
+from procsim.errors import UnknownName, moment
 from procsim.stats.export import Exportable
-from procsim.stats.text import Shown, columns, moment, number
+from procsim.stats.text import Shown, columns, number
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,11 +15,6 @@ def number(value: float) -> str:
     return f"{value:.4g}"
 
 
-def moment(time: float) -> str:
-    """A simulated time for a message, precise enough to tell nearby events apart."""
-    return f"{time:.8g}"
-
-
 class Grid(str):
     """A table as text, which remembers its cells so that it can be shown as HTML too."""
 

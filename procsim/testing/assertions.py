@@ -11,13 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from procsim.errors import InputError, ModelError, UnknownName
+from procsim.errors import InputError, ModelError, UnknownName, moment
 from procsim.experiments.estimate import Estimate
 from procsim.kernel.trace import _PHRASES, Trace, TraceRecord
 from procsim.kernel.values import as_count, as_finite, as_number
 from procsim.resources import stalls
 from procsim.simulation import Simulation
-from procsim.stats.text import moment
 from procsim.testing import stays
 
 # pytest leaves this module's frames out of a failed assertion's traceback.

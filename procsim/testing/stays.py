@@ -8,9 +8,8 @@ from math import fsum, inf
 
 import attrs
 
-from procsim.errors import InputError
+from procsim.errors import InputError, moment
 from procsim.kernel.trace import TraceRecord
-from procsim.stats.text import moment
 
 _NAMED = 5
 

@@ -10,9 +10,10 @@ from html import escape
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from procsim.kernel import blame
+from procsim.diagnostics import blame
+from procsim.errors import moment
 from procsim.kernel.trace import Trace
-from procsim.stats.text import Grid, columns, moment, number
+from procsim.stats.text import Grid, columns, number
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process

@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from procsim.errors import InputError
-from procsim.stats.text import moment
+from procsim.errors import InputError, moment
 from procsim.views.history import rows_of
 from procsim.views.scene import scene
 

@@ -8,7 +8,8 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from procsim.stats.text import moment, number
+from procsim.errors import moment
+from procsim.stats.text import number
 from procsim.views.history import Points, Stage, series, stages, turn
 
 if TYPE_CHECKING:

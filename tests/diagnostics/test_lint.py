@@ -4,7 +4,7 @@ from functools import partial
 import pytest
 
 import procsim as ps
-from procsim.kernel import lint
+from procsim.diagnostics import lint
 
 
 def treatment(minutes=5):

@@ -15,9 +15,9 @@ from types import FunctionType
 from typing import Any
 from weakref import WeakSet
 
+from procsim.diagnostics import lint
+from procsim.diagnostics.bytecode import is_verb
 from procsim.errors import ModelError
-from procsim.kernel import lint
-from procsim.kernel.bytecode import is_verb
 
 _USUAL_NAMES = ("process", "run")
 _LAUNCHES = {"start", "schedule", "arrivals"}

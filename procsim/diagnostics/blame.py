@@ -9,8 +9,7 @@ import sys
 from types import CodeType, FrameType, GeneratorType, TracebackType
 from typing import Any
 
-from procsim.errors import Interrupted, Preempted, QueueFull, SimulationError, TimedOut
-from procsim.stats.text import moment
+from procsim.errors import Interrupted, Preempted, QueueFull, SimulationError, TimedOut, moment
 
 # How Python words a call with the wrong arguments, which it raises in the caller's frame.
 _MISFIT = re.compile(r"\(\) (takes|missing|got|needs) ")

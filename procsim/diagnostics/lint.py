@@ -14,8 +14,8 @@ from functools import partial
 from types import CodeType, FunctionType, MemberDescriptorType, MethodType
 from typing import Any
 
+from procsim.diagnostics import and_or, blame, bytecode
 from procsim.errors import ModelError
-from procsim.kernel import and_or, blame, bytecode
 
 CLEAN: dict[int, CodeType] = {}  # by id, since hashing a code object is slow
 _MOST_REMEMBERED = 10_000

@@ -12,8 +12,8 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from procsim.diagnostics import blame, bytecode
 from procsim.errors import ModelError
-from procsim.kernel import blame, bytecode
 
 if TYPE_CHECKING:
     from types import CodeType

@@ -1,0 +1,1 @@
+"""Noticing a modeller's slip, finding their line, and wording the advice."""
