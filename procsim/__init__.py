@@ -16,7 +16,6 @@ from procsim._loading import COMPILED  # before any module that may be compiled
 
 # isort: split
 from procsim import blocking, plots
-from procsim.arrivals import Arrivals
 from procsim.errors import (
     Deadlock,
     InputError,
@@ -61,16 +60,16 @@ from procsim.inputs import (
     Weibull,
     fit,
 )
+from procsim.inputs.checks import Duration
 from procsim.inputs.tables import Row, Table, read_table
+from procsim.inputs.timebase import Time
 from procsim.kernel.first_of import first_of
-from procsim.kernel.launch import Event
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request, Steps
-from procsim.kernel.timebase import Time
-from procsim.kernel.trace import Trace, TraceRecord
 from procsim.kernel.until import wait_until
-from procsim.kernel.values import Duration
 from procsim.kernel.waits import wait_for
+from procsim.recording.snapshots import Snapshot, Snapshots
+from procsim.recording.trace import Trace, TraceRecord
 from procsim.resources.capture import capture, free
 from procsim.resources.grant import Grant
 from procsim.resources.joint import capture_all, capture_any
@@ -82,8 +81,9 @@ from procsim.resources.state import State
 from procsim.resources.store import Store
 from procsim.resources.tank import Tank
 from procsim.resources.thresholds import Threshold
-from procsim.simulation import Simulation
-from procsim.snapshots import Snapshot, Snapshots
+from procsim.simulation.arrivals import Arrivals
+from procsim.simulation.launch import Event
+from procsim.simulation.simulation import Simulation
 from procsim.stats.histogram import Histogram
 from procsim.stats.report import Report
 from procsim.stats.tally import Tally

@@ -8,8 +8,6 @@ import os
 import sys
 from importlib.machinery import EXTENSION_SUFFIXES, SOURCE_SUFFIXES, FileFinder, SourceFileLoader
 
-INLINE = ("calls.pxd", "memory.pxd", "native.pxd")  # C that other modules take in
-
 
 def _choose() -> bool:
     packages = {
@@ -21,7 +19,7 @@ def _choose() -> bool:
         any(name.removesuffix(".pxd") + suffix in files for suffix in EXTENSION_SUFFIXES)
         for files in packages.values()
         for name in files
-        if name.endswith(".pxd") and name not in INLINE
+        if name.endswith(".pxd") and name != "native.pxd"
     ]
     if built and all(built) and os.environ.get("PROCSIM_INTERPRETED", "0") in ("", "0"):
         return True

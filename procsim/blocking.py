@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 # cython: binding=False, embedsignature=True, embedsignature.format=clinic
 """The verbs for processes written as plain functions.
 
@@ -35,11 +34,11 @@ from procsim.resources import joint, put_get
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
+    from procsim.inputs.checks import Duration
+    from procsim.inputs.timebase import Time
     from procsim.kernel.guard import Guard
     from procsim.kernel.process import Process
     from procsim.kernel.scheduler import Scheduler
-    from procsim.kernel.timebase import Time
-    from procsim.kernel.values import Duration
     from procsim.resources.buffer import Buffer
     from procsim.resources.capture import OnPreempt
     from procsim.resources.grant import Grant

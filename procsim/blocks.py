@@ -34,7 +34,7 @@ from procsim.kernel.until import wait_until
 from procsim.kernel.waits import wait_for
 from procsim.resources.capture import capture, free
 from procsim.resources.resource import Resource
-from procsim.simulation import Simulation
+from procsim.simulation.simulation import Simulation
 from procsim.stats.tally import Tally
 
 __all__ = [

@@ -8,7 +8,6 @@ from hypothesis import settings
 
 import procsim as ps
 from procsim import blocking
-from procsim._loading import INLINE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -28,7 +27,7 @@ def pytest_sessionstart():
     built = [path for path in package.rglob("*") if path.name.endswith(EXTENSION_SUFFIXES[0])]
     # Inline C has no module of its own: whichever modules use it are built after it.
     latest = max(built, key=os.path.getmtime)
-    sources = [(path, latest) for name in INLINE for path in package.rglob(name)]
+    sources = [(path, latest) for path in package.rglob("native.pxd")]
     for module in built:
         stem = module.name.partition(".")[0]
         sources += [(module.with_name(stem + suffix), module) for suffix in (".py", ".pxd")]

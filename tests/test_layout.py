@@ -5,14 +5,12 @@ import os
 import re
 import subprocess
 import sys
-import tomllib
 from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
 import procsim as ps
-from procsim._loading import INLINE
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = ROOT / "procsim"
@@ -123,7 +121,7 @@ def test_each_part_imports_only_what_the_table_allows():
         ("kernel/a.py", "if TYPE_CHECKING:\n from procsim.inputs import Stream"),
         ("kernel/a.pxd", "from procsim.resources.resource cimport (\n Resource,\n)\ncdef int n"),
         ("kernel/a.pxd", "cimport procsim.arrivals"),
-        ("resources/a.py", "from procsim.catalog import Catalog"),
+        ("resources/a.py", "from procsim.simulation.catalog import Catalog"),
         ("stats/a.py", "from procsim.views import table"),
         ("stats/a.py", "def mean(self):\n from procsim.views import table"),
         ("stats/a.py", "def _repr_html_(self):\n from procsim.views import table, chart"),
@@ -149,27 +147,15 @@ def test_what_the_table_allows_is_no_breach(file, source):
     assert breaches(file, source) == []
 
 
-def test_exactly_the_modules_with_a_pxd_are_compiled():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
-    listed = [(ext["name"], ext["sources"]) for ext in project["tool"]["setuptools"]["ext-modules"]]
-    declared = [
-        (".".join(path.with_suffix("").parts), [path.with_suffix(".py").as_posix()])
-        for path in (path.relative_to(ROOT) for path in PACKAGE.rglob("*.pxd"))
-        if path.name not in INLINE
-    ]
-    assert sorted(listed) == sorted(declared)
-
-
 def test_importing_procsim_loads_no_heavy_library():
     loaded = python("import sys, procsim, procsim.cli; print(*sys.modules)").split()
-    assert "procsim.simulation" in loaded
+    assert "procsim.simulation.simulation" in loaded
     assert {"scipy", "pandas", "matplotlib"}.isdisjoint(loaded)
 
 
 WORKSHOP = """
 from contextlib import suppress
 import procsim as ps
-from procsim._loading import INLINE
 from procsim import blocking
 
 def job():

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from procsim.errors import InputError
-from procsim.kernel.values import as_number
+from procsim.inputs.checks import as_number
 
 
 def as_confidence(value: Any) -> float:

@@ -14,14 +14,14 @@ from typing import Any
 import attrs
 import numpy as np
 
-from procsim.arrivals import Arrivals
 from procsim.errors import UnknownName
 from procsim.inputs.distributions import Floats
 from procsim.resources.resource import Resource
 from procsim.resources.state import State
 from procsim.resources.store import Store
 from procsim.resources.tank import Tank
-from procsim.simulation import Simulation
+from procsim.simulation.arrivals import Arrivals
+from procsim.simulation.simulation import Simulation
 from procsim.stats.report import Report
 from procsim.stats.tally import Tally
 

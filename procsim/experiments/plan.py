@@ -21,8 +21,8 @@ import attrs
 from procsim.errors import InputError, SimulationWarning, UnknownName
 from procsim.inputs.distributions import Distribution
 from procsim.inputs.tables.table import Table
-from procsim.kernel.timebase import TimeBase
-from procsim.simulation import Simulation
+from procsim.inputs.timebase import TimeBase
+from procsim.simulation.simulation import Simulation
 
 Params = Mapping[str, Any]
 Job = tuple[Params, int]

@@ -14,7 +14,7 @@ from procsim.experiments.estimate import Estimate, as_confidence
 from procsim.experiments.results import Results
 from procsim.experiments.study import Study
 from procsim.experiments.tables import headline
-from procsim.kernel.values import as_count, as_finite
+from procsim.inputs.checks import as_count, as_finite
 
 Model = Callable[..., object]
 

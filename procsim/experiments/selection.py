@@ -22,7 +22,7 @@ from procsim.experiments.results import Results, if_absent, with_all_labels
 from procsim.experiments.study import Study
 from procsim.experiments.sweeps import Scenarios, as_scenarios
 from procsim.experiments.tables import describe, tagged
-from procsim.kernel.values import as_count, as_finite
+from procsim.inputs.checks import as_count, as_finite
 from procsim.stats.export import Exportable
 from procsim.stats.text import Shown, columns, number
 

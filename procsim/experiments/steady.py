@@ -19,9 +19,9 @@ from procsim.experiments.estimate import Estimate, as_confidence
 from procsim.experiments.intervals import INTERVALS, Intervals, Ratio, observe
 from procsim.experiments.plan import check_model
 from procsim.experiments.tables import estimates_table, headline
-from procsim.kernel.timebase import Time, TimeBase
-from procsim.kernel.values import as_count
-from procsim.simulation import Simulation
+from procsim.inputs.checks import as_count
+from procsim.inputs.timebase import Time, TimeBase
+from procsim.simulation.simulation import Simulation
 from procsim.stats.export import Exportable
 from procsim.stats.text import Shown, number
 

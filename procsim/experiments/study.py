@@ -21,7 +21,7 @@ from procsim.diagnostics import blame
 from procsim.errors import InputError, SimulationWarning
 from procsim.experiments import failures, plan, pool
 from procsim.experiments.plan import Figures, Job, Outcome, Params, Plan
-from procsim.kernel.values import as_count
+from procsim.inputs.checks import as_count
 
 PATIENCE_SECONDS = 2.0  # work that ends sooner shows no bar unless asked
 _KINDS_OF_WARNING = 5

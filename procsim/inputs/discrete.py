@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from procsim.errors import InputError
 from procsim.inputs.distributions import Distribution, Floats
-from procsim.inputs.values import is_number, plain_list, real, whole
+from procsim.inputs.values import is_number_or_bool, plain_list, real, whole
 
 # In floats 0.7 + 0.1 falls short of 0.8. A uniform this close to a step counts as being on it.
 _NOISE = 1e-15
@@ -271,7 +271,7 @@ class Discrete(Distribution):
         """The possible values with their probabilities, if they are all numbers."""
         pairs = [pair for pair in zip(self.values, self.probabilities, strict=True) if pair[1]]
         self._require(
-            all(is_number(value) for value, _ in pairs),
+            all(is_number_or_bool(value) for value, _ in pairs),
             f"the values are not all numbers, so there is no {wanted}. "
             "See .values and .probabilities.",
         )

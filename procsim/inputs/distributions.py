@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from procsim.errors import InputError
-from procsim.inputs.values import is_number, real
+from procsim.inputs.values import is_number_or_bool, real
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 
@@ -82,7 +82,7 @@ class Distribution(ABC):
 
     def _floats(self, given: ArrayLike, method: str) -> Floats:
         array = np.asarray(given)
-        if array.dtype.kind in "iuf" or all(map(is_number, array.flat)):
+        if array.dtype.kind in "iuf" or all(map(is_number_or_bool, array.flat)):
             floats = array.astype(np.float64, copy=False)
             if not np.isnan(floats).any():
                 return floats

@@ -7,24 +7,16 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, time, timedelta
-from typing import Any, Protocol
+from typing import Any
 
 import attrs
 
 from procsim.errors import InputError
 from procsim.inputs.rate_profile import rate_profile
 from procsim.inputs.tables.column import unit_behind
+from procsim.inputs.timebase import TimeBase
 from procsim.inputs.units import unit_length
 from procsim.inputs.values import plain, real
-
-
-class Calendar(Protocol):
-    """What turns dates and durations into a simulation's numbers."""
-
-    unit: str | None
-
-    def number(self, value: Any, what: str) -> float: ...
-    def time_of_day(self, clock: time, what: str) -> float: ...
 
 
 @attrs.frozen(init=False, repr=False)
@@ -140,7 +132,7 @@ class Schedule:
             origin = cycle * self.period
         return cycle, bisect_right(self.steps, when, key=lambda step: origin + step[0])
 
-    def _on(self, calendar: Calendar) -> Schedule:
+    def _on(self, calendar: TimeBase) -> Schedule:
         """This schedule in the numbers of a simulation's clock."""
         if self._per is not None and not isinstance(self.period, timedelta):
             # Its times are numbers of a named unit, which a clock with none is taken to count.

@@ -126,7 +126,7 @@ class GivenUniforms:
                 f"{self._label} has run out after {self._taken} {uniforms}. "
                 "Give it more, or end the run sooner."
             ) from None
-        if isinstance(u, bool) or not is_number(u) or not 0 <= float(u) <= 1:
+        if not is_number(u) or not 0 <= float(u) <= 1:
             raise InputError(
                 f"{self._label} gave {reprlib.repr(u)}, but a uniform is a number from 0 to 1. "
                 "Write the random digits 64 as 0.64."

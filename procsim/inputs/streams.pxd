@@ -1,5 +1,5 @@
 cimport cython
-from procsim.inputs cimport calls
+from procsim.inputs cimport native
 
 
 @cython.final
@@ -8,9 +8,9 @@ cdef class Stream:
     cdef readonly object what
     cdef readonly bint is_trace
     cdef void *_entry
-    cdef object _supply, _owner
+    cdef object _supply, _owner, _array
     cdef list _block, _running
-    cdef double[::1] _floats
+    cdef double *_floats
     cdef Py_ssize_t _left
     cdef long long _supplied
     cdef bint _ended

@@ -1,5 +1,4 @@
-# cython: language_level=3, annotation_typing=False
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
+# cython: boundscheck=False, wraparound=False
 """A stream: one named random input of a model, such as a bank's service times.
 
 Think of a roll of tickets. Each call tears one off, and only when the roll is used up does the
@@ -16,10 +15,7 @@ from typing import Any
 import numpy as np
 
 from procsim.errors import InputError
-from procsim.inputs import calls
-
-# Compiled, a float is best made as it is drawn. The interpreter does better with a list of them.
-_UNBOXED = not __file__.endswith(".py")
+from procsim.inputs import native
 
 _brief = reprlib.Repr()
 _brief.maxother = 80
@@ -46,7 +42,7 @@ class Stream:
         self._ended = False
         self._owner: Any = None
         self._running: list[object] = [None]  # empty while it has an owner that is not running
-        calls.make_direct(self, _draw)
+        native.make_direct(self, _draw)
 
     def _belong(self, owner: Any) -> None:
         self._owner, self._running = owner, owner.running
@@ -64,8 +60,7 @@ class Stream:
         return self._floats[self._left]
 
     def __call__(self) -> Any:
-        # Interpreted, a second Python call would cost as much as the work.
-        return self._block.pop() if self._block and self._running else self.draw()
+        return self.draw()
 
     @property
     def drawn(self) -> int:
@@ -102,8 +97,9 @@ class Stream:
             values = self._supply()[::-1]
             if type(values) is list:
                 self._block = values
-            elif _UNBOXED and values.dtype == np.double:
-                self._floats, self._left = values.copy(), len(values)
+            elif values.dtype == np.double:
+                self._array = values.copy()
+                self._floats, self._left = native.doubles(self._array.data), len(values)
             else:
                 self._block = values.tolist()
             self._supplied += len(values)

@@ -23,7 +23,7 @@ from procsim.inputs.schedule import Schedule
 from procsim.inputs.sources import GivenUniforms, OwnUniforms
 from procsim.inputs.streams import Stream
 from procsim.inputs.tables.replay import trace_of
-from procsim.inputs.values import is_number, is_series, plain, plain_list, real, whole
+from procsim.inputs.values import is_number_or_bool, is_series, plain, plain_list, real, whole
 
 # A short run wastes few values, and a long one spreads numpy's cost per call over many.
 FIRST_BLOCK = 32
@@ -60,7 +60,7 @@ def make_stream(
         what = what[()]
     what = plain(trace_of(what, label), label)
 
-    if is_number(what) or isinstance(what, timedelta):
+    if is_number_or_bool(what) or isinstance(what, timedelta):
         if not isinstance(what, int | timedelta):
             what = real(what, label, finite=False)
         return Stream(name, what, functools.partial(_copies, what))

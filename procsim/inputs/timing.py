@@ -10,33 +10,26 @@ import math
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 from datetime import time as time_of_day
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 import attrs
 
 from procsim.errors import InputError
 from procsim.inputs.continuous import Exponential
 from procsim.inputs.registry import Streams
-from procsim.inputs.schedule import Calendar, Schedule
+from procsim.inputs.schedule import Schedule
 from procsim.inputs.streams import Stream
 from procsim.inputs.tables import Table
 from procsim.inputs.tables.cells import SPREADSHEET_DAY_0
 from procsim.inputs.tables.column import Column, column_behind
 from procsim.inputs.tables.replay import arrival_column, as_table
+from procsim.inputs.timebase import TimeBase
 from procsim.inputs.units import UnitCheck, warn
-from procsim.inputs.values import is_number, is_series, plain
+from procsim.inputs.values import is_number_or_bool, is_series, plain
 
 Times: TypeAlias = Iterator[tuple[float, tuple[Any, ...]]]
 
 _HALF_A_DAY = timedelta(hours=12)
-
-
-class Clock(Calendar, Protocol):
-    """A calendar that also knows which times are still to come."""
-
-    start: datetime | None
-
-    def future(self, value: Any, what: str, now: float) -> float: ...
 
 
 @attrs.frozen
@@ -56,7 +49,7 @@ def with_column(at: Any, column: str | int | None) -> Any:
     return at
 
 
-def listed(at: Any, clock: Clock, now: float) -> Times:
+def listed(at: Any, clock: TimeBase, now: float) -> Times:
     """The times in `at`. A list or a table is checked at once, and an iterator as it is read."""
     units = UnitCheck(clock.unit)
     if isinstance(at, Log):
@@ -68,7 +61,7 @@ def listed(at: Any, clock: Clock, now: float) -> Times:
         column.show_to(units)
         return zip(_recorded(column, clock, now), itertools.repeat(()))
     at = plain(at, "at=")
-    if is_number(at) or isinstance(at, date | timedelta):
+    if is_number_or_bool(at) or isinstance(at, date | timedelta):
         at = [at]
     if not is_series(at):
         raise InputError(
@@ -78,7 +71,7 @@ def listed(at: Any, clock: Clock, now: float) -> Times:
     return times if isinstance(at, Iterator) else iter(list(times))
 
 
-def _recorded(column: Column, clock: Clock, now: float) -> list[float]:
+def _recorded(column: Column, clock: TimeBase, now: float) -> list[float]:
     _mind_serial_dates(column, clock.start)
     times: list[float] = []
     for index, value in enumerate(column.filled()):
@@ -107,7 +100,7 @@ def _mind_serial_dates(column: Column, start: datetime | None) -> None:
         )
 
 
-def _on_the_clock(column: Column, index: int, clock: Clock) -> float:
+def _on_the_clock(column: Column, index: int, clock: TimeBase) -> float:
     """A time of day is the next day's only if it is over half a day earlier than the last."""
     value, what = column.values[index], column.place.cell(index)
     time = clock.time_of_day(value, what)
@@ -141,7 +134,7 @@ def _out_of_order(column: Column, index: int) -> InputError:
     )
 
 
-def _in_order(values: Iterable[Any], clock: Clock, now: float) -> Times:
+def _in_order(values: Iterable[Any], clock: TimeBase, now: float) -> Times:
     last, shown = -math.inf, None
     for number, value in enumerate(values, 1):
         what = f"arrival time number {number}"
@@ -154,9 +147,9 @@ def _in_order(values: Iterable[Any], clock: Clock, now: float) -> Times:
         yield clock.future(time, what, now), ()
 
 
-def poisson(rate: Any, streams: Streams, name: str, clock: Clock, now: float) -> Times:
+def poisson(rate: Any, streams: Streams, name: str, clock: TimeBase, now: float) -> Times:
     """A Poisson process with a rate that is constant or follows a `Schedule`."""
-    if is_number(rate):
+    if is_number_or_bool(rate):
         rate = Schedule({0: rate})
     if not isinstance(rate, Schedule):
         raise InputError(f"rate= takes a number or a Schedule({{time: rate}}), not {rate!r}.")
@@ -171,7 +164,7 @@ def _by_inversion(schedule: Schedule, gaps: Stream, time: float) -> Times:
     change, next_rate = next(changes, (math.inf, 0))
     while not gaps.exhausted:
         area = gaps()
-        if not (is_number(area) and area >= 0):
+        if not (is_number_or_bool(area) and area >= 0):
             raise InputError(f"stream {gaps.name!r} gave the gap {area!r}, which is not 0 or more.")
         while not rate or time + area / rate >= change:
             if change == math.inf:

@@ -14,7 +14,7 @@ from datetime import timedelta
 
 from procsim.errors import InputError, SimulationWarning
 
-_UNITS = ("microseconds", "milliseconds", "seconds", "minutes", "hours", "days", "weeks")
+UNITS = ("microseconds", "milliseconds", "seconds", "minutes", "hours", "days", "weeks")
 # "m" is left out: it is as likely to be metres.
 _SHORT = {
     **dict.fromkeys(("ms", "msec"), "milliseconds"),
@@ -29,9 +29,9 @@ _PACKAGE = os.path.join(os.path.dirname(os.path.dirname(__file__)), "")
 
 def unit_name(unit: str) -> str:
     """The name of a unit of time, in the plural."""
-    name = f"{unit}s" if f"{unit}s" in _UNITS else unit
-    if name not in _UNITS:
-        raise InputError(f"unit must be one of {', '.join(_UNITS)}, not {unit!r}.")
+    name = f"{unit}s" if f"{unit}s" in UNITS else unit
+    if name not in UNITS:
+        raise InputError(f"unit must be one of {', '.join(UNITS)}, not {unit!r}.")
     return name
 
 
@@ -43,7 +43,7 @@ def unit_length(unit: str) -> timedelta:
 def unit_spelled(cell: object) -> str | None:
     """The unit of time in a cell such as `min` or `[Hours]`, if it holds one."""
     word = str(cell).casefold().strip("()[]. ").removeprefix("in ")
-    return next((name for name in _UNITS if name in (word, f"{word}s")), _SHORT.get(word))
+    return next((name for name in UNITS if name in (word, f"{word}s")), _SHORT.get(word))
 
 
 def unit_in_name(name: object) -> str | None:

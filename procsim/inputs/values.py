@@ -19,13 +19,19 @@ _FINER_THAN_PYTHON = ("ns", "ps", "fs", "as")
 
 
 def is_number(value: object) -> bool:
-    """Whether `value` is a real number. numpy counts its durations as integers; we do not."""
-    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, np.timedelta64)
+    """Whether a value is a real number. Truth values and numpy's durations only look like one."""
+    real = isinstance(value, numbers.Real | Decimal)
+    return real and not isinstance(value, bool | np.timedelta64)
+
+
+def is_number_or_bool(value: object) -> bool:
+    """Whether a value can stand in numeric data, where True and False count as 1 and 0."""
+    return isinstance(value, bool) or is_number(value)
 
 
 def real(value: Any, label: str, *, finite: bool = True) -> float:
     """`value` as a float. `label` says in an error whose value it is."""
-    if not is_number(value) or isinstance(value, bool):
+    if not is_number(value):
         advice = ""
         if isinstance(value, timedelta | np.timedelta64):
             advice = " Give it in the simulation's time unit, as in duration / timedelta(hours=1)."

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """The function behind a process: which style it is written in, and which line it is at."""
 
 from __future__ import annotations

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Waiting until something is true.
 
 A truck waits until the scale is clear. After each step its predicate is tested, and when it holds

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """A stamp for new requests, which tells later whether a dropped one was the running model's slip.
 
 Looking up this thread's scheduler for every request would say the same, at a tenth of the cost of a

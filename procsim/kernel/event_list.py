@@ -1,4 +1,4 @@
-# cython: language_level=3, annotation_typing=False, boundscheck=False
+# cython: boundscheck=False
 """The future event list: notices of what is to happen, in order of time.
 
 Most models have only a handful of notices pending, and for a handful a sorted chain beats a heap.
@@ -17,7 +17,7 @@ from procsim.stats.clock import Clock
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from procsim.kernel.timebase import TimeBase
+    from procsim.inputs.timebase import TimeBase
 
 _FOREVER = inf
 _MOST_NEAR = 8

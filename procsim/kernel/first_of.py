@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Waiting for whichever of several requests is met first."""
 
 from __future__ import annotations

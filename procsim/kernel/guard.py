@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """What resources, stores, tanks, states and signals have in common: others wait on them.
 
 When something changes that may let a waiter go, the guard calls itself *unsettled*. Once the change

@@ -1,5 +1,5 @@
 cimport cython
-from procsim.kernel cimport memory
+from procsim.stats cimport native
 
 cdef int _LARGE
 

@@ -1,4 +1,4 @@
-# cython: language_level=3, annotation_typing=False, boundscheck=False, wraparound=False
+# cython: boundscheck=False, wraparound=False
 """A heap from which any entry can be removed."""
 
 from __future__ import annotations
@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 
 from procsim.errors import cannot_copy
-from procsim.kernel import memory
 from procsim.kernel.native import zero
+from procsim.stats import native
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -92,9 +92,9 @@ class Heap:
         for array, old in zip(arrays, self._arrays, strict=False):
             array[: len(old)] = old
         self._arrays = [array.data for array in arrays]
-        self._keys = memory.doubles(self._arrays[0])
-        self._tickets = memory.integers(self._arrays[1])
-        self._places = memory.integers(self._arrays[2])  # by ticket
+        self._keys = native.doubles(self._arrays[0])
+        self._tickets = native.integers(self._arrays[1])
+        self._places = native.integers(self._arrays[2])  # by ticket
 
     def remove(self, entry: Entry) -> None:
         """Take out an entry that is in the heap."""
@@ -110,7 +110,7 @@ class Heap:
         self.top = self._entries[tickets[0]]
         if size > _LARGE:  # the next to go after the top are among its children
             for child in range(1, 5):
-                memory.prefetch(self._entries, tickets[child])
+                native.prefetch(self._entries, tickets[child])
             self.top._prefetch()
 
     def replace(self, entry: Entry, heir: Entry) -> None:
@@ -128,7 +128,7 @@ class Heap:
         leaf = hole
         while (eldest := 4 * leaf + 1) < self.size:
             if eldest > _LARGE:
-                memory.prefetch_sixteen(keys, 4 * eldest + 1)
+                native.prefetch_sixteen(keys, 4 * eldest + 1)
             leaf = self._least(eldest, min(eldest + 4, self.size))
         place, key, ticket = leaf, keys[leaf], tickets[leaf]
         while place > hole:

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.diagnostics import blame, bytecode
 from procsim.errors import ModelError, SimulationWarning
+from procsim.inputs.values import is_number
 from procsim.kernel.constants import RUNNING
 from procsim.kernel.epoch import EPOCH
-from procsim.kernel.values import is_number
 
 if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """What is the same for most processes of a kind, kept apart so that a million take less memory.
 
 All the customers share one set of particulars. One who is suspended, say, gets a set of its own.

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """A process written as a plain function, which runs on a greenlet and can wait at any depth.
 
 Its requests are submitted just as a generator's are, so both styles give one history.

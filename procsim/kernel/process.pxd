@@ -1,5 +1,6 @@
 cimport cython
-from procsim.kernel cimport memory, native
+from procsim.kernel cimport native
+from procsim.stats cimport native as memory
 from procsim.kernel.event_list cimport Notice
 from procsim.kernel.particulars cimport Particulars
 from procsim.kernel.request cimport Holding, Request

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """A process: one entity's life, written as a generator. `plain.py` has the other style."""
 
 from __future__ import annotations
@@ -8,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.diagnostics import blame
 from procsim.errors import Interrupted, Preempted
-from procsim.kernel import memory, misuse, native, waits
+from procsim.kernel import misuse, native, waits
 from procsim.kernel.constants import WAITING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import Notice
 from procsim.kernel.native import zero
 from procsim.kernel.particulars import Particulars
 from procsim.kernel.request import Holding, Request
+from procsim.stats import native as memory
 
 if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """The protocol between a process and the things it asks for.
 
 A customer asks for a teller. The request first *attempts* to be met at once. Failing that it
@@ -12,12 +11,12 @@ from collections.abc import Generator
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from procsim.errors import ModelError, Preempted, TimedOut
+from procsim.inputs.checks import as_duration
 from procsim.kernel import misuse
 from procsim.kernel.constants import TIMEOUT, WAITING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import Notice
 from procsim.kernel.native import zero
-from procsim.kernel.values import as_duration
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process

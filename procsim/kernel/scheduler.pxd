@@ -2,7 +2,7 @@ cimport cython
 from procsim.kernel cimport native
 from procsim.kernel.event_list cimport EventList, Notice
 from procsim.kernel.heap cimport Entry
-from procsim.kernel.log cimport Log
+from procsim.recording.log cimport Log
 from procsim.kernel.process cimport Process
 
 cdef double _FOREVER

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """The scheduler: it runs what is enabled, and moves the clock when nothing is.
 
 A teller finishes at 9:05. That is a *primary event*, taken from the future event list. It frees
@@ -20,16 +19,16 @@ from procsim.kernel import native
 from procsim.kernel.constants import CAPACITY, RUNNING, UNTRACED
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import EventList
-from procsim.kernel.log import Log
+from procsim.recording.log import Log
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from procsim.inputs.timebase import TimeBase
     from procsim.kernel.conditions import Conditions
     from procsim.kernel.event_list import Notice
     from procsim.kernel.heap import Entry
     from procsim.kernel.process import Process
-    from procsim.kernel.timebase import TimeBase
 
 # After this many background events in a row, a waiter's hope of relief is taken to be vain.
 _PATIENCE = 100_000

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 # cython: binding=False, embedsignature=True, embedsignature.format=clinic
 """`wait_until`, which picks the kind of delay from what it is given."""
 
@@ -13,12 +12,14 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 
 from procsim.errors import InputError
+from procsim.inputs.checks import Duration, as_number
+from procsim.inputs.streams import Stream
+from procsim.inputs.timebase import Time
+from procsim.inputs.values import is_number
 from procsim.kernel.conditions import Predicate
 from procsim.kernel.guard import Guard
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request
-from procsim.kernel.timebase import Time
-from procsim.kernel.values import Duration, as_number, is_number, is_stream
 from procsim.kernel.waits import Appointment, Join
 
 _NO_PREDICATE = inspect.CO_GENERATOR | inspect.CO_COROUTINE
@@ -74,7 +75,7 @@ def as_predicate(test: Callable[[], object], verb: str) -> Callable[[], object]:
     """A function that can serve as a predicate."""
     if type(test) is FunctionType and not test.__code__.co_flags & _NO_PREDICATE:
         return test
-    if is_stream(test):
+    if isinstance(test, Stream):
         raise InputError(f"{verb} was given the stream {test!r}. Call it to get a time.")
     if inspect.isgeneratorfunction(test) or inspect.iscoroutinefunction(test):
         raise InputError(

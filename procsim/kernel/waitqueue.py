@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """A waiting line, in order of priority and then of joining."""
 
 from __future__ import annotations
@@ -6,8 +5,8 @@ from __future__ import annotations
 import heapq
 from typing import TYPE_CHECKING, Any
 
+from procsim.inputs.checks import EXACT
 from procsim.kernel.heap import Entry, Heap
-from procsim.kernel.values import EXACT
 from procsim.stats.peak import Peak
 
 if TYPE_CHECKING:

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 # cython: binding=False, embedsignature=True, embedsignature.format=clinic
 """Waiting for time to pass, and for a process to end."""
 
@@ -7,12 +6,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError, moment
+from procsim.inputs.checks import Duration, as_duration, as_number, is_timedelta
 from procsim.kernel import native, waitqueue
 from procsim.kernel.constants import WAITING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.native import zero
 from procsim.kernel.request import Request
-from procsim.kernel.values import Duration, as_duration, as_number, is_timedelta
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process

@@ -7,13 +7,13 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError
+from procsim.inputs.checks import as_choice, is_timedelta
 from procsim.kernel.conditions import Line, conditions_of
 from procsim.kernel.constants import CAPACITY
 from procsim.kernel.event_list import Notice
 from procsim.kernel.particulars import of_kind
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request
-from procsim.kernel.values import as_choice, is_timedelta
 from procsim.kernel.waits import wait_for
 from procsim.resources.capture import capture
 

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Putting and getting: the waiting that stores and tanks share.
 
 Those who put wait for room and those who get wait for stock, each in a queue of their own. One who

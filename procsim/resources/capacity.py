@@ -8,10 +8,10 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError
+from procsim.inputs.checks import as_capacity, as_choice, is_timedelta
 from procsim.inputs.schedule import Schedule
 from procsim.kernel.constants import CAPACITY, EVICTION
 from procsim.kernel.event_list import Notice
-from procsim.kernel.values import as_capacity, as_choice, is_timedelta
 from procsim.resources import preemption
 from procsim.stats.level import Level
 

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 # cython: binding=False, embedsignature=True, embedsignature.format=clinic
 """Asking for a resource's units, and giving them back."""
 
@@ -7,17 +6,17 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from procsim.errors import InputError, ModelError
+from procsim.inputs.checks import Duration, as_count
 from procsim.kernel import native, waitqueue
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.native import zero
 from procsim.kernel.request import Request
-from procsim.kernel.values import Duration, as_count
 from procsim.resources.grant import Grant
 from procsim.resources.resource import Resource
 
 if TYPE_CHECKING:
+    from procsim.inputs.timebase import Time
     from procsim.kernel.process import Process
-    from procsim.kernel.timebase import Time
 
 _ZERO: Any = 0
 _ONE: Any = 1

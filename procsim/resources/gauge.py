@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Something with a value that processes can wait on: a state, a store's count, a tank's level."""
 
 from __future__ import annotations

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """A grant: one process's claim on units of one resource, from asking to giving back.
 
 It is the request that `capture` makes, then a place in the queue, and then the holding itself.
@@ -9,11 +8,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError, ModelError, QueueFull
+from procsim.inputs.checks import as_choice, as_count, as_duration
 from procsim.kernel import waitqueue
 from procsim.kernel.constants import WAITING
 from procsim.kernel.native import zero
 from procsim.kernel.request import Holding, Request
-from procsim.kernel.values import as_choice, as_count, as_duration
 from procsim.resources import preemption
 
 if TYPE_CHECKING:

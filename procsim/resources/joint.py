@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 # cython: binding=False, embedsignature=True, embedsignature.format=clinic
 """Asking for several resources: all of them at once, or whichever comes first."""
 
@@ -8,11 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from procsim.errors import InputError, ModelError
+from procsim.inputs.checks import Duration, as_count
+from procsim.inputs.timebase import Time
 from procsim.kernel.constants import WAITING
 from procsim.kernel.guard import Guard
 from procsim.kernel.request import Request
-from procsim.kernel.timebase import Time
-from procsim.kernel.values import Duration, as_count
 from procsim.resources.capture import OnPreempt, not_a_resource
 from procsim.resources.grant import Grant, balk
 from procsim.resources.resource import Resource

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Taking units from those who hold them.
 
 An emergency takes the doctor from a routine visit. The victim is *displaced*: it queues again ahead

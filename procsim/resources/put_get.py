@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 # cython: binding=False, embedsignature=True, embedsignature.format=clinic
 """Asking to put in a store or a tank, and to get from one."""
 
@@ -7,19 +6,19 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError
+from procsim.inputs.checks import Duration
 from procsim.kernel import native
 from procsim.kernel.constants import WAITING
 from procsim.kernel.epoch import EPOCH
 from procsim.kernel.request import Request
-from procsim.kernel.values import Duration
 from procsim.resources.buffer import NOTHING, Buffer, Transfer
 from procsim.resources.store import Store
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from procsim.inputs.timebase import Time
     from procsim.kernel.process import Process
-    from procsim.kernel.timebase import Time
 
 _ZERO: Any = 0  # a default is told by identity, the cheapest test
 

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """A resource: units that processes capture, hold and free, and a queue for those who must wait.
 
 The tellers of a bank are one resource of three units. A customer's *grant* stands in the queue
@@ -11,8 +10,8 @@ from math import inf, nan
 from typing import TYPE_CHECKING, Any, Literal
 
 from procsim.errors import ModelError
+from procsim.inputs.checks import as_capacity, as_choice, as_count
 from procsim.kernel.guard import Guard
-from procsim.kernel.values import as_capacity, as_choice, as_count
 from procsim.kernel.waitqueue import WaitQueue
 from procsim.resources import selection
 from procsim.resources.capacity import Capacity

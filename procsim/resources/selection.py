@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Who goes next, when that is not simply the head of the queue.
 
 The rule: a waiter holds up those behind it only on a resource that itself lacks the units for it.

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """A signal: a bell that wakes everyone who is listening when it rings."""
 
 from __future__ import annotations
@@ -6,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from procsim.errors import ModelError
+from procsim.inputs.checks import Duration
 from procsim.kernel.constants import WAITING
 from procsim.kernel.guard import Guard
 from procsim.kernel.request import Request
 from procsim.kernel.scheduler import Scheduler
-from procsim.kernel.values import Duration
 
 
 class Signal(Guard):

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """A variable whose time average is kept, and whose changes processes can wait for."""
 
 from __future__ import annotations
@@ -11,8 +10,9 @@ from typing import Any, NoReturn
 import numpy as np
 
 from procsim.errors import InputError
+from procsim.inputs.checks import as_finite
+from procsim.inputs.values import is_number
 from procsim.kernel.scheduler import Scheduler
-from procsim.kernel.values import as_finite, is_number
 from procsim.resources.gauge import Gauge
 from procsim.stats.level import Level
 from procsim.stats.shares import Shares

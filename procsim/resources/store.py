@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """A store: items that some processes put and others get, like parts on a shelf."""
 
 from __future__ import annotations
@@ -9,7 +8,7 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError, ModelError, QueueFull
-from procsim.kernel.values import as_capacity, as_choice, as_count
+from procsim.inputs.checks import as_capacity, as_choice, as_count
 from procsim.resources import shelves
 from procsim.resources.buffer import NOTHING, Buffer
 from procsim.stats.level import Level

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """A tank: an amount of something, which may also flow in or out at a rate.
 
 An oxygen tank drains at 30 a minute, and someone waits until it is below 2400. Nothing is stepped:
@@ -11,10 +10,10 @@ from math import inf
 from typing import Any
 
 from procsim.errors import InputError, ModelError
+from procsim.inputs.checks import as_finite, as_number
 from procsim.kernel.conditions import PredicateLine
 from procsim.kernel.event_list import Notice
 from procsim.kernel.scheduler import Scheduler
-from procsim.kernel.values import as_finite, as_number
 from procsim.kernel.waitqueue import is_plain
 from procsim.resources.buffer import NOTHING, Buffer, Transfer
 from procsim.resources.thresholds import warn_of_flow

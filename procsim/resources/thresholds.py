@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Conditions on one value, kept in order so that a change wakes only the waiters it concerns."""
 
 from __future__ import annotations
@@ -12,11 +11,11 @@ import numpy as np
 
 from procsim.diagnostics.and_or import refuse_choice_of
 from procsim.errors import InputError
+from procsim.inputs.checks import Duration, as_number
 from procsim.kernel.conditions import Condition, Line
 from procsim.kernel.constants import WAITING
 from procsim.kernel.heap import Heap
 from procsim.kernel.request import Request
-from procsim.kernel.values import Duration, as_number
 from procsim.kernel.waitqueue import is_plain
 
 if TYPE_CHECKING:

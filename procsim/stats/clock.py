@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """The clock that statistics read."""
 
 from __future__ import annotations

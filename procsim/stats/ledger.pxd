@@ -1,11 +1,12 @@
 cimport cython
+from procsim.stats cimport native
 
 
 @cython.final
 cdef class Ledger:
     cdef readonly Py_ssize_t size
     cdef Py_ssize_t _width, _used, _room
-    cdef double[::1] _cells
+    cdef double *_cells
     cdef object _block
     cdef list _full
 

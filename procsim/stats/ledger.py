@@ -1,5 +1,3 @@
-# cython: language_level=3, annotation_typing=False
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
 """Numbers that pile up during a run, packed until they are read.
 
 As Python objects they would take several times the memory, and keep the collector busy.
@@ -10,6 +8,8 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+
+from procsim.stats import native
 
 _WIDEST = 4
 _MOST_ROWS = 2**19  # of a block, which by then is large enough to get huge pages
@@ -27,7 +27,7 @@ class Ledger:
     def _begin(self, rows: int) -> None:
         self._used, self._room = 0, rows * self._width
         self._block = np.empty(self._room + _WIDEST)
-        self._cells: Any = self._block.data
+        self._cells = native.doubles(self._block.data)
 
     def add(self, first: float, second: float, third: float, fourth: float) -> None:
         """Add a row. Numbers beyond its width are dropped."""

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Statistics of a value that holds for a while, such as the length of a queue."""
 
 from __future__ import annotations

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """The greatest value that a count has had for any length of time."""
 
 from __future__ import annotations

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Statistics of a level that moves at a steady rate between empty and full."""
 
 from __future__ import annotations

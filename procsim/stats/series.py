@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Counts over time, kept for a recorded run."""
 
 from __future__ import annotations

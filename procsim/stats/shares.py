@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """The share of time that a label holds, such as a machine's "idle", "busy" and "blocked"."""
 
 from __future__ import annotations

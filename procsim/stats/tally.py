@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Statistics of observations, such as the wait of each customer."""
 
 from __future__ import annotations

@@ -13,10 +13,10 @@ import numpy as np
 
 from procsim.errors import InputError, ModelError, UnknownName, moment
 from procsim.experiments.estimate import Estimate
-from procsim.kernel.trace import _PHRASES, Trace, TraceRecord
-from procsim.kernel.values import as_count, as_finite, as_number
+from procsim.inputs.checks import as_count, as_finite, as_number
+from procsim.recording.trace import _PHRASES, Trace, TraceRecord
 from procsim.resources import stalls
-from procsim.simulation import Simulation
+from procsim.simulation.simulation import Simulation
 from procsim.testing import stays
 
 # pytest leaves this module's frames out of a failed assertion's traceback.

@@ -9,8 +9,9 @@ import attrs
 import numpy as np
 
 from procsim.errors import InputError
+from procsim.inputs.checks import as_count, as_finite
 from procsim.inputs.distributions import Floats
-from procsim.kernel.values import as_count, as_finite, is_number
+from procsim.inputs.values import is_number
 
 
 @attrs.frozen

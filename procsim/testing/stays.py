@@ -9,7 +9,7 @@ from math import fsum, inf
 import attrs
 
 from procsim.errors import InputError, moment
-from procsim.kernel.trace import TraceRecord
+from procsim.recording.trace import TraceRecord
 
 _NAMED = 5
 

@@ -9,8 +9,8 @@ from procsim.errors import InputError
 from procsim.experiments.failures import rerun_line
 from procsim.experiments.plan import check_model, copies
 from procsim.experiments.replication import as_params
-from procsim.kernel.values import as_count
-from procsim.simulation import Simulation
+from procsim.inputs.checks import as_count
+from procsim.simulation.simulation import Simulation
 
 if TYPE_CHECKING:
     from hypothesis.strategies import DrawFn, SearchStrategy

@@ -14,8 +14,8 @@ from procsim.errors import moment
 from procsim.experiments.failures import rerun_line
 from procsim.experiments.plan import check_model, copies
 from procsim.experiments.replication import as_params
-from procsim.kernel.values import as_count
-from procsim.simulation import Simulation
+from procsim.inputs.checks import as_count
+from procsim.simulation.simulation import Simulation
 from procsim.stats.text import columns, number
 
 _SHOWN = 8

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 
 from procsim.diagnostics import blame
 from procsim.errors import moment
-from procsim.kernel.trace import Trace
+from procsim.recording.trace import Trace
 from procsim.stats.text import Grid, columns, number
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process
-    from procsim.simulation import Simulation
+    from procsim.simulation.simulation import Simulation
 
 _MOST_ROWS = 60
 _LISTED = 10

@@ -9,7 +9,7 @@ import pandas as pd
 from procsim.views import history
 
 if TYPE_CHECKING:
-    from procsim.simulation import Simulation
+    from procsim.simulation.simulation import Simulation
 
 
 def stages_frame(sim: Simulation) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import attrs
 from procsim.errors import InputError, ModelError
 
 if TYPE_CHECKING:
-    from procsim.simulation import Simulation
+    from procsim.simulation.simulation import Simulation
 
 Points = list[tuple[float, Any]]
 

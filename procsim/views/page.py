@@ -15,7 +15,7 @@ from procsim.views.history import rows_of
 from procsim.views.replay import animate, write_document
 
 if TYPE_CHECKING:
-    from procsim.simulation import Simulation
+    from procsim.simulation.simulation import Simulation
 
 _MOST_PLOTTED = 12
 # In the dark a plot's lightness is turned over, and its hues are kept.

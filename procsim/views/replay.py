@@ -17,7 +17,7 @@ from procsim.views.history import rows_of
 from procsim.views.scene import scene
 
 if TYPE_CHECKING:
-    from procsim.simulation import Simulation
+    from procsim.simulation.simulation import Simulation
 
 
 @attrs.frozen(repr=False)

@@ -13,7 +13,7 @@ from procsim.stats.text import number
 from procsim.views.history import Points, Stage, series, stages, turn
 
 if TYPE_CHECKING:
-    from procsim.simulation import Simulation
+    from procsim.simulation.simulation import Simulation
 
 Rows = list[tuple[Any, ...]]
 

@@ -16,8 +16,8 @@ from typing import Any
 from procsim.errors import InputError, SimulationWarning, UnknownName
 from procsim.experiments.plan import check_model
 from procsim.experiments.replication import replicate
-from procsim.kernel.values import as_count
-from procsim.simulation import Simulation
+from procsim.inputs.checks import as_count
+from procsim.simulation.simulation import Simulation
 from procsim.stats.text import brief
 from procsim.views import plots
 from procsim.views.plots.canvas import need
@@ -88,7 +88,7 @@ def _parameters(
     return {name: p.default for name, p in named.items() if p.default is not p.empty}, options
 
 
-def _is_number(value: object) -> bool:
+def _fits_a_slider(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
@@ -106,14 +106,14 @@ def _control(widgets: Any, name: str, given: Any, default: Any) -> Any:
         same = (i for i, each in enumerate(given) if _is_same(each, default))
         choices = [(label, i) for i, label in enumerate(labels)]
         return widgets.Dropdown(options=choices, value=next(same, 0), **look)
-    if not (isinstance(given, tuple) and len(given) in (2, 3) and all(map(_is_number, given))):
+    if not (isinstance(given, tuple) and len(given) in (2, 3) and all(map(_fits_a_slider, given))):
         return None
     low, high, *steps = given
     if not (all(map(math.isfinite, given)) and low < high and all(step > 0 for step in steps)):
         raise InputError(
             f"a range is (low, high) or (low, high, step), finite and rising, not {name}={given!r}."
         )
-    start = min(max(default, low), high) if _is_number(default) else low
+    start = min(max(default, low), high) if _fits_a_slider(default) else low
     look |= {"min": low, "max": high, "continuous_update": False}
     if all(isinstance(each, Integral) for each in given) and start == int(start):
         return widgets.IntSlider(value=int(start), step=steps[0] if steps else 1, **look)
@@ -123,7 +123,7 @@ def _control(widgets: Any, name: str, given: Any, default: Any) -> Any:
 
 
 def _is_same(choice: Any, default: Any) -> bool:
-    if _is_number(choice) and _is_number(default):
+    if _fits_a_slider(choice) and _fits_a_slider(default):
         return bool(choice == default)
     return repr(choice) == repr(default)
 

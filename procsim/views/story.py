@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 from procsim.errors import ModelError, UnknownName
 from procsim.kernel.process import Process
-from procsim.kernel.trace import TraceRecord
+from procsim.recording.trace import TraceRecord
 from procsim.stats.text import number
 from procsim.views import history
 from procsim.views.history import Points, Stage
 
 if TYPE_CHECKING:
-    from procsim.simulation import Simulation
+    from procsim.simulation.simulation import Simulation
 
 _NAMED = 4
 # Records that no stage tells of.

@@ -18,7 +18,7 @@ from procsim.inputs.tables import spelling
 from procsim.inputs.tables.column import Column, Place, Stray, key_of, kind_of
 from procsim.inputs.tables.spelling import MISSING, NEITHER, Readings
 from procsim.inputs.units import unit_length
-from procsim.inputs.values import is_number
+from procsim.inputs.values import is_number_or_bool
 
 TYPES = ("text", "time", "duration", "h:mm", "m:ss", "serial date")
 
@@ -120,7 +120,9 @@ class Draft:
         if (length := self._length) is None:
             return column
         try:
-            spans = [length * value if is_number(value) else value for value in column.values]
+            spans = [
+                length * value if is_number_or_bool(value) else value for value in column.values
+            ]
         except OverflowError:
             raise InputError(f"{self.place} has a number too large to be a duration.") from None
         return Column(self.place, spans, column.stray)

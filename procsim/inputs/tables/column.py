@@ -10,7 +10,7 @@ import attrs
 
 from procsim.errors import InputError
 from procsim.inputs.units import UnitCheck
-from procsim.inputs.values import is_number
+from procsim.inputs.values import is_number_or_bool
 
 
 def key_of(name: str) -> str:
@@ -26,7 +26,7 @@ def kind_of(value: object) -> str:
         return "times of day"
     if isinstance(value, timedelta):
         return "durations"
-    return "numbers" if is_number(value) else "text"
+    return "numbers" if is_number_or_bool(value) else "text"
 
 
 @attrs.frozen

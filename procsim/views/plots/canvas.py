@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from procsim.errors import InputError
-from procsim.simulation import Simulation
+from procsim.simulation.simulation import Simulation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

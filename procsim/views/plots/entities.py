@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError, ModelError, UnknownName
 from procsim.kernel.process import Process
-from procsim.simulation import Simulation
+from procsim.simulation.simulation import Simulation
 from procsim.views import history
 from procsim.views.plots import canvas
 from procsim.views.plots.canvas import BLUE, GREY, ORANGE, PURPLE, RED

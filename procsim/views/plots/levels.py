@@ -15,7 +15,7 @@ from procsim.views.plots.canvas import BLUE, PURPLE, RED, Floats
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from procsim.simulation import Simulation
+    from procsim.simulation.simulation import Simulation
 
 _MOST_LABELS = 20
 _SOLID = 3000  # steps, beyond which a line is a solid block that hides what is under it

@@ -17,7 +17,7 @@ from procsim.views.plots.canvas import BLUE, GREY, ORANGE, Floats
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from procsim.simulation import Simulation
+    from procsim.simulation.simulation import Simulation
 
 _MOST_BINS, _MOST_DOTS = 50, 2000
 

@@ -1,10 +1,13 @@
-"""Arrays, addresses and prefetching, which the compiled kernel gets from C in `memory.pxd`."""
+"""Arrays, addresses and prefetching, which compiled modules get from C in `native.pxd`."""
 
 from typing import Any
 
 
 def doubles(array: memoryview) -> Any:
-    """An array to be indexed, which in C is a pointer."""
+    """An array to be indexed. In C it is a pointer, so the caller must keep the array alive.
+
+    Cython's own typed views would more than double the time that each module takes to compile.
+    """
     return array
 
 

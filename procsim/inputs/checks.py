@@ -1,17 +1,16 @@
-"""Checks on the numbers that a modeller passes, with errors that say what was meant."""
+"""Checks on the arguments of verbs and parts, with errors that say what was meant."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
 from datetime import time, timedelta
-from decimal import Decimal
-from numbers import Real
 from typing import Any, TypeAlias, TypeVarTuple
 
 import numpy as np
 
 from procsim.errors import TIME_OF_DAY_HINT, InputError
+from procsim.inputs.values import is_number
 
 Duration: TypeAlias = float | timedelta
 
@@ -21,16 +20,6 @@ Taking: TypeAlias = Callable[[*Args], object] | Callable[[*Args], None]
 
 _TIMEDELTAS = timedelta, np.timedelta64
 EXACT = 2**53  # a float holds every whole number below this
-
-
-def is_number(value: object) -> bool:
-    """Whether a value is a real number. Truth values and numpy's durations only look like one."""
-    return isinstance(value, Real | Decimal) and not isinstance(value, bool | np.timedelta64)
-
-
-def is_stream(value: object) -> bool:
-    """Whether a value is a stream, which the kernel knows only by its shape."""
-    return hasattr(value, "is_trace")
 
 
 def is_timedelta(value: object) -> bool:

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Arrivals: a door through which entities come, each to live as a process."""
 
 from __future__ import annotations
@@ -9,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 from procsim.diagnostics import blame
 from procsim.errors import InputError
 from procsim.inputs import timing
+from procsim.inputs.checks import as_capacity, as_count
 from procsim.inputs.streams import Stream
 from procsim.kernel import bodies, plain
 from procsim.kernel.constants import ARRIVAL
 from procsim.kernel.particulars import of_kind
 from procsim.kernel.process import Process, Source
-from procsim.kernel.values import as_capacity, as_count
 from procsim.stats.peak import Peak
 from procsim.stats.series import Series
 from procsim.stats.tally import Tally

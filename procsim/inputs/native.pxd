@@ -18,5 +18,7 @@ cdef extern from *:
     }
     #define procsim_direct(stream, draw) \
         procsim_enter_at((PyObject *)(stream), &(stream)->_entry, (void *)(draw))
+    #define procsim_floats(view) ((double *)PyMemoryView_GET_BUFFER(view)->buf)
     """
+    double *doubles "procsim_floats"(object array)
     void make_direct "procsim_direct"(Stream stream, object (*draw)(Stream))

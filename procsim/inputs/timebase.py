@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from procsim.errors import InputError, moment
-from procsim.kernel.values import (
+from procsim.inputs.checks import (
     EXACT,
     as_choice,
     as_duration,
@@ -18,10 +18,9 @@ from procsim.kernel.values import (
     as_timedelta,
     is_timedelta,
 )
+from procsim.inputs.units import UNITS
 
 Time: TypeAlias = float | timedelta | datetime | date
-
-_UNITS = ("microseconds", "milliseconds", "seconds", "minutes", "hours", "days", "weeks")
 
 
 class TimeBase:
@@ -29,7 +28,7 @@ class TimeBase:
 
     def __init__(self, unit: str | None, start: date | None, resolution: Any) -> None:
         if unit is not None:
-            unit = as_choice(f"{unit}s" if f"{unit}s" in _UNITS else unit, "unit", _UNITS)
+            unit = as_choice(f"{unit}s" if f"{unit}s" in UNITS else unit, "unit", UNITS)
         self.unit = unit
         self._microseconds = timedelta(**{unit or "days": 1}) // timedelta(microseconds=1)
         self.start = None if start is None else _as_datetime(start)

@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Taking the snapshots of a recorded run.
 
 Most recorded runs are never asked for them, so the figures are only noted as the run goes, and are
@@ -13,14 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.kernel import waits
 from procsim.kernel.process import Process
-from procsim.kernel.trace import TraceRecord
-from procsim.snapshots import MOST_EVENTS, Snapshot, Snapshots
+from procsim.recording.snapshots import MOST_EVENTS, Snapshot, Snapshots
+from procsim.recording.trace import TraceRecord
 
 if TYPE_CHECKING:
-    from procsim.arrivals import Arrivals
-    from procsim.catalog import Catalog
     from procsim.kernel.scheduler import Scheduler
     from procsim.resources.resource import Resource
+    from procsim.simulation.arrivals import Arrivals
+    from procsim.simulation.catalog import Catalog
 
 MOST_LISTED = 12
 

@@ -1,5 +1,5 @@
 cimport cython
-from procsim.arrivals cimport Arrivals
+from procsim.simulation.arrivals cimport Arrivals
 from procsim.kernel.event_list cimport Notice
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request

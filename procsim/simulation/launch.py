@@ -1,4 +1,3 @@
-# cython: language_level=3, annotation_typing=False
 """Setting things off: starting a process, and scheduling an event routine."""
 
 from __future__ import annotations
@@ -10,20 +9,20 @@ from weakref import WeakSet
 
 from procsim.diagnostics import blame
 from procsim.errors import InputError, ModelError, cannot_copy, moment
+from procsim.inputs.checks import Duration, as_number
+from procsim.inputs.timebase import Time
 from procsim.kernel import bodies, particulars, plain
 from procsim.kernel.constants import RUNNING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request
-from procsim.kernel.timebase import Time
-from procsim.kernel.values import Duration, as_number
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
     from typing import Unpack
 
+    from procsim.inputs.checks import Args, Taking
     from procsim.kernel.scheduler import Scheduler
-    from procsim.kernel.values import Args, Taking
 
 _ZERO: Any = 0
 

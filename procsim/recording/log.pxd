@@ -1,5 +1,5 @@
 cimport cython
-from procsim.kernel cimport memory
+from procsim.stats cimport native
 from procsim.stats.ledger cimport Ledger
 
 cdef int _FLOAT, _UNIT, _NOTHING, _OBJECT, _KINDS

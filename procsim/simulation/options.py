@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from procsim.errors import ModelError
-from procsim.kernel.launch import Launcher
+from procsim.simulation.launch import Launcher
 
 # The argument of `Simulation` that each name stands for.
 _OPTIONS = {"start_date": "start"} | {

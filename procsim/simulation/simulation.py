@@ -11,25 +11,20 @@ from functools import partial
 from math import inf
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
-from procsim.arrivals import Arrivals
-from procsim.camera import Camera
-from procsim.catalog import Catalog, Output
 from procsim.diagnostics import blame
 from procsim.errors import ModelError, SimulationWarning, moment
+from procsim.inputs.checks import Args, Duration, Taking, as_capacity, as_count
 from procsim.inputs.continuous import Uniform
 from procsim.inputs.registry import Streams
 from procsim.inputs.schedule import Schedule
 from procsim.inputs.streams import Stream
+from procsim.inputs.timebase import Time, TimeBase
 from procsim.inputs.timing import with_column
 from procsim.kernel import bodies
-from procsim.kernel.options import Options
 from procsim.kernel.process import Process
-from procsim.kernel.runner import Run
 from procsim.kernel.scheduler import Scheduler
-from procsim.kernel.ties import Shuffler
-from procsim.kernel.timebase import Time, TimeBase
-from procsim.kernel.trace import Trace
-from procsim.kernel.values import Args, Duration, Taking, as_capacity, as_count
+from procsim.recording.snapshots import Snapshots
+from procsim.recording.trace import Trace
 from procsim.resources import outlook, stalls
 from procsim.resources.resource import Resource
 from procsim.resources.signal import Signal
@@ -37,7 +32,12 @@ from procsim.resources.state import State
 from procsim.resources.store import Store
 from procsim.resources.tank import Tank
 from procsim.resources.thresholds import Threshold
-from procsim.snapshots import Snapshots
+from procsim.simulation.arrivals import Arrivals
+from procsim.simulation.camera import Camera
+from procsim.simulation.catalog import Catalog, Output
+from procsim.simulation.options import Options
+from procsim.simulation.runner import Run
+from procsim.simulation.ties import Shuffler
 from procsim.stats.report import Report
 from procsim.stats.tally import Tally
 

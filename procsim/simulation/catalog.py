@@ -11,9 +11,9 @@ import numpy as np
 from procsim.errors import InputError, ModelError, UnknownName
 from procsim.inputs.registry import Streams
 from procsim.inputs.units import UnitCheck
+from procsim.inputs.values import is_number
 from procsim.kernel.guard import Guard
 from procsim.kernel.scheduler import Scheduler
-from procsim.kernel.values import is_number
 from procsim.resources.resource import Resource
 
 

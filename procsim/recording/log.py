@@ -1,11 +1,11 @@
-# cython: language_level=3, annotation_typing=False, boundscheck=False, wraparound=False
+# cython: boundscheck=False, wraparound=False
 """The trace as it is written during a run. `trace.py` has what a modeller reads."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from procsim.kernel import memory
+from procsim.stats import native
 from procsim.stats.ledger import Ledger
 
 # The kinds of value. A record's number is the float itself, or the place of the object in a list.
@@ -35,7 +35,7 @@ class Log:
     def _code(self, words: str, subject: str | None) -> int:
         """The place of a pair in `_phrases`."""
         # Compiled, hashing would cost more than the rest of a record, so first go by address.
-        slot = (memory.address(words) + memory.address(subject)) % _SLOTS
+        slot = (native.address(words) + native.address(subject)) % _SLOTS
         recent = self._recent[slot]
         if recent is None or recent[0] is not words or recent[1] is not subject:
             if (words, subject) not in self._codes:
