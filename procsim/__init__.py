@@ -70,10 +70,10 @@ from procsim.kernel.until import wait_until
 from procsim.kernel.waits import wait_for
 from procsim.recording.snapshots import Snapshot, Snapshots
 from procsim.recording.trace import Trace, TraceRecord
+from procsim.resources.buffer import get, put
 from procsim.resources.capture import capture, free
 from procsim.resources.grant import Grant
 from procsim.resources.joint import capture_all, capture_any
-from procsim.resources.put_get import get, put
 from procsim.resources.resource import Resource
 from procsim.resources.signal import Signal
 from procsim.resources.stalls import Blocked

@@ -1,18 +1,14 @@
 cimport cython
-from procsim.kernel.epoch cimport Epoch
+from procsim.kernel cimport waits
 from procsim.kernel.plain cimport PlainProcess
 from procsim.kernel.request cimport Request
+from procsim.kernel.runs cimport Runs
 from procsim.kernel.scheduler cimport Scheduler
-from procsim.resources cimport capture as claims
-from procsim.resources cimport put_get
+from procsim.resources cimport buffer
+from procsim.resources cimport capture as capturing
 
-cdef Epoch EPOCH
-cdef object RUNNING, getcurrent, _ZERO, _wait_for
+cdef Runs RUNS
 
 
 @cython.locals(scheduler=Scheduler, process=PlainProcess)
 cdef _perform(Request request)
-
-
-@cython.locals(process=PlainProcess)
-cdef PlainProcess _on_this_greenlet(Scheduler scheduler)

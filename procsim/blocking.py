@@ -19,26 +19,23 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from greenlet import getcurrent
-
+from procsim.diagnostics import advice
 from procsim.errors import InputError
-from procsim.kernel import misuse, until, waits
-from procsim.kernel.constants import RUNNING
-from procsim.kernel.epoch import EPOCH
+from procsim.kernel import until, waits
 from procsim.kernel.first_of import FirstOf
 from procsim.kernel.plain import PlainProcess
 from procsim.kernel.request import Request
-from procsim.resources import capture as claims
-from procsim.resources import joint, put_get
+from procsim.kernel.runs import RUNS
+from procsim.resources import buffer, joint
+from procsim.resources import capture as capturing
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
     from procsim.inputs.checks import Duration
     from procsim.inputs.timebase import Time
-    from procsim.kernel.guard import Guard
+    from procsim.kernel.place import Place
     from procsim.kernel.process import Process
-    from procsim.kernel.scheduler import Scheduler
     from procsim.resources.buffer import Buffer
     from procsim.resources.capture import OnPreempt
     from procsim.resources.grant import Grant
@@ -57,9 +54,6 @@ __all__ = [
     "wait_until",
 ]
 
-_ZERO: Any = 0
-_wait_for = waits.wait_for
-
 
 def perform(request: Request) -> Any:
     """Wait until a request made with one of `procsim`'s verbs is met, and return its value."""
@@ -69,38 +63,27 @@ def perform(request: Request) -> Any:
 
 
 def _perform(request: Request) -> Any:
-    scheduler = EPOCH.in_charge
-    process = _on_this_greenlet(scheduler)
-    if process is None:
-        scheduler = RUNNING.scheduler
-        process = _on_this_greenlet(scheduler)
-    if process is not None:
-        return process._block(request)
-    request.fresh = 0
-    raise misuse.cannot_block(repr(request), scheduler)
-
-
-def _on_this_greenlet(scheduler: Scheduler | None) -> Any:
-    """The scheduler's running process, if that is what is calling."""
-    if scheduler is None or scheduler.testing:
-        return None
-    current = scheduler.current  # read once: the scheduler may be running on another thread
-    if type(current) is not PlainProcess:
-        return None
-    process = current
-    return process if process._worker is getcurrent() else None
+    scheduler: Any = RUNS.at_work()
+    if scheduler is None:
+        raise advice.cannot_block(request.discard(), False, False)
+    if type(scheduler.current) is PlainProcess and not scheduler.in_predicate:
+        process = scheduler.current
+        if process._is_calling():
+            return process._block(request)
+    raise advice.cannot_block(
+        request.discard(), scheduler.current is not None, scheduler.in_predicate
+    )
 
 
 def wait_for(duration: Duration, *, priority: float = 0) -> None:
     """Let `duration` pass."""
-    # Passing a default on by keyword would cost as much as the rest.
-    _perform(_wait_for(duration) if priority is _ZERO else _wait_for(duration, priority=priority))
+    _perform(waits.new_activity(duration, priority))
 
 
 def wait_until(
     what: Callable[[], object] | Time | Process | until.Awaitable,
     *,
-    on: Guard | Iterable[Guard] | None = None,
+    on: Place | Iterable[Place] | None = None,
     timeout: Duration | None = None,
 ) -> Any:
     """Wait for a predicate, a threshold, a time, the end of a process, or a signal."""
@@ -119,14 +102,14 @@ def capture(
 ) -> Grant:
     """Take units of a resource, queueing if need be."""
     grant: Grant = _perform(
-        claims.grant_for(resource, units, priority, timeout, preempt, on_preempt, waited)
+        capturing.new_capture(resource, units, priority, timeout, preempt, on_preempt, waited)
     )
     return grant
 
 
 def free(resource: Resource | Grant, units: int | None = None) -> None:
     """Give back units: by default all that the process holds of a resource, or all of a grant."""
-    _perform(claims.free(resource, units))
+    _perform(capturing.free(resource, units))
 
 
 def capture_all(
@@ -174,7 +157,7 @@ def put(
     priority: Time = 0,
 ) -> None:
     """Put an item in a store, or an amount in a tank, waiting for room if need be."""
-    _perform(put_get.putting(target, item, amount, timeout, priority))
+    _perform(buffer.new_transfer(target, True, item, amount, None, timeout, priority))
 
 
 def get(
@@ -187,7 +170,7 @@ def get(
     priority: Time = 0,
 ) -> Any:
     """Take an item from a store, a list of `count` items, or an amount from a tank."""
-    return _perform(put_get.getting(source, count, amount, match, timeout, priority))
+    return _perform(buffer.new_transfer(source, False, count, amount, match, timeout, priority))
 
 
 def first_of(*requests: Request) -> tuple[int, Any]:

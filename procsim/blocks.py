@@ -34,6 +34,7 @@ from procsim.kernel.until import wait_until
 from procsim.kernel.waits import wait_for
 from procsim.resources.capture import capture, free
 from procsim.resources.resource import Resource
+from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
 from procsim.stats.tally import Tally
 
@@ -211,7 +212,7 @@ def _action(sim: Simulation, block: Block, place: int, places: dict[str, int], e
     if block.kind == "tabulate":
         tally = terms["tally"]
         if isinstance(tally, str):
-            tally = sim[tally] if tally in sim._catalog.parts else sim.tally(tally)
+            tally = sim[tally] if tally in backstage.kinds(sim) else sim.tally(tally)
         figure = value((lambda t: sim.now - t.born) if terms["value"] is None else terms["value"])
         return lambda t: tally.add(figure(t))
     return lambda _: end

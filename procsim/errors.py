@@ -47,14 +47,6 @@ def cannot_copy(thing: object) -> ModelError:
     )
 
 
-def foreign(name: str) -> ModelError:
-    """The error for using a part or a stream in a simulation that it was not made from."""
-    return ModelError(
-        f"{name!r} belongs to another simulation. Make it anew from this one: a model is a "
-        "function that furnishes the simulation it is given."
-    )
-
-
 class InputError(SimulationError, ValueError):
     """A value cannot be used: a negative duration, say, or a trace that has run out."""
 

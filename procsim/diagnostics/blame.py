@@ -14,6 +14,13 @@ from procsim.errors import Interrupted, Preempted, QueueFull, SimulationError, T
 # How Python words a call with the wrong arguments, which it raises in the caller's frame.
 _MISFIT = re.compile(r"\(\) (takes|missing|got|needs) ")
 _CELL = re.compile(r"\d{5,}\.py")
+# The modules that run between the dropping of a request and the wording of its error.
+_FINALIZING = {
+    __name__,
+    "procsim.diagnostics.advice",
+    "procsim.kernel.runs",
+    "procsim.kernel.request",
+}
 
 
 def is_ours(frame: FrameType) -> bool:
@@ -44,13 +51,16 @@ def place(code: CodeType, line: int) -> str:
     return f"{code.co_name}, cell line {line}" if _CELL.fullmatch(file) else f"{file}:{line}"
 
 
-def line_that_calls(verb: str, code: CodeType) -> int:
-    """The first line of a function that uses `verb` without yielding, or else its first line."""
+def line_that_calls(call: str, body: Any) -> str | None:
+    """The first line of a generator or function that makes a call unyielded, or else its first."""
+    code = getattr(body, "gi_code", None) or getattr(body, "__code__", None)
+    if code is None:
+        return None
     for line in sorted({line for _, _, line in code.co_lines() if line}):
         text = linecache.getline(code.co_filename, line)
-        if f"{verb}(" in text and "yield" not in text:
-            return line
-    return code.co_firstlineno
+        if f"{call.partition('(')[0]}(" in text and "yield" not in text:
+            return place(code, line)
+    return place(code, code.co_firstlineno)
 
 
 def where(who: str | None, now: float, line: str | None) -> str:
@@ -99,26 +109,47 @@ def shorten(error: BaseException) -> TracebackType | None:
     return short
 
 
-def line_of(process: Any) -> str | None:
-    """The modeller's line at which a process waits, as `bank.py:9`."""
-    frame = _frame_of(process)
+def root_cause(error: BaseException, fault: BaseException | None) -> BaseException:
+    """Of an error and the fault of a dropped request, the one that led to the other."""
+    if fault is None or not isinstance(error, Exception):
+        return error
+    lines = {(entry.tb_frame, entry.tb_lineno) for entry in entries(error)}
+    dropped = fault.__traceback__
+    unwound = dropped is None or (dropped.tb_frame, dropped.tb_lineno) in lines
+    return error if unwound else fault
+
+
+def line_of(frame: FrameType | None) -> str | None:
+    """The line that a frame is at, as `bank.py:9`."""
     return None if frame is None else place(frame.f_code, frame.f_lineno)
 
 
-def point_at(error: BaseException, process: Any) -> None:
-    """Make an error that the scheduler raises read as if a waiting process had."""
-    if (frame := _frame_of(process)) is not None:
+def point_at(
+    error: BaseException,
+    frame: FrameType | None,
+    who: str | None,
+    now: float,
+    line: str | None = None,
+) -> None:
+    """Make an error read as if it had been raised in a frame. `line` serves if there is none."""
+    if frame is not None:
         error.__traceback__ = TracebackType(None, frame, frame.f_lasti, frame.f_lineno)
-    attribute(error, process.name, process._scheduler.now)
+    attribute(error, who, now, line)
 
 
-def _frame_of(process: Any) -> FrameType | None:
+def innermost_frame(generator: Any) -> FrameType | None:
+    """The modeller's frame in which a generator waits, through any `yield from`."""
     frame = None
-    if (worker := getattr(process, "_worker", None)) is not None:
-        frame = modellers_frame(worker.gr_frame)
-    generator = process._body
     while isinstance(generator, GeneratorType):
         if generator.gi_frame is not None and not is_ours(generator.gi_frame):
             frame = generator.gi_frame
         generator = generator.gi_yieldfrom
     return frame
+
+
+def finalizing_frame() -> FrameType | None:
+    """The frame that let go of the object now being finalized, if it is the modeller's."""
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_globals.get("__name__") in _FINALIZING:
+        frame = frame.f_back
+    return None if frame is None or is_ours(frame) else frame

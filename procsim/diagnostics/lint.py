@@ -36,6 +36,12 @@ def refuse_slips(process: Any, args: tuple[Any, ...] = ()) -> None:
     CLEAN[id(code)] = code
 
 
+def is_unbegun_helper(steps: Any) -> bool:
+    """Whether a generator has yet to take its first step, and is written to wait."""
+    unbegun = inspect.getgeneratorstate(steps) == inspect.GEN_CREATED
+    return unbegun and bytecode.names_a_wait(steps.gi_code)
+
+
 def callees(function: FunctionType) -> list[Any]:
     """What a function calls by a dotted name. None is anything unknown."""
     steps = bytecode.steps_of(function.__code__)

@@ -27,7 +27,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from procsim.inputs.tables.table import Table
+from procsim.inputs.tables.table import Table, cells_of
 
 _ATOMS = {type(None), bool, int, float, complex, str, bytes, type(...)}
 # These come and go with the layout of lines, or with where a module was imported.
@@ -105,7 +105,7 @@ class _Reader:
             return kind.__name__, self._each(value)
         # Data count by their values, and not by the file that they were read from.
         if isinstance(value, Table):
-            return "table", value.columns, [self._each(each.values) for each in value._columns]
+            return "table", value.columns, [self._each(cells) for cells in cells_of(value)]
         if isinstance(value, list) and kind.__module__.startswith("procsim."):
             return "list", self._each(value)
         if isinstance(value, set | frozenset):

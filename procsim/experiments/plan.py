@@ -22,6 +22,7 @@ from procsim.errors import InputError, SimulationWarning, UnknownName
 from procsim.inputs.distributions import Distribution
 from procsim.inputs.tables.table import Table
 from procsim.inputs.timebase import TimeBase
+from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
 
 Params = Mapping[str, Any]
@@ -78,9 +79,10 @@ class Plan:
             self.model(sim, **params)
             figures = sim.run(self.until).to_dict()
             if sim.now < sim.warmup:
-                sim._scheduler.warn(
+                backstage.warn(
+                    sim,
                     "the run ended within the warm-up, so nothing was counted. Shorten warmup=, "
-                    "or run for longer."
+                    "or run for longer.",
                 )
         return Outcome(figures, tuple(heard))
 

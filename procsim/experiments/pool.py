@@ -7,6 +7,7 @@ break joblib's own plumbing.
 from __future__ import annotations
 
 import io
+import linecache
 import marshal
 import math
 import pickle
@@ -165,12 +166,26 @@ def _dumps(value: Any) -> bytes:
         def reducer_override(self, part: Any) -> Any:
             # cloudpickle drops the file's name, and errors must point at the modeller's line.
             if isinstance(part, CodeType):
-                return marshal.loads, (marshal.dumps(part),)
+                return _load_code, (marshal.dumps(part), _cell_of(part))
             return super().reducer_override(part)
 
     file = io.BytesIO()
     Pickler(file).dump(value)
     return file.getvalue()
+
+
+def _cell_of(code: CodeType) -> Any:
+    """The source of code that has no file, such as a notebook's, as `linecache` keeps it."""
+    entry = linecache.cache.get(code.co_filename, ())
+    return entry if len(entry) == 4 and entry[1] is None else None
+
+
+def _load_code(data: bytes, cell: Any) -> CodeType:
+    """The checks for slips read the source, so a worker must have it too."""
+    code: CodeType = marshal.loads(data)
+    if cell is not None:
+        linecache.cache[code.co_filename] = cell
+    return code
 
 
 def _pack(value: Any) -> bytes:

@@ -21,6 +21,7 @@ from procsim.experiments.plan import check_model
 from procsim.experiments.tables import estimates_table, headline
 from procsim.inputs.checks import as_count
 from procsim.inputs.timebase import Time, TimeBase
+from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
 from procsim.stats.export import Exportable
 from procsim.stats.text import Shown, number
@@ -139,7 +140,8 @@ def steady_state(
         model(sim, **(params or {}))
         if sim.now:
             raise ModelError("the model ran its own simulation. Leave sim.run() to steady_state.")
-        sim._streams.tell_doubts = False  # the pauses are ours, and closing checks the names
+        # The pauses are ours, and closing checks the names.
+        backstage.streams(sim).tell_doubts = False
         run = observe(sim, horizon, clock.snap)
 
     size, doubts = len(run.edges) - 1, list(_gaps(run, horizon))

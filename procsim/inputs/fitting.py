@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, overload
 import attrs
 import numpy as np
 
+from procsim import _display
 from procsim.errors import InputError, SimulationWarning
 from procsim.inputs.distributions import Distribution, Floats, in_unit
 from procsim.inputs.families import count_families, likeliest, log_likelihood, measure_families
@@ -104,13 +105,11 @@ class Fits(Sequence[Fit]):
         for one in self:
             figures = (one.statistic, one.p_value, one.distance)
             cells = ["-" if math.isnan(figure) else f"{figure:.3f}" for figure in figures]
-            rows.append([_short(one.distribution), f"{one.aic:.1f}", *cells])
+            rows.append([in_short(one.distribution), f"{one.aic:.1f}", *cells])
         return heading, rows
 
     def _repr_html_(self) -> str:
-        from procsim.views.display import page
-
-        return page(*self._cells())
+        return _display.html(self, *self._cells())
 
     def __repr__(self) -> str:
         heading, rows = self._cells()
@@ -208,19 +207,19 @@ def _doubts(data: Floats, fits: list[Fit]) -> Iterator[str]:
     if (best := fits[0]).rejected:
         passing = [one for one in fits if one.p_value >= 0.05]
         verdict = "the first in the ranking does not fit" if passing else "nothing fits well"
-        other = f"{_short(passing[0].distribution)} or " if passing else ""
+        other = f"{in_short(passing[0].distribution)} or " if passing else ""
         yield (
-            f"{verdict}: {_short(best.distribution)} has p = {best.p_value:.3f}, and its cdf is up "
-            f"to {best.distance:.3f} from the data's. Consider {other}Empirical(values)."
+            f"{verdict}: {in_short(best.distribution)} has p = {best.p_value:.3f}, and its cdf is "
+            f"up to {best.distance:.3f} from the data's. Consider {other}Empirical(values)."
         )
     elif abs(best.distribution.mean - data.mean()) > data.std() * max(5 / len(data) ** 0.5, 0.2):
         yield (
-            f"{_short(best.distribution)} ranks first, but its mean is far from the data's "
+            f"{in_short(best.distribution)} ranks first, but its mean is far from the data's "
             f"{data.mean():.4g}: they say too little about its tail. Consider Empirical(values)."
         )
 
 
-def _short(distribution: Any) -> str:
+def in_short(distribution: Any) -> str:
     """Its repr, with only as many digits as its spread calls for."""
     ratio = abs(distribution.mean) / distribution.std if distribution.std else 1
     digits = 4 + int(math.log10(max(ratio, 1)))

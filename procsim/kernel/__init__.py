@@ -1,1 +1,1 @@
-"""The event list, the scheduler, processes, and the protocol that every request follows."""
+"""The event list, the scheduler, the process, the request and the waits."""

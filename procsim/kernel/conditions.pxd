@@ -1,38 +1,35 @@
 cimport cython
 from procsim.kernel.event_list cimport Notice
-from procsim.kernel.guard cimport Guard
 from procsim.kernel.heap cimport Entry
-from procsim.kernel.request cimport Request, Waiter
+from procsim.kernel.place cimport Place, Waiter
+from procsim.kernel.process cimport Process
+from procsim.kernel.request cimport Request
 from procsim.kernel.scheduler cimport Scheduler
+from procsim.kernel.waitqueue cimport WaitQueue
 
 cdef object WAITING
-cdef set _PLAIN_ANSWERS
+cdef set _USUAL_ANSWERS
 
 
-cdef class Line(Entry):
-    cdef Waiter first, _last
+cdef class Audience(Entry):
     cdef bint enabled
 
-    @cython.locals(ahead=Waiter, behind=Waiter)
-    cdef void add(self, Condition waiter) noexcept
-    cdef void remove(self, Condition waiter) noexcept
-    cdef void _link(self, Waiter ahead, Waiter behind) noexcept
+    cdef Condition first(self)
+    cdef remove(self, Condition waiter)
     cdef bint holds(self) except -1
-    cdef rearm(self)
-    cdef dissolve(self)
+    cdef disable(self)
 
 
 cdef class Condition(Waiter):
-    cdef Line line
+    cdef readonly Audience audience
 
-    cdef Line find_line(self)
+    cdef Audience join_audience(self)
+    cpdef attempt(self)
+    cpdef announce(self)
     cpdef void enlist(self) except *
-    cdef Line _join(self)
-
-    @cython.locals(line=Line)
-    cpdef void delist(self) except *
-
-    @cython.locals(line=Line)
+    cdef int abandon(self) except -1
+    cdef int leave(self) except -1
+    cdef _leave_audience(self)
     cpdef adjust(self, bint restart)
 
 
@@ -40,44 +37,42 @@ cdef class Predicate(Condition):
     cdef object test
     cdef readonly list on
 
-    @cython.locals(guard=Guard)
+    @cython.locals(place=Place)
     cpdef attempt(self)
-    cpdef bint evaluate(self) except -1
-    cdef Line find_line(self)
+    cpdef bint can_go(self) except -1
+
+    @cython.locals(place=Place, audience=AudienceOfOne)
+    cdef Audience join_audience(self)
 
 
-cdef class PredicateLine(Line):
-    cdef readonly Predicate request
+cdef class AudienceOfOne(Audience):
+    cdef Predicate predicate
 
+    cdef Condition first(self)
+
+    @cython.locals(place=Place)
+    cdef remove(self, Condition waiter)
     cdef bint holds(self) except -1
-    cpdef candidates(self)
-
-    @cython.locals(conditions=Conditions)
-    cdef dissolve(self)
 
 
-@cython.final
-cdef class Conditions:
-    cdef Scheduler scheduler
-    cdef readonly dict predicates, unguarded, touched
-    cdef set _held_over
-    cdef bint _looking
+cdef class Conditions(Place):
+    cdef readonly WaitQueue predicates
+    cdef dict _touched
+    cdef set _true_by_pause
 
-    @cython.locals(watchers=dict, guard=Guard, lines=list)
-    cpdef review(self)
-    cdef enable(self, list lines)
+    @cython.locals(watchers=dict, place=Place, audiences=list)
+    cpdef look(self)
+    cdef enable(self, list audiences)
 
 
 cpdef Conditions conditions_of(Scheduler scheduler)
 
 
-cdef class _Round(Notice):
+cdef class Round(Notice):
     cdef Scheduler _scheduler
     cdef list _turns
 
-    @cython.locals(request=Waiter)
-    cdef _queue(self, Line line)
+    cdef _line_up(self, Audience audience)
 
-    @cython.locals(line=Line)
-    cpdef void _occur(self) except *
-    cdef _release(self, Condition request, Line line)
+    @cython.locals(audience=Audience)
+    cpdef _occur(self)

@@ -11,254 +11,214 @@ import heapq
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Protocol
 
-from procsim.diagnostics import blame
-from procsim.errors import ModelError
-from procsim.kernel import bodies
+from procsim.diagnostics import advice, bodies
 from procsim.kernel.constants import WAITING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.heap import Entry
-from procsim.kernel.native import zero
-from procsim.kernel.request import Request, Waiter
-from procsim.kernel.scheduler import Scheduler
+from procsim.kernel.place import Place, Waiter
+from procsim.kernel.request import Request, words_for
+from procsim.kernel.waitqueue import WaitQueue
 
 if TYPE_CHECKING:
-    from procsim.kernel.guard import Guard
+    from procsim.kernel.process import Process
+    from procsim.kernel.scheduler import Scheduler
 
-_PLAIN_ANSWERS = {bool, int, list, type(None)}
+_USUAL_ANSWERS = {bool, int, list, type(None)}
 
 
 class Watcher(Protocol):
-    """Something that wants to know when a guard has changed."""
+    """Something that wants to know when a place has changed."""
 
-    def candidates(self) -> Iterable[Line]:
-        """The lines, not yet enabled, whose condition now holds."""
+    def come_true(self) -> Iterable[Audience]:
+        """The audiences, not yet enabled, whose condition now holds."""
 
 
-class Line(Entry):
-    """The waiters for one condition, in the `_order` in which they began to wait."""
+class Audience(Entry):
+    """Those who watch for one condition, which is tested once for them all."""
 
-    def __init__(self) -> None:
-        self.first: Any = None  # each is linked to the one `_behind`
-        self._last: Any = None
-        self.enabled = False
+    enabled: bool
 
-    def add(self, waiter: Condition) -> None:
-        """Let a waiter join. One that was suspended has its old place back."""
-        ahead, behind = self._last, None
-        while ahead is not None and ahead._order > waiter._order:
-            ahead, behind = ahead._ahead, ahead
-        self._link(ahead, waiter)
-        self._link(waiter, behind)
+    def first(self) -> Condition | None:
+        """The one who has waited longest."""
+        raise NotImplementedError
 
     def remove(self, waiter: Condition) -> None:
-        """Take out a waiter, from anywhere in the line."""
-        self._link(waiter._ahead, waiter._behind)
-        waiter._ahead = waiter._behind = None
-
-    def _link(self, ahead: Waiter | None, behind: Waiter | None) -> None:
-        if ahead is None:
-            self.first = behind
-        else:
-            ahead._behind = behind
-        if behind is None:
-            self._last = ahead
-        else:
-            behind._ahead = ahead
+        """Let one go. With the last, the audience ceases to watch."""
 
     def holds(self) -> bool:
         """Whether the condition is true now."""
         raise NotImplementedError
 
-    def rearm(self) -> None:
-        """Go back to watching: the condition was spoilt before the line's turn came."""
-
-    def dissolve(self) -> None:
-        """Stop watching: the last waiter has left."""
+    def disable(self) -> None:
+        """Go back to watching: the condition was spoilt before its turn came."""
+        self.enabled = False
 
 
 class Condition(Waiter):
-    """A request that is met when its line's condition holds."""
+    """A waiter that is served not by `settle`, but when the turn of its audience comes."""
 
-    line: Line | None
+    audience: Audience | None  # None while its process is suspended, and could not resume
 
-    def find_line(self) -> Line:
-        """The line to wait in, watching and ready."""
+    def join_audience(self) -> Audience:
+        """Begin to watch."""
         raise NotImplementedError
 
-    def enlist(self) -> None:
-        scheduler = self.process._scheduler
-        if scheduler.trace is not None:
-            scheduler.note(self.process, "wait_until", None, self.condition())
-        self._order = scheduler.serial = scheduler.serial + 1
-        if not self.process._about.suspended:
-            self._join()
-
-    def _join(self) -> Line:
-        conditions_of(self.process._scheduler)
-        line = self.line = self.find_line()
-        line.add(self)
-        return line
-
-    def delist(self) -> None:
-        line, self.line = self.line, None
-        if line is not None:
-            line.remove(self)
-            if line.first is None:
-                line.dissolve()
-
-    def adjust(self, restart: bool) -> None:
-        # A suspended process cannot resume while the condition holds, so it does not watch.
-        if self.process._about.suspended:
-            self.delist()
-        elif self.line is None:
-            line = self._join()
-            if not line.enabled:
-                conditions_of(self.process._scheduler).enable([line])
-
-    def condition(self) -> str:
+    def text(self) -> str:
         """The condition, in a few words."""
         raise NotImplementedError
 
+    def attempt(self) -> Any:
+        self.place._admit(self.process)
+        return self.go() if self.can_go() else WAITING
+
+    def announce(self) -> None:
+        self.process._scheduler.note(self.process, "wait_until", None, self.text())
+
+    def enlist(self) -> None:
+        Waiter.enlist(self)
+        if not self.process._suspended:
+            conditions_of(self.process._scheduler)
+            self.audience = self.join_audience()
+
+    def abandon(self) -> None:
+        self.leave()  # it held up no one
+
+    def leave(self) -> None:
+        self._leave_audience()
+        Waiter.leave(self)
+
+    def _leave_audience(self) -> None:
+        audience, self.audience = self.audience, None
+        if audience is not None:
+            audience.remove(self)
+
+    def adjust(self, restart: bool) -> None:
+        if self.process._suspended:
+            self._leave_audience()
+        elif self.audience is None:
+            conditions = conditions_of(self.process._scheduler)
+            self.audience = self.join_audience()
+            if not self.audience.enabled:
+                conditions.enable([self.audience])
+
     def __repr__(self) -> str:
-        return f"wait_until({self.condition()})"
-
-
-zero(Condition, line=None)
+        return f"wait_until({self.text()})"
 
 
 class Predicate(Condition):
-    """A wait until a function returns something true."""
+    """A wait until a function returns something true. It watches `on`, or else everything."""
 
-    def __init__(self, test: Callable[[], object], on: list[Guard] | None, timeout: Any) -> None:
+    def __init__(self, test: Callable[[], object], on: list[Place] | None, timeout: Any) -> None:
         self.test = test
         self.on = on
         self.issue(timeout)
 
     def attempt(self) -> Any:
-        for guard in self.on or ():
-            guard._admit(self.process)
-        return None if self.evaluate() else WAITING
+        conditions = conditions_of(self.process._scheduler)
+        self.aim(conditions, conditions.predicates)
+        for place in self.on or ():
+            place._admit(self.process)
+        return Condition.attempt(self)
 
-    def evaluate(self) -> bool:
+    def can_go(self) -> bool:
         """Call the modeller's function, as part of the process that waits on it."""
         scheduler = self.process._scheduler
         outer, scheduler.current = scheduler.current, self.process
-        scheduler.testing = True
+        scheduler.in_predicate = True
         try:
             answer = self.test()
-            if type(answer) not in _PLAIN_ANSWERS:
-                _check_answer(answer)
+            if type(answer) not in _USUAL_ANSWERS and (
+                isinstance(answer, Request) or callable(answer) or hasattr(answer, "__next__")
+            ):
+                raise advice.always_true(words_for(answer))
             return bool(answer)
         finally:
-            scheduler.testing = False
+            scheduler.in_predicate = False
             scheduler.current = outer
 
-    def find_line(self) -> Line:
-        return PredicateLine(self)
+    def join_audience(self) -> Audience:
+        audience = AudienceOfOne.__new__(AudienceOfOne)
+        audience.predicate = self
+        for place in self.on or [self.place]:
+            place._watch(audience)
+        return audience
 
-    def condition(self) -> str:
+    def text(self) -> str:
         return bodies.label_of(self.test).replace("lambda", "lambda: ...")
 
 
-def _check_answer(answer: object) -> None:
-    if isinstance(answer, Request):
-        answer.fresh = 0
-    elif not callable(answer) and not hasattr(answer, "__next__"):
-        return
-    raise ModelError(f"the predicate returned {answer!r}, which is always true. Return a test.")
+class AudienceOfOne(Audience):
+    """A predicate's. No two predicates can be known to be the same."""
 
+    predicate: Any  # None once it has left
 
-class PredicateLine(Line):
-    """A predicate's line of one. It watches the guards in `on`, or else everything."""
+    def first(self) -> Any:
+        return self.predicate
 
-    def __init__(self, request: Predicate) -> None:
-        Line.__init__(self)
-        self.request = request
-        conditions = conditions_of(request.process._scheduler)
-        conditions.predicates[self] = None
-        if request.on is None:
-            conditions.unguarded[self] = None
-        for guard in request.on or ():
-            guard._watchers[self] = None
-            guard._watchers_changed()
+    def remove(self, waiter: Condition) -> None:
+        for place in self.predicate.on or [waiter.place]:
+            place._unwatch(self)
+        self.predicate = None
 
     def holds(self) -> bool:
+        predicate = self.predicate
         try:
-            return self.request.evaluate()
+            return bool(predicate.can_go())
         except Exception as error:
-            self.request.process._fail(error)
+            predicate.process._fail(error)
             return False
 
-    def candidates(self) -> Iterable[Line]:
-        return [self] if self.first is not None and not self.enabled and self.holds() else ()
-
-    def dissolve(self) -> None:
-        conditions = conditions_of(self.request.process._scheduler)
-        del conditions.predicates[self]
-        conditions.unguarded.pop(self, None)
-        for guard in self.request.on or ():
-            guard._watchers.pop(self, None)
-            guard._watchers_changed()
+    def come_true(self) -> Iterable[Audience]:
+        return [self] if self.predicate is not None and not self.enabled and self.holds() else ()
 
 
-class Conditions:
-    """All the conditions that one simulation's processes wait on."""
+class Conditions(Place):
+    """Where one simulation's predicates wait. Those with no `on` watch this, at every step."""
 
     def __init__(self, scheduler: Scheduler) -> None:
-        self.scheduler = scheduler
-        self.predicates: dict[PredicateLine, None] = {}
-        self.unguarded: dict[PredicateLine, None] = {}
-        self.touched: dict[Guard, None] = {}
-        self._held_over: set[PredicateLine] = set()
-        self._looking = False
+        Place.__init__(self, scheduler, "conditions")
+        self.predicates = WaitQueue(scheduler, self.name)
+        self._touched: dict[Place, None] = {}
+        self._true_by_pause: set[Watcher] = set()
 
-    def look(self) -> None:
-        """Review between runs, in case the modeller has changed something meanwhile."""
-        self._looking = True
-        try:
-            self.review()
-        finally:
-            self._looking = False
+    def touch(self, place: Place) -> None:
+        """Have the conditions that watch a place tested after the current step."""
+        self._touched[place] = None
 
     def review(self) -> None:
-        """Enable the waiters whose conditions have come true."""
-        if not self.unguarded and not self.touched:
-            return
-        watchers: dict[Any, None] = self.unguarded.copy()
-        if self._held_over:
-            if self._looking:
-                watchers = {line: None for line in watchers if line not in self._held_over}
-            else:  # something has happened since the pause
-                self._held_over.clear()
-        for guard in self.touched:
-            watchers.update(guard._watchers)
-        self.touched.clear()
-        lines: list[Line] = []
-        for watcher in watchers:
-            lines.extend(watcher.candidates())
-        self.enable(lines)
+        """After a step, enable the waiters whose conditions have come true."""
+        if self._watchers or self._touched:
+            self._true_by_pause.clear()
+            self.look()
 
-    def enable(self, lines: list[Line]) -> None:
-        """Give lines their turn, after all that is already enabled."""
-        if lines:
-            self.scheduler.enable(_Round(self.scheduler, lines))
+    def look(self) -> None:
+        """The same between runs, in case the modeller has changed something meanwhile."""
+        watchers = self._watchers.copy()
+        for watcher in self._true_by_pause:
+            watchers.pop(watcher, None)
+        for place in self._touched:
+            watchers.update(place._watchers)
+        self._touched.clear()
+        audiences: list[Audience] = []
+        for watcher in watchers:
+            audiences.extend(watcher.come_true())
+        self.enable(audiences)
+
+    def enable(self, audiences: list[Audience]) -> None:
+        """Give audiences their turn, after all that is already enabled."""
+        if audiences:
+            self._scheduler.enable(Round(self._scheduler, audiences))
 
     def pause(self) -> None:
         """Keep a pause from waking a predicate that only the moving of the clock made true."""
-        self._held_over = {line for line in list(self.unguarded) if line.candidates()}
+        self._true_by_pause = {watcher for watcher in list(self._watchers) if watcher.come_true()}
 
     def check(self) -> None:
         """Raise if a predicate is true and its `on=` did not notice."""
-        for line in list(self.predicates):
-            if line.request.on is not None and line.candidates():
-                process = line.request.process
-                names = ", ".join(guard.name for guard in line.request.on)
-                error = ModelError(
-                    f"its predicate came true, but on= missed it: {names} did not change. "
-                    "List all that the predicate reads in on=, or leave on= out."
-                )
-                blame.point_at(error, process)
-                raise error
+        for predicate in list(self.predicates):
+            if predicate.on and predicate.audience and predicate.audience.come_true():
+                error = advice.missed_by_on([place.name for place in predicate.on])
+                raise predicate.process._blame(error)
 
 
 def conditions_of(scheduler: Scheduler) -> Conditions:
@@ -269,40 +229,35 @@ def conditions_of(scheduler: Scheduler) -> Conditions:
     return scheduler.conditions
 
 
-class _Round(Notice):
-    """Lines that came true together. Their waiters resume in the order they began to wait."""
+class Round(Notice):
+    """Audiences that came true together. Their waiters resume in the order they began to wait."""
 
-    def __init__(self, scheduler: Scheduler, lines: list[Line]) -> None:
+    def __init__(self, scheduler: Scheduler, audiences: list[Audience]) -> None:
         self._scheduler = scheduler
-        self._turns: list[tuple[int, Line]] = []
-        for line in lines:
-            self._queue(line)
+        self._turns: list[tuple[int, Audience]] = []
+        for audience in audiences:
+            self._line_up(audience)
 
-    def _queue(self, line: Line) -> None:
-        request = line.first
-        line.enabled = request is not None
-        if request is not None:
-            heapq.heappush(self._turns, (request._order, line))
+    def _line_up(self, audience: Audience) -> None:
+        waiter = audience.first()
+        audience.enabled = waiter is not None
+        if waiter is not None:
+            heapq.heappush(self._turns, (waiter._order, audience))
 
-    def _occur(self) -> None:
+    def _occur(self) -> Process | None:
+        """Resume the next waiter, at once, while its condition is known to hold."""
         while self._turns:
-            turn, line = heapq.heappop(self._turns)
-            request = line.first
-            if request is None or request._order != turn:
-                self._queue(line)
-            elif line.holds():
-                self._release(request, line)
-                return
+            turn, audience = heapq.heappop(self._turns)
+            waiter = audience.first()
+            if waiter is None or waiter._order != turn:
+                self._line_up(audience)
+            elif not audience.holds():
+                audience.disable()
             else:
-                line.enabled = False
-                line.rearm()
-
-    def _release(self, request: Condition, line: Line) -> None:
-        scheduler = self._scheduler
-        ahead = None if scheduler.ready is None else scheduler.last_ready
-        request.succeed(None)
-        scheduler.disable_after(ahead)  # it must run now, while its condition is known to hold
-        self._queue(line)
-        if self._turns:
-            scheduler.enable_first(self)
-        request.process._occur()
+                waiter.conclude(waiter.go())
+                self._scheduler.settle()
+                self._line_up(audience)
+                if self._turns:
+                    self._scheduler.enable_first(self)
+                return waiter.process
+        return None

@@ -1,6 +1,8 @@
 cimport cython
 from procsim.kernel.request cimport Request
 
+cdef object WAITING
+
 
 cdef class FirstOf(Request):
     cdef tuple children
@@ -13,4 +15,4 @@ cdef class FirstOf(Request):
 
     @cython.locals(child=Request)
     cpdef void delist(self) except *
-    cpdef won_by(self, Request child, value)
+    cdef outcome(self, Request child, value)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from procsim.diagnostics import advice
 from procsim.errors import InputError
 from procsim.kernel.constants import WAITING
 from procsim.kernel.request import Request
@@ -34,22 +35,12 @@ class FirstOf(Request):
             raise InputError("first_of needs at least one request.")
         problem = None
         for child in children:
-            if not isinstance(child, Request):
-                problem = (
-                    f"first_of takes requests, not {child!r}. Write "
-                    '"first_of(wait_for(5), wait_until(signal))", or "first_of(*requests)" for a '
-                    "list. The verbs inside it come from procsim, never from procsim.blocking."
-                )
-            elif not child.fresh:
-                problem = problem or (
-                    f"{child!r} was already used. The verbs inside first_of come from procsim, "
-                    "never from procsim.blocking, and each use needs a new request."
-                )
-            else:
-                child.fresh = 0
-                child.parent = self
+            if isinstance(child, Request) and child.unused:
+                child.become_part_of(self)
+            elif problem is None or not isinstance(child, Request):
+                problem = advice.unfit_for_first_of(child, isinstance(child, Request))
         if problem is not None:
-            raise InputError(problem)
+            raise problem
         self.issue(None)
 
     def attempt(self) -> Any:
@@ -75,8 +66,8 @@ class FirstOf(Request):
             child.withdraw()
             child.parent = None  # or only the collector could free the two
 
-    def won_by(self, child: Request, value: Any) -> None:
-        self.succeed((self.children.index(child), value))
+    def outcome(self, child: Request, value: Any) -> Any:
+        return self.children.index(child), value
 
     def adjust(self, restart: bool) -> None:
         for child in self.children:

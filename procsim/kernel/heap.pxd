@@ -7,9 +7,8 @@ cdef int _LARGE
 cdef class Entry:
     cdef public double _key, _priority
     cdef public long long _order
-    cdef public int _slot
+    cdef readonly int _ticket
     cdef public signed char _rank
-    cdef public signed char _background, _disturbed  # a notice's and a process's, where there is room
 
     cdef bint _precedes(self, Entry other) noexcept
     cdef void _prefetch(self) noexcept

@@ -4,12 +4,12 @@
 from __future__ import annotations
 
 import heapq
+import inspect
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
 from procsim.errors import cannot_copy
-from procsim.kernel.native import zero
 from procsim.stats import native
 
 if TYPE_CHECKING:
@@ -18,17 +18,26 @@ if TYPE_CHECKING:
 _LARGE = 1000  # beyond this, what is needed next is fetched from memory ahead of time
 
 
+def _zero_fields(cls: type) -> None:
+    """Do for an interpreted class what C does for a compiled one."""
+    for name, kind in inspect.get_annotations(cls).items():
+        if not hasattr(cls, name):
+            setattr(cls, name, {"float": 0.0, "int": 0, "bool": False}.get(kind))
+
+
 class Entry:
     """Something that takes its turn: by `_key`, then `_rank`, then `_priority`, then `_order`.
 
-    `_slot` is its ticket in a heap, counted from 1, or 0 when it is in none.
+    The annotated fields of an entry of any class start as 0, False or None, with no constructor.
     """
 
     _key: float
-    _order: int
-    _priority: float
     _rank: int
-    _slot: int
+    _priority: float
+    _order: int
+    _ticket: int  # by which a heap finds it, or 0 when it is in none
+
+    __init_subclass__ = classmethod(_zero_fields)  # type: ignore[assignment]
 
     def _precedes(self, other: Entry) -> bool:
         """Whether this entry's turn comes before the other's."""
@@ -51,7 +60,7 @@ class Entry:
         return self._key, self._rank, self._priority, self._order
 
 
-zero(Entry, _key=0.0, _order=0, _priority=0.0, _rank=0, _slot=0)
+_zero_fields(Entry)
 
 
 class Heap:
@@ -80,7 +89,7 @@ class Heap:
                 self._grow()
             ticket = place
             self._entries.append(entry)
-        entry._slot = ticket + 1
+        entry._ticket = ticket + 1
         self.size += 1
         if not self._rise(entry._key, ticket, place):
             self.top = entry
@@ -98,9 +107,9 @@ class Heap:
 
     def remove(self, entry: Entry) -> None:
         """Take out an entry that is in the heap."""
-        tickets, freed = self._tickets, entry._slot - 1
+        tickets, freed = self._tickets, entry._ticket - 1
         hole = 0 if entry is self.top else self._places[freed]
-        entry._slot = 0
+        entry._ticket = 0
         size = self.size = self.size - 1
         if hole < size:
             # The last entry belongs near the bottom, so sinking the hole first saves comparisons.
@@ -114,9 +123,9 @@ class Heap:
             self.top._prefetch()
 
     def replace(self, entry: Entry, heir: Entry) -> None:
-        """Give an entry's place to another whose turn is the same."""
-        heir._slot, entry._slot = entry._slot, 0
-        self._entries[heir._slot - 1] = heir
+        """Give an entry's place to another, whose turn is the same."""
+        heir._ticket, entry._ticket = entry._ticket, 0
+        self._entries[heir._ticket - 1] = heir
         self.top = self._entries[self._tickets[0]]
 
     def _sink(self, hole: int) -> int:

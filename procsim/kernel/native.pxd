@@ -37,23 +37,11 @@ cdef extern from *:
         Py_SET_SIZE(list, Py_SIZE(list) - 1);
         return ((PyListObject *)list)->ob_item[Py_SIZE(list)];
     }
-
-    /* Calling a class with no __init__ then goes straight to its allocator. */
-    static PyObject *procsim_new(PyObject *cls, PyObject *const *args, size_t count, PyObject *names) {
-        static PyObject *nothing = NULL;
-        if (nothing == NULL && (nothing = PyTuple_New(0)) == NULL) return NULL;
-        return ((PyTypeObject *)cls)->tp_new((PyTypeObject *)cls, nothing, NULL);
-    }
-    static inline void procsim_without_init(PyObject *cls) {
-        ((PyTypeObject *)cls)->tp_vectorcall = procsim_new;
-    }
     """
     # What is yielded may be anything, so its caller asks `is_a` before taking it for a request.
     Request send "procsim_send"(object generator, object value)
     Request throw "procsim_throw"(object generator, object error)
     bint is_a "procsim_is_a"(object anything, object cls)
     object pop "procsim_pop"(list items)
-    void without_init "procsim_without_init"(object cls)
     Py_ssize_t references "Py_REFCNT"(object anything)
     const Py_ssize_t ALONE "1"
-    const bint INTERPRETED "0"

@@ -17,25 +17,24 @@ cdef PlainProcess calling(tuple args)
 
 cdef class PlainProcess(Process):
     cdef tuple _args
-    cdef readonly object _worker
-    cdef object _hub, _context
-    cdef list _idle
+    cdef object _worker, _hub, _context
+    cdef list _idle_workers
 
     @cython.locals(last=PlainProcess)
-    cpdef void _occur(self) except *
-    cdef void _hire(self, hub, list idle) except *
-    cdef void _report_to(self, hub) except *
-    cdef void _work(self) except *
+    cdef void _run(self) except *
+    cdef int _hire(self, hub, list idle) except -1
+    cdef int _report_to(self, hub) except -1
+    cdef int _work(self) except -1
     cdef _finish(self)
-    cdef void _dismiss(self) except *
+    cdef int _dismiss(self) except -1
+    cdef bint _is_calling(self) except -1
 
     @cython.locals(heir=PlainProcess)
     cdef _block(self, Request request)
     cdef bint _can_relay(self, hub, bint has_worker) except -1
-    cdef _relayed(self)
 
     @cython.locals(heir=PlainProcess)
-    cdef PlainProcess _next_up(self, bint has_worker)
+    cdef PlainProcess _relay(self, bint has_worker)
     cdef PlainProcess _pass_on(self)
-    cdef void _inherit(self, PlainProcess other) except *
-    cdef void _retire(self) except *
+    cdef int _inherit(self, PlainProcess other) except -1
+    cdef int _retire(self) except -1

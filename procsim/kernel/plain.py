@@ -14,21 +14,21 @@ from __future__ import annotations
 
 import sys
 import threading
-from types import GeneratorType
+from types import FrameType, GeneratorType
 from typing import Any
 
 from greenlet import getcurrent, greenlet
 
-from procsim.kernel import bodies, misuse, native
+from procsim.diagnostics import advice, blame, bodies
+from procsim.kernel import native
 from procsim.kernel.constants import WAITING
-from procsim.kernel.native import zero
 from procsim.kernel.process import Cancelled, Process
 from procsim.kernel.request import Request
 
 _MOST_IDLE = 1024
 
 
-class _Undertaker:
+class _EndedWithThread:
     """Ends a thread's idle greenlets with it. They refer to each other, and cannot be collected."""
 
     def __init__(self, idle: list[greenlet]) -> None:
@@ -46,7 +46,7 @@ class _Undertaker:
 class _Pool(threading.local):
     def __init__(self) -> None:
         self.idle: list[greenlet] = []
-        self._undertaker = _Undertaker(self.idle)
+        self._ended_with_thread = _EndedWithThread(self.idle)
 
 
 _POOL = _Pool()
@@ -83,19 +83,13 @@ class PlainProcess(Process):
     _args: tuple[Any, ...] | None  # None once the function has returned
     _worker: Any
     _hub: Any
-    _context: Any
-    _idle: list[greenlet]
+    _context: Any  # the hub's context variables
+    _idle_workers: list[greenlet]  # of its thread
 
-    def _occur(self) -> None:
+    def _run(self) -> None:
         if self._args is None:
-            Process._occur(self)
+            Process._run(self)
             return
-        if self._value is WAITING:  # its nap is over
-            self._value = None
-        if self._disturbed and not self._may_proceed():
-            return
-        scheduler = self._scheduler
-        scheduler.current = self
         last: Any = self
         try:
             hub = getcurrent()
@@ -106,15 +100,14 @@ class PlainProcess(Process):
                 if hub is not self._hub:
                     self._report_to(hub)
                 _switch(self._worker)
-            last = scheduler.current  # of a relay, or None if that one has ended
+            last = self._scheduler.current  # of a relay, or None if that one has ended
             if last is not None and last._args is None:
                 last._finish()
         except BaseException as error:
             last._end_in(error)
-        scheduler.current = None
 
     def _hire(self, hub: Any, idle: list[greenlet]) -> None:
-        if self._about.cancelling:
+        if self._cancellations:
             raise Cancelled
         if idle:
             self._worker = native.pop(idle)
@@ -122,7 +115,7 @@ class PlainProcess(Process):
             self._worker = greenlet(_serve)
             self._worker.switch()
         self._report_to(hub)
-        self._idle = idle
+        self._idle_workers = idle
         self._context = hub.gr_context
         self._scheduler.greenlets += 1
 
@@ -131,7 +124,7 @@ class PlainProcess(Process):
             try:
                 self._worker.parent = hub
             except ValueError:
-                raise misuse.wrong_thread() from None
+                raise advice.wrong_thread() from None
         self._hub = hub
 
     def _work(self) -> None:
@@ -141,7 +134,7 @@ class PlainProcess(Process):
         try:
             self._value = self._body(*self._args)  # type: ignore[misc]
         except BaseException as error:
-            self._refuse(error)
+            self._throw(error)
         self._args = self._context = None
 
     def _finish(self) -> None:
@@ -152,35 +145,39 @@ class PlainProcess(Process):
         result = self._value
         if type(result) is GeneratorType:  # a lambda or a decorator stood before a generator
             self._body, self._value = result, None
-            Process._occur(self)
+            self._proceed()
             return
-        if result is not None and not isinstance(result, Request):
-            bodies.check_result(result)
+        if result is not None:
+            bodies.refuse_coroutine(result)
         self._end(result)
 
     def _dismiss(self) -> None:
-        if len(self._idle) < _MOST_IDLE:
-            self._idle.append(self._worker)
+        if len(self._idle_workers) < _MOST_IDLE:
+            self._idle_workers.append(self._worker)
         self._worker = self._hub = None
         self._scheduler.greenlets -= 1
+
+    def _is_calling(self) -> bool:
+        """Whether the code that is running is on this process's greenlet."""
+        return self._worker is getcurrent()
 
     def _block(self, request: Request) -> Any:
         """Perform a request from this process's greenlet, and return its value."""
         value = self._submit(request) if self._disturbed else request.submit(self)
         if value is WAITING:
             # Only the hub makes greenlets, or each would begin deeper in the stack than the last.
-            heir = self._next_up(bool(self._idle))
+            heir = self._relay(bool(self._idle_workers))
             if heir is None:
                 _switch(self._hub)
             elif heir._worker is None:
-                heir._hire(self._hub, self._idle)
+                heir._hire(self._hub, self._idle_workers)
                 _switch(heir._worker, heir)
             elif heir is not self:
                 _switch(heir._worker)
             value = self._value
         else:
-            self._count(1)
-        if self._disturbed and self._error is not None:
+            self._scheduler.count_steps(1, self)
+        if self._error is not None:
             raise self._take_error()
         return value
 
@@ -189,29 +186,28 @@ class PlainProcess(Process):
             return False
         return has_worker if self._worker is None else self._hub is hub
 
-    def _relayed(self) -> Any:
-        if self._value is WAITING:
-            self._value = None
-        return self
-
-    def _next_up(self, has_worker: bool) -> Any:
-        """The process to relay to, which is then the running one, or None."""
-        heir = self._scheduler.relay(self._hub, has_worker)
-        if heir is not None:
-            self._scheduler.current = heir
+    def _relay(self, has_worker: bool) -> Any:
+        """Take the scheduler's next step if it only resumes a plain function, and return that."""
+        scheduler = self._scheduler
+        if not scheduler.may_relay():
+            return None
+        notice = scheduler.upcoming()
+        if notice is None or not notice._can_relay(self._hub, has_worker):
+            return None
+        heir = scheduler.current = scheduler.take(notice)
         return heir
 
     def _pass_on(self) -> Any:
         """End on the greenlet if that concerns no one else, and return the process to relay to."""
-        simple = self._value is None and self._latest is None and self._error is None
-        if not simple or not self._about.shared or len(self._idle) >= _MOST_IDLE:
+        alone = self._latest_holding is None and self._joiners is None and not self._disturbed
+        if not alone or self._value is not None or len(self._idle_workers) >= _MOST_IDLE:
             return None
         self._end(None)
-        return self._next_up(True)
+        return self._relay(True)
 
     def _inherit(self, other: PlainProcess) -> None:
         """Take over the greenlet of a process that has ended."""
-        self._worker, self._hub, self._idle = other._worker, other._hub, other._idle
+        self._worker, self._hub, self._idle_workers = other._worker, other._hub, other._idle_workers
         self._context = self._hub.gr_context
         other._worker = other._hub = None
 
@@ -221,5 +217,7 @@ class PlainProcess(Process):
         if self._body is None:
             self._dismiss()
 
-
-zero(PlainProcess, _worker=None, _hub=None)
+    def _frame(self) -> FrameType | None:
+        if self._worker is None:
+            return Process._frame(self)
+        return blame.modellers_frame(self._worker.gr_frame)

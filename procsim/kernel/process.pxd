@@ -1,64 +1,88 @@
 cimport cython
 from procsim.kernel cimport native
-from procsim.stats cimport native as memory
 from procsim.kernel.event_list cimport Notice
-from procsim.kernel.particulars cimport Particulars
-from procsim.kernel.request cimport Holding, Request
+from procsim.kernel.request cimport Request
 from procsim.kernel.scheduler cimport Scheduler
+from procsim.stats cimport native as memory
 
-cdef object WAITING
-cdef int _BULK
+cdef object WAITING, _UNSTARTED
+cdef int _STEPS_AT_A_TIME, _MOST_CANCELLATIONS
 
 
-cdef class Source(Notice):
-    cdef int depart(self, Process process) except -1
+cdef class Origin:
+    cdef object __weakref__
+    cdef readonly object name
+
+    cdef int _depart(self, Process process) except -1
 
 
 cdef class Process(Notice):
     cdef object __weakref__
     cdef readonly Scheduler _scheduler
-    cdef readonly Request _request
-    cdef readonly Particulars _about
     cdef readonly object _body
     cdef object _value, _error
-    cdef readonly Holding _latest
-    cdef readonly Process _older
-    cdef Process _younger
-    cdef readonly double _born, _nap
+    cdef Request _request
+    cdef Origin _origin
+    cdef Request _latest_holding
+    cdef readonly dict _joiners
+    cdef list _pending
+    cdef Process _older, _younger
+    cdef readonly double _born, _sleep_duration, _stalled_since
     cdef long long _number
+    cdef readonly int _trace_id, _stalls
+    cdef readonly short _cancellations
+    cdef signed char _disturbed, _missed_turn
+    cdef bint _suspended
 
-    @cython.locals(older=Process)
-    cpdef void _prepare(self, Scheduler scheduler, body, Particulars about, long long number) noexcept
+    cpdef void _prepare(self, Scheduler scheduler, body, Origin origin, long long number) noexcept
+    cdef _start_at(self, double time)
+    cpdef _occur(self)
+    cpdef int _proceed(self) except -1
 
     @cython.locals(request=Request, steps=int)
-    cpdef void _occur(self) except *
-    cdef void _prefetch(self) noexcept
-    cpdef Particulars _own(self)
-    cdef dict _audience(self)
-    cdef Request _its_request(self)
+    cdef void _run(self) except *
     cdef _submit(self, Request request)
-    cdef int _wait_on(self, Request request) except -1
-    cdef _refuse(self, error)
-    cdef int _count(self, int steps) except -1
-    cdef bint _may_proceed(self) except -1
-    cdef _take_error(self)
-    cdef int _wake(self, value) except -1
+    cdef int _wait(self, Request request) except -1
+
+    @cython.final
+    cdef void _begin_wait(self, Request request) noexcept
+    cdef int _sleep(self, double duration) except -1
+    cpdef bint _is_waiting(self) noexcept
+    cpdef Request _awaited_request(self)
+    cdef void _end_wait(self, value) noexcept
+    cdef int _enable(self) except -1
     cpdef _fail(self, error)
+    cdef void _throw(self, error) noexcept
+    cdef _take_error(self)
     cdef _disturb(self, error, bint at_once)
 
-    @cython.locals(holding=Holding)
+    @cython.locals(holding=Request)
     cdef _deliver(self, error, Request request)
+    cdef _stall(self, int change, bint restart)
+    cpdef void _hold(self, Request holding) noexcept
 
-    @cython.locals(other=Holding)
-    cdef bint _has(self, Holding holding) noexcept
+    @cython.locals(later=Request)
+    cpdef void _forget(self, Request holding) noexcept
 
-    @cython.locals(later=Holding)
-    cdef int _forget(self, Holding holding) except -1
-    cpdef _stall(self, int change, bint restart)
+    @cython.locals(holding=Request, holdings=list)
+    cpdef list _holdings(self)
+    cdef _add_joiner(self, Request request)
+    cdef _drop_joiner(self, Request request)
     cdef _end_in(self, error)
 
-    @cython.locals(holding=Holding, source=Source)
+    @cython.locals(holding=Request, request=Request)
     cdef void _end(self, result) except *
+    cdef _refuse_unyielded(self, result)
+    cdef int _enrol(self) except -2
+    cdef void _prefetch(self) noexcept
 
 
-cdef bint _was_to_be_yielded(result) except -1
+@cython.final
+cdef class Roster:
+    cdef readonly Process youngest
+
+    cdef void add(self, Process process) noexcept
+    cdef void remove(self, Process process) noexcept
+
+    @cython.locals(process=Process)
+    cpdef list oldest_first(self)

@@ -3,37 +3,44 @@
 from __future__ import annotations
 
 from types import GeneratorType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
-from procsim.diagnostics import blame
-from procsim.errors import Interrupted, Preempted
-from procsim.kernel import misuse, native, waits
+from procsim import _display
+from procsim.diagnostics import advice, blame, lint
+from procsim.errors import Interrupted, Preempted, cannot_copy
+from procsim.kernel import native
 from procsim.kernel.constants import WAITING
-from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import Notice
-from procsim.kernel.native import zero
-from procsim.kernel.particulars import Particulars
-from procsim.kernel.request import Holding, Request
+from procsim.kernel.request import Request
+from procsim.kernel.runs import RUNS
+from procsim.kernel.waits import end_of_activity, stand_in_for
 from procsim.stats import native as memory
 
 if TYPE_CHECKING:
+    from types import FrameType
+
     from procsim.kernel.scheduler import Scheduler
 
-# How often a cancelled process is told so, before it is taken to be swallowing the news.
-_MOST_REMINDERS = 1000
-_BULK = 16  # steps are counted this many at a time
+_UNSTARTED = object()  # the `_value` of a process whose start is on the event list
+_MOST_CANCELLATIONS = 1000  # after which a process is taken to be swallowing them
+_STEPS_AT_A_TIME = 16  # of counting towards the step limit
 
 
 class Cancelled(BaseException):
     """Unwinds a process. Not GeneratorExit, under which a `finally` block could not yield."""
 
 
-class Source(Notice):
-    """Something that starts processes, and wants to hear of their end."""
+class Origin:
+    """Where processes come from. They are named after it, and it hears of their end."""
 
-    def depart(self, process: Process) -> None:
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def _depart(self, process: Process) -> None:
         """Hear that a process has ended."""
-        raise NotImplementedError
+
+    def __reduce__(self) -> NoReturn:
+        raise cannot_copy(self)
 
 
 class Process(Notice):
@@ -49,38 +56,49 @@ class Process(Notice):
     ('bake-1', False, 'bread', 40.0)
     """
 
-    # A process is the notice of its own start, and of the end of a plain `wait_for`, its `_nap`.
-    _nap: float
-    _request: Request | None  # the last that it had to wait for, or None for a nap
+    _origin: Origin
+    _body: Any  # its generator or function, and None once it has ended
     _value: Any  # to resume with, or WAITING; in the end, the result
     _error: BaseException | None  # to be raised in it when it resumes
-    _latest: Any  # the last of its holdings, each linked to the one `_earlier`
+    _request: Request | None  # the last that it had to wait for, or None after `_sleep`
+    _sleep_duration: float
+    _latest_holding: Request | None  # each is linked to the one `_earlier`
+    _joiners: dict[Request, None] | None  # the requests that wait for its end
+    _older: Process | None  # its neighbours on the roster
     _younger: Process | None
+    _trace_id: int
+
+    _disturbed: bool  # an error or one of the following may apply, so it takes no short cuts
+    _pending: list[Interrupted | Preempted] | None  # to be raised at its next waits
+    _cancellations: int  # how often it has been told that it is cancelled
+    _suspended: bool
+    _missed_turn: bool  # it was enabled while suspended
+    _stalls: int  # the number of reasons for its `wait_for` time to stand still
+    _stalled_since: float
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        raise misuse.made_by_hand()  # the kernel calls `__new__`, and then `_prepare`
+        raise advice.process_made_by_hand()
 
-    def _prepare(self, scheduler: Scheduler, body: Any, about: Particulars, number: int) -> None:
+    def _prepare(self, scheduler: Scheduler, body: Any, origin: Origin, number: int) -> None:
         """In place of `__init__`, whose arguments compiled code would have to box."""
         self._scheduler = scheduler
-        self._body = body  # None once it has ended
+        self._body = body
+        self._origin = origin
         self._number = number
         self._born = scheduler.now
-        self._about = about
-        self._disturbed = scheduler.wary  # while it is, its requests take no short cuts
-        if native.INTERPRETED:  # C has done this
-            self._value = self._latest = self._younger = self._next = None
-        older = self._older = scheduler.youngest
-        if older is not None:
-            older._younger = self
-        scheduler.youngest = self
+        self._disturbed = not scheduler.allows_short_cuts
+        scheduler.living.add(self)
+
+    def _start_at(self, time: float) -> None:
+        self._value = _UNSTARTED
+        self._scheduler.events.schedule(self, time)
 
     @property
     def name(self) -> str:
         """The name given, or the function's name and a number: `customer-17`."""
-        if self._about is None:  # a modeller's subclass, which compiled code would crash on
-            raise misuse.made_by_hand()
-        return f"{self._about.label}-{self._number}" if self._number else self._about.label
+        if self._origin is None:  # a modeller's subclass, which compiled code would crash on
+            raise advice.process_made_by_hand()
+        return f"{self._origin.name}-{self._number}" if self._number else self._origin.name
 
     @property
     def alive(self) -> bool:
@@ -95,129 +113,49 @@ class Process(Notice):
     @property
     def suspended(self) -> bool:
         """Whether it has been suspended and not yet resumed."""
-        return self._about.suspended
+        return self._suspended
 
-    @property
-    def _awaits(self) -> Request | None:
-        """The request that it is waiting on."""
-        return self._its_request() if self._value is WAITING else None
+    # Running.
 
-    def _its_request(self) -> Request:
-        """The request of a process that waits. A nap becomes an activity, for those who ask."""
-        if self._request is None:
-            self._request = waits.activity_of(self)
-        return self._request
-
-    def _prefetch(self) -> None:
-        memory.prefetch_object(self._body)
-
-    def _describe(self) -> str:
+    def _occur(self) -> Process:
+        """A process is the notice of its own start, of its being enabled, and of its waking."""
         if self._value is WAITING:
-            return waits.ending(self.name, self._nap)
-        return f"{self.name} starts"
+            self._value = None
+        elif self._value is _UNSTARTED:
+            self._value = None
+            self._scheduler.note(self, "start", None, None)
+        return self
 
-    def _own(self) -> Particulars:
-        """Its particulars, to be written to."""
-        self._about = self._about.own()
-        return self._about
+    def _proceed(self) -> None:
+        """Run the modeller's code, unless the process has ended or is suspended."""
+        if self._suspended:
+            self._missed_turn = True
+        elif self._body is not None:
+            self._scheduler.current = self
+            self._run()
+            self._scheduler.current = None
 
-    def _audience(self) -> dict[Request, None]:
-        """The requests that wait for its end."""
-        about = self._own()
-        if about.joiners is None:
-            about.joiners = {}
-        return about.joiners
-
-    def interrupt(self, cause: Any = None) -> None:
-        """Withdraw what the process waits on, and raise `Interrupted` in it.
-
-        One that is not waiting just now (it has been served this instant, or has yet to start) gets
-        the interrupt at its next wait. One that has ended is left alone.
-        """
-        if self.alive:
-            error = Interrupted("interrupted." if cause is None else f"interrupted by {cause!r}.")
-            error.cause = cause
-            self._scheduler.note(self, "interrupt", None, cause)
-            self._disturb(error, self._value is WAITING)
-
-    def suspend(self) -> None:
-        """Stop the process until `resume`. Its `wait_for` time stands still.
-
-        It keeps what it holds and its place in any queue. If served or timed out meanwhile, it
-        learns so when it is resumed.
-        """
-        if self.alive and not self._about.suspended:
-            self._own().suspended = True
-            self._scheduler.note(self, "suspend", None, None)
-            self._stall(1, False)
-
-    def resume(self) -> None:
-        """Let a suspended process go on."""
-        if self.alive and self._about.suspended:
-            self._about.suspended = False
-            self._scheduler.note(self, "resume", None, None)
-            self._stall(-1, False)
-            if self._about.parked:
-                self._about.parked = False
-                self._scheduler.enable(self)
-
-    def cancel(self) -> None:
-        """End the process now. Its `with` and `finally` blocks run, and it frees all it holds."""
-        if not self.alive:
-            return
-        scheduler = self._scheduler
-        if not self._about.cancelling:
-            self._own().cancelling, self._disturbed = 1, True
-            scheduler.note(self, "cancel", None, None)
-        if scheduler.current is self:
-            raise Cancelled
-        if self in scheduler.cancellers:
-            return  # it is further up the stack, and unwinds at its next wait
-        scheduler.cancel(self)
-        if self._request is not None:
-            if self._value is WAITING:
-                self._request.withdraw()
-            elif self._error is None and not scheduler.closed:
-                self._request.undo(self._value)
-        self._value, self._error, self._about.suspended = None, Cancelled(), False
-        scheduler.settle()
-        scheduler.cancellers.append(scheduler.current)
-        outer = EPOCH.put_in_charge(scheduler)
-        try:
-            self._occur()
-        finally:
-            EPOCH.put_in_charge(outer)
-            scheduler.current = scheduler.cancellers.pop()
-
-    def _occur(self) -> None:
-        """Run the modeller's code until it has to wait, or ends."""
-        value = self._value
-        if value is WAITING:  # its nap is over
-            value = self._value = None
-        if self._disturbed and not self._may_proceed():
-            return
-        scheduler = self._scheduler
-        scheduler.current = self
-        steps = 0
+    def _run(self) -> None:
+        """Meet one request after another, until the process has to wait, or ends."""
+        value, steps = self._value, 0
         try:
             while True:
-                if self._disturbed and self._error is not None:
-                    request = native.throw(self._body, self._take_error())
-                else:
+                if self._error is None:
                     request = native.send(self._body, value)
+                else:
+                    request = native.throw(self._body, self._take_error())
                 if native.is_a(request, Request):
                     value = self._submit(request) if self._disturbed else request.submit(self)
                     if value is WAITING:
-                        scheduler.current = None
                         return
                 elif request is self._body:  # see `native.send`
                     value = None
                     break
                 else:
-                    self._refuse(misuse.not_a_request(request))
+                    self._throw(advice.not_a_request(request))
                 steps += 1
-                if steps > _BULK:
-                    self._count(steps)
+                if steps > _STEPS_AT_A_TIME:
+                    self._scheduler.count_steps(steps, self)
                     steps = 0
         except StopIteration as stop:
             value = stop.value
@@ -231,185 +169,317 @@ class Process(Notice):
 
         What goes wrong is raised in the modeller's code, at the line that made the request.
         """
-        scheduler = self._scheduler
         try:
             request.bind(self)
-            if self._disturbed and not scheduler.wary:
-                about = self._about
-                self._disturbed = bool(about.cancelling or about.pending or about.stalls)
+            if self._disturbed and self._scheduler.allows_short_cuts:
+                self._disturbed = bool(self._cancellations or self._pending or self._stalls)
             value = request.attempt()
             if value is WAITING:
-                self._wait_on(request)
-            if scheduler.unsettled:
-                scheduler.settle()
+                self._wait(request)
+            self._scheduler.settle()
         except BaseException as error:
-            return self._refuse(error)
+            self._throw(error)
+            return None
         return value
 
-    def _wait_on(self, request: Request) -> None:
+    # Waiting, and the end of a wait.
+
+    def _wait(self, request: Request) -> None:
         """With an error due to be raised in it, a process may still free and put, but not wait."""
-        if self._about.cancelling >= _MOST_REMINDERS:
-            self._scheduler.abort(misuse.swallowed_cancel(), self)
+        if self._cancellations >= _MOST_CANCELLATIONS:
+            RUNS.abort(self._scheduler, advice.swallowed_cancel(), self)
             self._end(None)
-        elif self._about.cancelling:
-            self._about.cancelling += 1
+        elif self._cancellations:
+            self._cancellations += 1
             raise Cancelled
-        elif self._about.pending:
-            raise self._deliver(self._about.pending.pop(0), request)
+        elif self._pending:
+            raise self._deliver(self._pending.pop(0), request)
         else:
-            request.since = self._scheduler.now
             request.wait()
-            self._request = request
-            self._value = WAITING
+            self._begin_wait(request)
 
-    def _refuse(self, error: BaseException) -> Any:
-        self._error, self._disturbed = error, True
+    def _begin_wait(self, request: Request | None) -> None:
+        self._request, self._value = request, WAITING
 
-    def _count(self, steps: int) -> None:
-        """Count requests that were met at once."""
-        scheduler = self._scheduler
-        scheduler.steps_left -= steps
-        if scheduler.steps_left < 0:
-            self._refuse(scheduler.no_progress())
+    def _sleep(self, duration: float) -> None:
+        """Short cut for the usual `wait_for`: the process itself goes on the event list."""
+        self._sleep_duration = duration
+        self._begin_wait(None)
+        self._scheduler.events.schedule(self, self._scheduler.now + duration)
 
-    def _may_proceed(self) -> bool:
-        if self._about.suspended:
-            self._about.parked = True
-        return self._body is not None and not self._about.suspended
+    def _is_waiting(self) -> bool:
+        return self._value is WAITING
 
-    def _take_error(self) -> BaseException:
-        error, self._error = self._error, None
-        assert error is not None
-        return error
+    def _awaited_request(self) -> Any:
+        """The request that it waits on, or None. Asking turns a sleep into an activity."""
+        if self._value is not WAITING:
+            return None
+        if self._request is None:
+            self._request = stand_in_for(self, self._sleep_duration)
+        return self._request
 
-    def _wake(self, value: Any) -> None:
-        """End the wait: the process is enabled, to resume with `value`."""
-        self._its_request().withdraw()
+    def _end_wait(self, value: Any) -> None:
         self._value = value
-        scheduler = self._scheduler
-        scheduler.enable(self)
-        if scheduler.unsettled:
-            scheduler.settle()
+
+    def _enable(self) -> None:
+        """Give it its turn, and then serve whomever its leaving a queue lets go."""
+        self._scheduler.enable(self)
+        self._scheduler.settle()
 
     def _fail(self, error: BaseException) -> None:
-        """End the wait: the process is enabled, to have `error` raised in it."""
-        self._refuse(error)
-        self._wake(None)
+        """End the wait, and enable the process to have `error` raised in it."""
+        self._throw(error)
+        request = self._awaited_request()
+        request.succeed(None)
+
+    def _throw(self, error: BaseException) -> None:
+        self._error, self._disturbed = error, True
+
+    def _take_error(self) -> Any:
+        error, self._error = self._error, None
+        return error
+
+    # What others do to it.
+
+    def interrupt(self, cause: Any = None) -> None:
+        """Withdraw what the process waits on, and raise `Interrupted` in it.
+
+        One that is not waiting just now (it has been served this instant, or has yet to start) gets
+        the interrupt at its next wait. One that has ended is left alone.
+        """
+        if self._body is not None:
+            error = Interrupted("interrupted." if cause is None else f"interrupted by {cause!r}.")
+            error.cause = cause
+            self._scheduler.note(self, "interrupt", None, cause)
+            self._disturb(error, self._value is WAITING)
+
+    def suspend(self) -> None:
+        """Stop the process until `resume`. Its `wait_for` time stands still.
+
+        It keeps what it holds and its place in any queue. If served or timed out meanwhile, it
+        learns so when it is resumed.
+        """
+        if self.alive and not self._suspended:
+            self._suspended = True
+            self._scheduler.note(self, "suspend", None, None)
+            self._stall(1, False)
+
+    def resume(self) -> None:
+        """Let a suspended process go on."""
+        if self.alive and self._suspended:
+            self._suspended = False
+            self._scheduler.note(self, "resume", None, None)
+            self._stall(-1, False)
+            if self._missed_turn:
+                self._missed_turn = False
+                self._scheduler.enable(self)
+
+    def cancel(self) -> None:
+        """End the process now. Its `with` and `finally` blocks run, and it frees all it holds."""
+        if not self.alive:
+            return
+        scheduler = self._scheduler
+        if not self._cancellations:
+            self._cancellations, self._disturbed = 1, True
+            scheduler.note(self, "cancel", None, None)
+        if scheduler.current is self:
+            raise Cancelled
+        if self in scheduler.cancellers:
+            return  # it is further up the stack, and unwinds at its next wait
+        scheduler.events.remove(self)
+        if self._request is not None:
+            if self._value is WAITING:
+                self._request.withdraw()
+            elif self._error is None and not scheduler.closed:
+                self._request.undo(self._value)
+        self._value, self._error, self._suspended = None, Cancelled(), False
+        scheduler.settle()
+        scheduler.cancellers.append(scheduler.current)
+        outer = RUNS.put_to_work(scheduler)
+        try:
+            self._proceed()
+        finally:
+            RUNS.put_to_work(outer)
+            scheduler.current = scheduler.cancellers.pop()
 
     def _disturb(self, error: Interrupted | Preempted, at_once: bool) -> None:
         """Raise an error in the process: in the wait that it is in, or else in its next."""
         if at_once:
-            self._fail(self._deliver(error, self._its_request()))
+            self._fail(self._deliver(error, self._awaited_request()))
         else:
-            self._own().pending, self._disturbed = [*(self._about.pending or ()), error], True
+            self._pending, self._disturbed = [*(self._pending or ()), error], True
+
+    def _retract(self, error: Preempted) -> None:
+        """Take back an error that has yet to be raised in it."""
+        if self._pending and error in self._pending:
+            self._pending.remove(error)
 
     def _deliver(self, error: Interrupted | Preempted, request: Request) -> BaseException:
         error.remaining = request.remaining()
-        holding = self._latest
-        while holding is not None and holding._loss is not error:
+        holding = self._latest_holding
+        while holding is not None and not holding._ends_with(error):
             holding = holding._earlier
         if holding is not None:
             self._forget(holding)
-            holding._loss = None  # or its traceback would close a cycle
         return error
 
-    @property
-    def _held(self) -> list[Any]:
-        """Its holdings, earliest first."""
-        held, holding = [], self._latest
-        while holding is not None:
-            held.append(holding)
-            holding = holding._earlier
-        return held[::-1]
+    def _stall(self, change: int, restart: bool) -> None:
+        """Count one reason more, or one fewer, for `wait_for` time to stand still."""
+        if not self._stalls:
+            self._stalled_since = self._scheduler.now
+        self._stalls += change
+        self._disturbed = True
+        if (request := self._awaited_request()) is not None:
+            request.adjust(restart)
 
-    def _has(self, holding: Holding) -> bool:
-        other = self._latest
-        while other is not None and other is not holding:
-            other = other._earlier
-        return other is not None
+    # What it holds, and who waits for its end.
 
-    def _forget(self, holding: Holding) -> None:
-        """Take a holding off its list."""
-        later = self._latest
+    def _hold(self, holding: Request) -> None:
+        holding._earlier, self._latest_holding = self._latest_holding, holding
+
+    def _forget(self, holding: Request) -> None:
+        later: Any = self._latest_holding
         if later is holding:
-            self._latest = holding._earlier
+            self._latest_holding = holding._earlier
         else:
             while later._earlier is not holding:
                 later = later._earlier
             later._earlier = holding._earlier
         holding._earlier = None
 
-    def _stall(self, change: int, restart: bool) -> None:
-        """Count one reason more, or one fewer, for `wait_for` time to stand still."""
-        if not self._own().stalls:
-            self._about.stalled_since = self._scheduler.now
-        self._about.stalls += change
-        self._disturbed = True
-        if self._value is WAITING:
-            self._its_request().adjust(restart)
+    def _holdings(self) -> list[Any]:
+        """Earliest first."""
+        holdings, holding = [], self._latest_holding
+        while holding is not None:
+            holdings.append(holding)
+            holding = holding._earlier
+        return holdings[::-1]
+
+    def _add_joiner(self, request: Request) -> None:
+        if self._joiners is None:
+            self._joiners = {}
+        self._joiners[request] = None
+
+    def _drop_joiner(self, request: Request) -> None:
+        if self._joiners:
+            self._joiners.pop(request, None)
+
+    # Ending.
 
     def _end_in(self, error: BaseException) -> None:
         """End with an exception, which goes on to the modeller unless it is the cancellation."""
-        scheduler = self._scheduler
-        scheduler.current = None
+        self._scheduler.current = None
         if self._body is not None:
             self._end(None)
         if not isinstance(error, Cancelled):
-            blame.attribute(error, self.name, scheduler.now)
+            blame.attribute(error, self.name, self._scheduler.now)
             raise error
 
     def _end(self, result: Any) -> None:
-        if result is not None and _was_to_be_yielded(result):
-            self._scheduler.abort(misuse.returned(result, self), self)
         scheduler = self._scheduler
-        if self._value is not result:
-            self._value = result
-        if self._request is not None:
-            self._request = None
-        older, younger = self._older, self._younger
-        scheduler.current = self._body = self._older = self._younger = None
-        if older is not None:
-            older._younger = younger
-        if younger is None:
-            scheduler.youngest = older
-        else:
-            younger._older = older
-        if self._disturbed and scheduler.closed:
-            while self._latest is not None:
-                self._forget(self._latest)
+        if result is not None:
+            self._refuse_unyielded(result)
+        self._value = result
+        scheduler.current = self._body = self._request = None
+        scheduler.living.remove(self)
+        if scheduler.closed:
+            while self._latest_holding is not None:
+                self._forget(self._latest_holding)
             return
-        if self._latest is not None:
-            while (holding := self._latest) is not None:
+        if self._latest_holding is not None:
+            while (holding := self._latest_holding) is not None:
                 holding._release()
             scheduler.settle()
-        if scheduler.trace is not None:
+        if scheduler.log is not None:
             scheduler.note(self, "end", None, None)
-        source = self._about.source
-        if source is not None:
-            source.depart(self)
-        if self._about.joiners is not None:
-            Request.succeed_all(self._about.joiners, result)
+        self._origin._depart(self)
+        if self._joiners is not None:
+            for request in list(self._joiners):
+                if request in self._joiners:  # one `first_of` may be there twice
+                    request.succeed(result)
+
+    def _refuse_unyielded(self, result: Any) -> None:
+        """End the run if the function has returned what it was to yield."""
+        if isinstance(result, Request) and result.unused:
+            call = result.discard()
+        elif type(result) is GeneratorType and lint.is_unbegun_helper(result):
+            call = f"{result.__name__}(...)"
+        else:
+            return
+        error = advice.returned(call, isinstance(result, Request))
+        blame.attribute(
+            error, self.name, self._scheduler.now, blame.line_that_calls(call, self._body)
+        )
+        RUNS.abort(self._scheduler, error, self)
+
+    # Telling of it.
+
+    def _enrol(self) -> int:
+        """Its id in the trace, which it gets when it first appears there."""
+        if not self._trace_id:
+            self._trace_id = self._scheduler.log.enrol(self._origin.name, self._number)
+        return self._trace_id
+
+    def _keep_out_of_trace(self) -> None:
+        self._trace_id = -1
+
+    def _blame(self, error: BaseException) -> BaseException:
+        """An error that others raise, made to read as if the process had, where it waits."""
+        blame.point_at(error, self._frame(), self.name, self._scheduler.now)
+        return error
+
+    def _frame(self) -> FrameType | None:
+        """The modeller's innermost frame, in which it waits."""
+        return blame.innermost_frame(self._body)
+
+    def _prefetch(self) -> None:
+        memory.prefetch_object(self._body)
+
+    def _describe(self) -> str:
+        if self._value is WAITING:
+            return end_of_activity(self.name, self._sleep_duration)
+        return f"{self.name} starts"
 
     def _repr_html_(self) -> str:
-        from procsim.views.display import process
-
-        return process(self)
+        return _display.html(self)
 
     def __repr__(self) -> str:
         name = self.name
         if not self.alive:
-            state = "cancelled" if self._about.cancelling else "ended"
+            state = "cancelled" if self._cancellations else "ended"
         elif self._value is WAITING:
-            state = f"in {self._its_request()!r}"
+            state = f"in {self._awaited_request()!r}"
         else:
             state = "running" if self._scheduler.current is self else "about to run"
-        return f"<Process {name}: {'suspended, ' if self._about.suspended else ''}{state}>"
+        return f"<Process {name}: {'suspended, ' if self._suspended else ''}{state}>"
 
 
-def _was_to_be_yielded(result: Any) -> bool:
-    if isinstance(result, Request):
-        return bool(result.fresh)
-    return type(result) is GeneratorType and misuse.is_unbegun_helper(result)
+class Roster:
+    """The processes that have not ended, each linked to the next older and the next younger."""
 
+    def __init__(self) -> None:
+        self.youngest: Process | None = None
 
-zero(Process, _request=None, _about=None, _error=None)
+    def add(self, process: Process) -> None:
+        """Take in a new process."""
+        if self.youngest is not None:
+            self.youngest._younger, process._older = process, self.youngest
+        self.youngest = process
+
+    def remove(self, process: Process) -> None:
+        """Strike off a process."""
+        if process._older is not None:
+            process._older._younger = process._younger
+        if process._younger is None:
+            self.youngest = process._older
+        else:
+            process._younger._older = process._older
+        process._older = process._younger = None
+
+    def oldest_first(self) -> list[Process]:
+        """All of them."""
+        processes, process = [], self.youngest
+        while process is not None:
+            processes.append(process)
+            process = process._older
+        return processes[::-1]

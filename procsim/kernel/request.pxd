@@ -1,50 +1,54 @@
 cimport cython
-from procsim.kernel.epoch cimport Epoch
+from procsim.kernel cimport native
 from procsim.kernel.event_list cimport Notice
 from procsim.kernel.process cimport Process
+from procsim.kernel.runs cimport Runs
+from procsim.stats.clock cimport is_plain
 
-cdef Epoch EPOCH
-cdef object WAITING
+cdef Runs RUNS
 
 
 cdef class Request(Notice):
     cdef public Process process
     cdef public Request parent
-    cdef public object timeout
-    cdef public Timer timer
-    cdef public Py_ssize_t fresh
+    cdef readonly Py_ssize_t unused
     cdef public double since
+    cdef Request _earlier
+    cdef object timeout
+    cdef readonly Timer timer
 
-    @cython.locals(plain=bint)
-    cpdef void issue(self, timeout) except *
+    cpdef int issue(self, timeout) except -1
     cdef submit(self, Process process)
     cdef int bind(self, Process process) except -1
     cpdef attempt(self)
     cpdef void enlist(self) except *
     cpdef void delist(self) except *
 
-    @cython.locals(patience=double, time=double, timer=Timer)
+    @cython.locals(timer=Timer)
     cdef void wait(self) except *
-    cpdef void withdraw(self) except *
-    cpdef void succeed(self, value) except *
-    cpdef won_by(self, Request child, value)
+    cdef int withdraw(self) except -1
+    cpdef void serve(self) except *
+    cpdef int succeed(self, value) except -1
+    cdef int conclude(self, value) except -1
+    cpdef become_part_of(self, Request parent)
+    cdef outcome(self, Request child, value)
     cpdef adjust(self, bint restart)
-    cpdef remaining(self)
-
-
-cdef class Waiter(Request):
-    cdef Waiter _ahead, _behind
-    cdef readonly bint _queued
-
-
-cdef class Holding(Waiter):
-    cdef readonly Holding _earlier
-    cdef readonly object _loss
-
     cpdef void _release(self) except *
+    cdef bint _ends_with(self, error) except -1
+    cpdef remaining(self)
+    cpdef discard(self)
 
 
 cdef class Timer(Notice):
-    cdef readonly Request request
+    cdef Request request
 
-    cpdef void _occur(self) except *
+    cpdef _occur(self)
+
+
+@cython.final
+cdef class Spares:
+    cdef Notice _latest
+    cdef Py_ssize_t _room
+
+    cdef void keep(self, Request request) noexcept
+    cdef take(self)

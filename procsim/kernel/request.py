@@ -10,13 +10,14 @@ from __future__ import annotations
 from collections.abc import Generator
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
-from procsim.errors import ModelError, Preempted, TimedOut
+from procsim.diagnostics import advice
+from procsim.errors import TimedOut
 from procsim.inputs.checks import as_duration
-from procsim.kernel import misuse
+from procsim.kernel import native
 from procsim.kernel.constants import TIMEOUT, WAITING
-from procsim.kernel.epoch import EPOCH
 from procsim.kernel.event_list import Notice
-from procsim.kernel.native import zero
+from procsim.kernel.runs import RUNS
+from procsim.stats.clock import is_plain
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process
@@ -28,93 +29,86 @@ class Request(Notice):
     It can also be given to `first_of` or `blocking.perform`.
     """
 
-    # A kind of request overrides `attempt`, `enlist` and `delist`, calls `succeed` when it is met,
-    # and calls `issue` last in its constructor. It stands in at most one line or list at a time.
-
-    fresh: int  # its epoch until it is yielded, and then 0
-    parent: Request | None  # the `first_of` that it is part of
     process: Process
-    since: float
+    parent: Request | None  # the `first_of` that it is part of
+    unused: int  # its stamp from `RUNS` until it is yielded, and then 0
+    since: float  # when it began to wait
     timeout: Any
     timer: Timer | None
+    _earlier: Any  # if its process holds something by it: what the process obtained before
 
     def issue(self, timeout: Any) -> None:
-        """Make the request ready to be yielded."""
-        if timeout is not None:
-            plain = (type(timeout) is float or type(timeout) is int) and timeout >= 0
-            self.timeout = timeout if plain else as_duration(timeout, "timeout")
-        self.fresh = EPOCH.number or EPOCH.raise_fault()
+        """Make the request ready to be yielded. Its maker calls this last."""
+        if timeout is not None and not (is_plain(timeout) and timeout >= 0):
+            timeout = as_duration(timeout, "timeout")
+        self.timeout = timeout
+        self.unused = RUNS.stamp()
+
+    def submit(self, process: Process) -> Any:
+        """Go the long way. An override is a short cut for the usual case, and raises nothing."""
+        return process._submit(self)
 
     def bind(self, process: Process) -> None:
         """Hand the request to the process that yielded it."""
-        if not self.fresh:
-            raise ModelError(f"{self!r} was already used. Make a new request for each yield.")
-        self.fresh = 0
+        if not self.unused:
+            raise advice.already_used(self)
+        self.unused = 0
         self.process = process
 
-    def submit(self, process: Process) -> Any:
-        """Go through `Process._submit`. An override is a short cut for the usual case.
-
-        A short cut raises nothing, and is not taken by a process that something has disturbed.
-        """
-        return process._submit(self)
-
     def attempt(self) -> Any:
-        """Meet the request now and return its value, or return WAITING and change nothing.
-
-        Serving those whom that makes eligible is left to `settle`.
-        """
+        """Meet the request now and return its value, or return WAITING and change nothing."""
         return WAITING
 
     def enlist(self) -> None:
         """Join whatever will call `succeed`."""
 
     def delist(self) -> None:
-        """Leave whatever `enlist` joined, if still there. Serving others is left to `settle`."""
+        """Leave whatever `enlist` joined, if still there."""
 
     def wait(self) -> None:
         """Enlist, and start the timeout."""
+        scheduler = self.process._scheduler
+        self.since = scheduler.now
         if self.timeout is None:
             self.enlist()
             return
-        scheduler = self.process._scheduler
-        if type(self.timeout) is float or type(self.timeout) is int:
-            patience = self.timeout
-            time = scheduler.now + patience
-        else:
-            time = scheduler.timebase.after(scheduler.now, self.timeout, "timeout")
+        time = scheduler.after(self.timeout, "timeout")
         self.enlist()
-        timer = self.timer = Timer()
-        timer.request = self
-        timer._rank = TIMEOUT
-        scheduler.schedule(timer, time)
+        timer = self.timer = Timer.__new__(Timer)
+        timer.request, timer._rank = self, TIMEOUT
+        scheduler.events.schedule(timer, time)
 
     def withdraw(self) -> None:
         """Leave the event list and every queue."""
         if self.timer is not None:
-            self.process._scheduler.cancel(self.timer)
+            self.process._scheduler.events.remove(self.timer)
             self.timer = None
         self.delist()
 
+    def serve(self) -> None:
+        """Be met, now that the place that it waits at has offered it."""
+        raise NotImplementedError
+
     def succeed(self, value: Any) -> None:
-        """End the wait: the process resumes with `value`."""
+        """End the wait, and enable the process to resume with `value`."""
+        self.conclude(value)
+        self.process._enable()
+
+    def conclude(self, value: Any) -> None:
+        """End the wait. Whoever calls this sees to it that the process runs."""
         if self.parent is None:
-            self.process._wake(value)
+            self.withdraw()
+            self.process._end_wait(value)
         else:
-            self.parent.won_by(self, value)
+            parent = self.parent
+            parent.conclude(parent.outcome(self, value))
 
-    @staticmethod
-    def succeed_all(audience: dict[Request, None], value: Any) -> None:
-        """Meet every request in an audience, in order. Each leaves it as it is withdrawn."""
-        for request in list(audience):
-            if request in audience:  # one `first_of` may be there twice
-                request.succeed(value)
+    def become_part_of(self, parent: Request) -> None:
+        """Be used up by a request that is made of others."""
+        self.unused, self.parent = 0, parent
 
-    def _describe(self) -> str:
-        return f"{self.process.name} ends {self!r}"
-
-    def won_by(self, child: Request, value: Any) -> None:
-        """Hear that a request made of others has had one of them met."""
+    def outcome(self, child: Request, value: Any) -> Any:
+        """The value of a request made of others, when one of them is met."""
         raise NotImplementedError
 
     def adjust(self, restart: bool) -> None:
@@ -122,6 +116,14 @@ class Request(Notice):
 
     def undo(self, value: Any) -> None:
         """Give back what the request obtained: its process was cancelled before it could see it."""
+
+    def _release(self) -> None:
+        """Give back what its process holds by it, and have the process `_forget` it."""
+        raise NotImplementedError
+
+    def _ends_with(self, error: BaseException) -> bool:
+        """Whether an error that the process is about to get is the news that it has lost this."""
+        return False
 
     def remaining(self) -> float | None:
         """The time that an activity has still to run. A delay has none."""
@@ -131,55 +133,32 @@ class Request(Notice):
         """The simple requests that this one is made of."""
         return [self]
 
+    def discard(self) -> str:
+        """Give it up unused, for an error that is about it, and return its words."""
+        self.unused = 0
+        return repr(self)
+
+    def _describe(self) -> str:
+        return f"{self.process.name} ends {self!r}"
+
     def __enter__(self) -> Any:
-        self.fresh = 0
-        raise ModelError(
-            f'"with {self!r}:" lacks its yield. Write "with (yield {self!r}):" in a generator, or '
-            "import the verb from procsim.blocking for a plain function."
-        )
+        raise advice.with_lacks_yield(self.discard())
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         """Python looks this up before it calls `__enter__`."""
 
     def __iter__(self) -> NoReturn:
-        self.fresh = 0
-        raise ModelError(f'{self!r} is a request, not a generator. Write "yield {self!r}".')
+        raise advice.not_a_generator(self.discard())
 
     def __or__(self, other: object) -> NoReturn:
-        raise misuse.combined(self, other, "|")
+        raise advice.joined_with("|", self.discard(), words_for(other))
 
     def __and__(self, other: object) -> NoReturn:
-        raise misuse.combined(self, other, "&")
+        raise advice.joined_with("&", self.discard(), words_for(other))
 
     def __del__(self) -> None:
-        # Dropping the last reference is the one moment at which a missing yield shows.
-        if self.fresh:
-            misuse.never_yielded(repr(self), self.fresh)
-
-
-zero(Request, fresh=0, parent=None, since=0.0, timeout=None, timer=None)
-
-
-class Waiter(Request):
-    """A request that can stand in a line. Its `key` is the priority that the process asked with."""
-
-    _ahead: Waiter | None
-    _behind: Waiter | None
-    _queued: bool
-
-
-class Holding(Waiter):
-    """A request whose process, once it is met, holds something until it gives it back or ends."""
-
-    _earlier: Any  # what its process obtained before
-    _loss: Preempted | None  # it was taken away, and its process is yet to be told
-
-    def _release(self) -> None:
-        raise NotImplementedError
-
-
-zero(Waiter, _ahead=None, _behind=None, _queued=False)
-zero(Holding, _earlier=None, _loss=None)
+        if self.unused:
+            RUNS.dropped(repr(self), self.unused)
 
 
 class Timer(Notice):
@@ -187,13 +166,40 @@ class Timer(Notice):
 
     request: Request
 
-    def _describe(self) -> str:
-        return f"{self.request.process.name} times out of {self.request!r}"
-
     def _occur(self) -> None:
         process, text = self.request.process, repr(self.request)
         process._scheduler.note(process, "timeout", None, text)
         process._fail(TimedOut(f"{text} timed out."))
+
+    def _describe(self) -> str:
+        return f"{self.request.process.name} times out of {self.request!r}"
+
+
+class Spares:
+    """Spent requests, to be used again: making one costs as much as meeting it."""
+
+    def __init__(self, most: int) -> None:
+        self._latest: Any = None  # each is linked to the `_next`
+        self._room = most
+
+    def keep(self, request: Request) -> None:
+        """Take in a request that has been yielded, and is not on the event list."""
+        if self._room > 0:
+            self._room -= 1
+            self._latest, request._next = request, self._latest
+
+    def take(self) -> Any:
+        """A request to which nothing else refers, so that no one sees it change. Or None."""
+        request = self._latest
+        if request is not None:
+            self._room += 1
+            self._latest, request._next = request._next, None
+        return request if native.references(request) == native.ALONE else None
+
+
+def words_for(anything: object) -> str:
+    """Something that is at fault, in words. If it is a request, it is discarded."""
+    return anything.discard() if isinstance(anything, Request) else repr(anything)
 
 
 # The return type of a process that is written as a generator.

@@ -1,52 +1,56 @@
 cimport cython
 from procsim.kernel cimport native
 from procsim.kernel.event_list cimport EventList, Notice
-from procsim.kernel.heap cimport Entry
+from procsim.kernel.request cimport Request
+from procsim.kernel.process cimport Process, Roster
+from procsim.stats.clock cimport is_plain
 from procsim.recording.log cimport Log
-from procsim.kernel.process cimport Process
-
-cdef double _FOREVER
-cdef long long _UNTRACED
+from procsim.stats.clock cimport Clock
 
 
-cdef class Settler:
-    cdef public bint _unsettled
-
-    cpdef _eligible(self)
-    cpdef void _serve(self, entry) except *
+cdef class HasWaiters:
+    cdef Request _offer(self)
 
 
-cdef class Scheduler(EventList):
+@cython.final
+cdef class Scheduler(Clock):
     cdef object __weakref__
-    cdef readonly Notice ready, last_ready
-    cdef readonly Log trace
-    cdef readonly list after_step, after_warmup, unsettled, cancellers
-    cdef public Process current, youngest
-    cdef public object conditions, relief_expected, fault
-    cdef public long long steps_left, step_limit, first_epoch, greenlets
-    cdef readonly long long number
-    cdef public bint stopping, testing, closed, wary
-    cdef bint _settling
-    cdef long long _background_run
-    cdef double _events_left, _looped_at
-    cdef set _warned
+    cdef readonly object timebase, warn
+    cdef readonly EventList events
+    cdef readonly Roster living
+    cdef readonly Log log
+    cdef readonly long long serial_number
+    cdef readonly list cancellers, after_step
+    cdef public Process current
+    cdef public object conditions, relief_expected
+    cdef public bint allows_short_cuts, in_predicate, stopping
+    cdef readonly bint closed
+    cdef readonly Py_ssize_t greenlets
+    cdef readonly Notice first_enabled
+    cdef Notice _last_enabled
+    cdef list _unsettled
+    cdef bint _settling, _bounded
+    cdef long long _turns_given, _backgrounds_in_a_row, _steps_left, _step_limit
+    cdef double _horizon, _events_left, _loop_broken_at
 
+    cpdef run(self, double horizon, bint bounded, double most_events)
+    cdef inline Notice upcoming(self)
+    cdef inline Process take(self, Notice notice)
+    cpdef int advance(self, double time) except -1
     cpdef void enable(self, Notice notice) noexcept
-    cpdef enable_first(self, Notice notice)
+    cdef void enable_first(self, Notice notice) noexcept
+    cpdef bint has_work(self) except -1
+    cdef double at(self, time, what) except? -1
+    cdef double after(self, duration, what) except? -1
+    cpdef long long next_turn(self) noexcept
+    cdef int unsettle(self, HasWaiters place) except -1
+    cpdef int settle(self) except -1
 
-    @cython.locals(notice=Notice)
-    cpdef disable_after(self, Notice ahead)
+    @cython.locals(best=Request, place=HasWaiters, index=Py_ssize_t)
+    cdef Request _most_entitled(self)
+    cdef int count_steps(self, int steps, Process process) except -1
+    cdef _break_loop(self, Process suspect)
+    cdef bint may_relay(self) except -1
 
-    @cython.locals(notice=Notice, time=double)
-    cpdef run(self, double horizon, bint bounded, bint single)
-
-    @cython.locals(notice=Notice)
-    cdef relay(self, hub, bint has_worker)
-    cdef bint _may_take(self, Notice notice, double horizon, bint bounded) except -1
-    cpdef advance(self, double time)
-    cpdef review(self)
-    cpdef void settle(self) except *
-
-    @cython.locals(best=Entry, entry=Entry, server=Settler, guard=Settler, index=Py_ssize_t)
-    cdef int _serve_one(self) except -1
-    cpdef void note(self, Process process, action, subject, value) except *
+    @cython.locals(who=int)
+    cpdef int note(self, Process process, action, subject, value) except -1

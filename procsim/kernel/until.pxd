@@ -1,3 +1,4 @@
+from procsim.kernel.place cimport Place
 from procsim.kernel.process cimport Process
 
 cdef long _NO_PREDICATE

@@ -1,31 +1,43 @@
 cimport cython
-from procsim.kernel.heap cimport Entry, Heap
-from procsim.kernel.request cimport Waiter
+from procsim.kernel.heap cimport Heap
+from procsim.kernel.place cimport Waiter
 from procsim.kernel.scheduler cimport Scheduler
-from procsim.stats.peak cimport Peak
-
-cdef double _EXACT
-
-
-@cython.locals(key=double)
-cpdef bint is_plain(value) except -1
+from procsim.stats.headcount cimport Headcount
+from procsim.stats.tally cimport Tally
 
 
-cdef class WaitQueue:
-    cdef readonly Py_ssize_t size
-    cdef readonly Peak peak
-    cdef public double stayed
+@cython.final
+cdef class Chain:
+    cdef Waiter first, last
+
+    cdef void append(self, Waiter waiter) noexcept
+    cdef void remove(self, Waiter waiter) noexcept
+
+
+cdef class WaitQueue(Headcount):
+    cdef readonly Tally waits
     cdef readonly Scheduler _scheduler
-    cdef Waiter _head, _tail
-    cdef readonly Heap _others
+    cdef readonly Heap _heap
+    cdef Chain _chain
+    cdef long long _delayed, _balked, _reneged
+    cdef double _stayed
 
-    @cython.locals(other=Entry)
-    cpdef first(self)
-    cpdef void add(self, Waiter waiter) except *
-    cpdef void cut_in(self, Waiter waiter) except *
-
-    @cython.locals(ahead=Waiter, behind=Waiter)
-    cpdef void remove(self, Waiter waiter) except *
+    cpdef Waiter first(self)
 
     @cython.locals(waiter=Waiter)
-    cpdef double staying(self, double until)
+    cdef Waiter first_to_go(self)
+
+    @cython.locals(waiter=Waiter)
+    cdef bint holds_up(self, Waiter newcomer) except -1
+    cpdef void add(self, Waiter waiter) except *
+    cpdef int cut_in(self, Waiter waiter, int rank, long long order) except -1
+
+    @cython.final
+    cdef inline int _take_in(self, Waiter waiter, int rank, long long order) except -1
+    cpdef void remove(self, Waiter waiter) except *
+    cdef int count_served(self, double waited) except -1
+    cpdef count_balked(self)
+    cdef void count_reneged(self) noexcept
+
+    @cython.locals(waiter=Waiter)
+    cdef double _staying(self, double until) except? -1

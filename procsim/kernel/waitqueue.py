@@ -1,127 +1,169 @@
-"""A waiting line, in order of priority and then of joining."""
+"""A queue, in order of priority and then of joining, which counts all that happens in it."""
 
 from __future__ import annotations
 
 import heapq
+from math import nan
 from typing import TYPE_CHECKING, Any
 
-from procsim.inputs.checks import EXACT
 from procsim.kernel.heap import Entry, Heap
-from procsim.stats.peak import Peak
+from procsim.stats.headcount import Headcount
+from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from procsim.kernel.request import Waiter
+    from procsim.kernel.place import Waiter
     from procsim.kernel.scheduler import Scheduler
 
-_EXACT = float(EXACT)
 
+class Chain:
+    """Waiters linked to their neighbours, so that any can leave at once. Each is in one at most."""
 
-def is_plain(value: Any) -> bool:
-    """Whether a value, such as a priority, is a number that a float holds with nothing lost."""
-    if type(value) is not int and type(value) is not float:
-        return False
-    try:
-        key = float(value)
-    except OverflowError:
-        return False
-    return -_EXACT < key < _EXACT
+    def __init__(self) -> None:
+        self.first: Waiter | None = None
+        self.last: Waiter | None = None
 
-
-class WaitQueue:
-    """Waiters in order of their turn, and the statistics of their number.
-
-    Those who join at the back, as all do under plain FIFO, form a linked list and cost O(1). Those
-    who cut in go to a heap. The area under the length is the sum of the times that waiters stay.
-    """
-
-    def __init__(self, scheduler: Scheduler) -> None:
-        self.size = 0
-        self.peak = Peak(scheduler)
-        self.stayed = 0.0  # by those who have left since the warm-up
-        self._scheduler = scheduler
-        self._head: Waiter | None = None
-        self._tail: Waiter | None = None
-        self._others = Heap()
-
-    def first(self) -> Any:
-        """The waiter whose turn it is, or None."""
-        if self._others.size:
-            other = self._others.top
-            if self._head is None or other._precedes(self._head):
-                return other
-        return self._head
-
-    def add(self, waiter: Waiter) -> None:
-        """Let a waiter join, behind its equals."""
-        scheduler = self._scheduler
-        waiter._order = scheduler.serial = scheduler.serial + 1
-        tail = self._tail
-        if tail is None:
-            self._head = waiter
-        elif tail._key <= waiter._key:
-            tail._behind = waiter
-            waiter._ahead = tail
+    def append(self, waiter: Waiter) -> None:
+        """Add one at the end."""
+        if self.last is None:
+            self.first = waiter
         else:
-            self.cut_in(waiter)
-            return
-        self._tail = waiter
-        waiter._queued = True
-        waiter.since = scheduler.now
-        if self.size >= self.peak.value:
-            self.peak.leave(self.size)
-        self.size += 1
-
-    def cut_in(self, waiter: Waiter) -> None:
-        """Let a waiter join at the place that its `rank` and `order` give it."""
-        self._others.push(waiter)
-        waiter._queued = True
-        waiter.since = self._scheduler.now
-        self.peak.leave(self.size)
-        self.size += 1
+            self.last._behind, waiter._ahead = waiter, self.last
+        self.last = waiter
 
     def remove(self, waiter: Waiter) -> None:
-        """Take out a waiter, from anywhere in the line."""
-        if self.size > self.peak.value:
-            self.peak.leave(self.size)
-        self.size -= 1
-        scheduler = self._scheduler
-        if scheduler.counting:
-            self.stayed += scheduler.now - waiter.since
-        waiter._queued = False
-        behind = waiter._behind
-        if waiter is self._head:
-            self._head = behind
-            if behind is None:
-                self._tail = None
-            else:
-                behind._ahead = waiter._behind = None
-        elif waiter._slot:
-            self._others.remove(waiter)
+        """Take one out, from anywhere."""
+        if waiter._ahead is None:
+            self.first = waiter._behind
         else:
-            ahead = waiter._ahead
-            assert ahead is not None
-            ahead._behind = behind
-            waiter._ahead = waiter._behind = None
-            if behind is None:
-                self._tail = ahead
-            else:
-                behind._ahead = ahead
+            waiter._ahead._behind = waiter._behind
+        if waiter._behind is None:
+            self.last = waiter._ahead
+        else:
+            waiter._behind._ahead = waiter._ahead
+        waiter._ahead = waiter._behind = None
 
-    def _linked(self) -> Iterator[Any]:
-        waiter = self._head
+    def __iter__(self) -> Iterator[Any]:
+        waiter = self.first
         while waiter is not None:
             yield waiter
             waiter = waiter._behind
 
+
+class WaitQueue(Headcount):
+    """Those who join at the back, as all do under plain FIFO, form a chain and cost O(1).
+
+    Those who cut in go to a heap. The area under the length is the sum of the times that they stay.
+    """
+
+    def __init__(self, scheduler: Scheduler, name: str, keep: bool = False) -> None:
+        record = scheduler.log is not None
+        Headcount.__init__(self, scheduler, record)
+        self.waits = Tally(f"{name}.wait", scheduler, keep or record)
+        self._delayed = self._balked = self._reneged = 0
+        self._stayed = 0.0  # by those who have left since the warm-up
+        self._scheduler = scheduler
+        self._chain = Chain()
+        self._heap = Heap()
+        scheduler.after_warmup.append(self._end_warmup)
+
+    def first(self) -> Any:
+        """The waiter whose turn it is, or None."""
+        first = self._chain.first
+        if self._heap.size and (first is None or self._heap.top._precedes(first)):
+            return self._heap.top
+        return first
+
+    def first_to_go(self) -> Waiter | None:
+        """The first who can go and is not held up, of a queue that is not empty."""
+        waiter: Waiter = self.first()
+        if not waiter.choosy:
+            return waiter if waiter.can_go() else None
+        for waiter in self:
+            if waiter.can_go():
+                return waiter
+            if not waiter.choosy:
+                break
+        return None
+
+    def holds_up(self, newcomer: Waiter) -> bool:
+        """Whether someone in the queue is to go before a newcomer."""
+        for waiter in self:
+            if waiter._key > newcomer._key:
+                break
+            if not waiter.choosy:
+                return True
+        return False
+
+    def add(self, waiter: Waiter) -> None:
+        """Let a waiter join, behind its equals."""
+        last = self._chain.last
+        if last is not None and last._key > waiter._key:
+            self.cut_in(waiter, 0, self._scheduler.next_turn())
+        else:
+            self._chain.append(waiter)
+            self._take_in(waiter, 0, self._scheduler.next_turn())
+
+    def cut_in(self, waiter: Waiter, rank: int, order: int) -> None:
+        """Let a waiter join among its equals, at the place that `rank` and `order` give it."""
+        self._take_in(waiter, rank, order)
+        self._heap.push(waiter)
+
+    def _take_in(self, waiter: Waiter, rank: int, order: int) -> None:
+        waiter._rank, waiter._order = rank, order
+        waiter.queued, waiter.since = True, self._scheduler.now
+        self.change(1)
+
+    def remove(self, waiter: Waiter) -> None:
+        """Take out a waiter, from anywhere in the queue."""
+        if waiter._ticket:
+            self._heap.remove(waiter)
+        else:
+            self._chain.remove(waiter)
+        waiter.queued = False
+        self.change(-1)
+        if self._scheduler.counting:
+            self._stayed += self._scheduler.now - waiter.since
+
     def __iter__(self) -> Iterator[Any]:
         """The waiters in order, at a cost only for those that are read."""
-        if not self._others.size:
-            return self._linked()
-        return iter(heapq.merge(self._linked(), self._others, key=Entry._turn))
+        if not self._heap.size:
+            return iter(self._chain)
+        return iter(heapq.merge(self._chain, self._heap, key=Entry._turn))
 
-    def staying(self, until: float) -> float:
-        """The time that those now in line will have stayed by then, in all."""
-        waiters = *self._linked(), *self._others.unordered()
-        return sum([until - waiter.since for waiter in waiters])
+    def count_served(self, waited: float) -> None:
+        """Count one who is served after a wait of that length, which may be 0."""
+        if self._scheduler.counting:
+            self.waits._observe(waited)
+            self._delayed += waited != 0.0
+
+    def count_balked(self) -> None:
+        """Count one who is turned away."""
+        self._balked += self._scheduler.counting
+
+    def count_reneged(self) -> None:
+        """Count one who leaves unserved."""
+        self._reneged += self._scheduler.counting
+
+    def _staying(self, until: float) -> float:
+        """The time that those now in the queue will have stayed by then, in all."""
+        return sum([until - waiter.since for waiter in [*self._chain, *self._heap.unordered()]])
+
+    def _end_warmup(self) -> None:
+        """Those who straddle the warm-up will add all their time, so take off the early part."""
+        self._stayed = -self._staying(self._scheduler.warmup)
+
+    def figures(self, born: float) -> dict[str, float]:
+        """Its statistics since the warm-up, or since `born` if that is later."""
+        clock, served = self._scheduler, self.waits.count
+        waits = self.waits._figures("count", "mean", "std", "min", "max")
+        return {
+            "queue.mean": clock.average(self._stayed + self._staying(clock.now), born),
+            "queue.max": self.peak(),
+            **{f"wait.{name}": value for name, value in waits.items()},
+            "p_wait": self._delayed / served if served else nan,
+            "balked": self._balked,
+            "reneged": self._reneged,
+            "waiting": self.size,
+        }

@@ -1,40 +1,34 @@
 cimport cython
-from procsim.kernel cimport native, waitqueue
-from procsim.kernel.epoch cimport Epoch
 from procsim.kernel.process cimport Process
-from procsim.kernel.request cimport Request
+from procsim.kernel.request cimport Request, Spares
+from procsim.stats.clock cimport is_plain
 
-cdef Epoch EPOCH
 cdef object WAITING, _ZERO
-cdef _Spare _SPARE
+cdef Spares _SPARE_ACTIVITIES
 
 
-@cython.locals(request=Activity)
-cdef Request _on_terms(duration, priority)
+@cython.locals(activity=Activity, plain=bint)
+cdef Request new_activity(duration, priority)
 
 
-@cython.locals(request=Activity)
-cpdef activity_of(Process process)
+@cython.locals(activity=Activity)
+cpdef Request stand_in_for(Process process, double duration)
 
 
 cdef class Activity(Request):
-    cdef readonly object duration
+    cdef object duration
     cdef double left
-    cdef bint _exact
+    cdef bint _given_as_timedelta
 
+    cdef submit(self, Process process)
     cpdef attempt(self)
     cpdef void enlist(self) except *
     cpdef void delist(self) except *
-    cpdef void _occur(self) except *
+    cpdef _occur(self)
 
     @cython.locals(end=double)
     cpdef adjust(self, bint restart)
     cpdef remaining(self)
-
-
-cdef class Nap(Activity):
-    @cython.locals(nap=double)
-    cdef submit(self, Process process)
 
 
 cdef class Appointment(Request):
@@ -42,7 +36,7 @@ cdef class Appointment(Request):
 
     cpdef void enlist(self) except *
     cpdef void delist(self) except *
-    cpdef void _occur(self) except *
+    cpdef _occur(self)
 
 
 cdef class Join(Request):
@@ -51,8 +45,3 @@ cdef class Join(Request):
     cpdef attempt(self)
     cpdef void enlist(self) except *
     cpdef void delist(self) except *
-
-
-@cython.final
-cdef class _Spare:
-    cdef Nap nap

@@ -1,22 +1,22 @@
 # cython: binding=False, embedsignature=True, embedsignature.format=clinic
-"""Waiting for time to pass, and for a process to end."""
+"""Waiting for time to pass, for a time to come, and for a process to end."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from procsim.errors import ModelError, moment
+from procsim.diagnostics import advice
+from procsim.errors import moment
 from procsim.inputs.checks import Duration, as_duration, as_number, is_timedelta
-from procsim.kernel import native, waitqueue
 from procsim.kernel.constants import WAITING
-from procsim.kernel.epoch import EPOCH
-from procsim.kernel.native import zero
-from procsim.kernel.request import Request
+from procsim.kernel.request import Request, Spares
+from procsim.stats.clock import is_plain
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process
 
 _ZERO: Any = 0  # a default is told by identity, the cheapest test
+_SPARE_ACTIVITIES = Spares(1)
 
 
 def wait_for(duration: Duration, *, priority: float = 0) -> Request:
@@ -31,38 +31,34 @@ def wait_for(duration: Duration, *, priority: float = 0) -> Request:
     >>> sim.run().time
     3.0
     """
-    if type(duration) is not float or not duration >= 0.0 or priority is not _ZERO:
-        if type(duration) is not int or duration < 0 or priority is not _ZERO:
-            return _on_terms(duration, priority)
-        duration = float(duration)
-    request: Nap = _SPARE.nap
-    _SPARE.nap = None
-    if native.references(request) != native.ALONE:
-        request = Nap()
-    request.duration = duration
-    request.fresh = EPOCH.number or EPOCH.raise_fault()  # `issue`, less a call
-    return request
+    return new_activity(duration, priority)
 
 
-def _on_terms(duration: Any, priority: Any) -> Request:
-    request = Activity()
-    request.duration = as_duration(duration, "the duration of wait_for")
-    request._priority = as_number(priority, "priority")
-    request.issue(None)
-    return request
+def new_activity(duration: Any, priority: Any) -> Request:
+    """`wait_for`, in the form that compiled code can call quickly."""
+    if type(duration) is not float or not float(duration) >= 0.0:
+        plain = is_plain(duration) and duration >= 0
+        duration = float(duration) if plain else as_duration(duration, "the duration of wait_for")
+    activity: Activity = _SPARE_ACTIVITIES.take()
+    if activity is None:
+        activity = Activity.__new__(Activity)
+    activity.duration = duration
+    activity._priority = 0.0 if priority is _ZERO else as_number(priority, "priority")
+    activity.issue(None)
+    return activity
 
 
-def activity_of(process: Process) -> Request:
-    """An activity that takes over a process's nap, and its place on the event list."""
-    request = Activity()
-    request.process = process
-    request.duration = request.left = process._nap
-    process._scheduler.replace(process, request)
-    return request
+def stand_in_for(process: Process, duration: float) -> Request:
+    """The activity of a process that sleeps, which takes over its place on the event list."""
+    activity = Activity.__new__(Activity)
+    activity.process = process
+    activity.duration = activity.left = duration
+    process._scheduler.events.replace(process, activity)
+    return activity
 
 
-def ending(name: str, duration: float) -> str:
-    """The end of an activity, in words."""
+def end_of_activity(name: str, duration: float) -> str:
+    """The notice of an activity, in words."""
     return f"{name} ends wait_for({duration:.4g})"
 
 
@@ -71,12 +67,22 @@ class Activity(Request):
 
     duration: Any
     left: float
-    _exact: bool  # it was given as a timedelta
+    _given_as_timedelta: bool
+
+    def submit(self, process: Process) -> Any:
+        if not self.unused or self._priority or type(self.duration) is not float:
+            return process._submit(self)
+        self.unused = 0
+        _SPARE_ACTIVITIES.keep(self)
+        process._sleep(self.duration)
+        if process._scheduler.log is not None:
+            process._scheduler.note(process, "wait_for", None, self.duration)
+        return WAITING
 
     def attempt(self) -> Any:
         if type(self.duration) is not float:
             timebase = self.process._scheduler.timebase
-            self._exact = is_timedelta(self.duration)
+            self._given_as_timedelta = is_timedelta(self.duration)
             self.duration = timebase.duration(self.duration, "the duration of wait_for")
         self.left = self.duration
         return WAITING
@@ -86,72 +92,36 @@ class Activity(Request):
         self.adjust(False)
 
     def delist(self) -> None:
-        self.process._scheduler.cancel(self)
+        self.process._scheduler.events.remove(self)
 
-    def _occur(self) -> None:
+    def _occur(self) -> Process | None:
         if self.parent is not None:
             self.succeed(None)
-            return
-        # Nothing else is enabled yet, and there is nothing to withdraw from.
-        process = self.process
-        process._value = None
-        process._occur()
+            return None
+        self.conclude(None)
+        return self.process
 
     def adjust(self, restart: bool) -> None:
         scheduler = self.process._scheduler
-        if not self.process._about.stalls:
-            if not self._slot:
+        if not self.process._stalls:
+            if not self._scheduled:
                 end = scheduler.now + self.left
-                if self._exact:
+                if self._given_as_timedelta:
                     end = scheduler.timebase.mend(end, scheduler.now)
-                scheduler.schedule(self, end)
-        elif not self._slot or self._key > scheduler.now:  # work that ends this instant is done
-            if self._slot:
-                self.left = self._key - scheduler.now
-                scheduler.cancel(self)
-            if restart:
-                self.left = self.duration
+                scheduler.events.schedule(self, end)
+        elif not self._scheduled or self._key > scheduler.now:  # work that ends now is done
+            self.left = self.duration if restart else self.remaining()
+            scheduler.events.remove(self)
+
+    def remaining(self) -> float:
+        return self._key - self.process._scheduler.now if self._scheduled else self.left
 
     def _describe(self) -> str:
-        return ending(self.process.name, self.duration)
-
-    def remaining(self) -> float | None:
-        return self._key - self.process._scheduler.now if self._slot else self.left
+        return end_of_activity(self.process.name, self.duration)
 
     def __repr__(self) -> str:
         duration = self.duration
         return f"wait_for({moment(duration) if type(duration) is float else repr(duration)})"
-
-
-class Nap(Activity):
-    """The usual activity. Its process goes on the event list, and it is free to be used again."""
-
-    def submit(self, process: Process) -> Any:
-        if not self.fresh:
-            return process._submit(self)
-        self.fresh = 0
-        _SPARE.nap = self
-        nap = process._nap = self.duration
-        process._request = None
-        process._value = WAITING
-        scheduler = process._scheduler
-        scheduler.schedule(process, scheduler.now + nap)
-        if scheduler.trace is not None:
-            scheduler.note(process, "wait_for", None, self.duration)
-        return WAITING
-
-
-class _Spare:
-    __slots__ = ("nap",)
-
-    nap: Any
-
-
-_SPARE = _Spare()
-_SPARE.nap = None
-zero(Activity, _exact=False)
-native.without_init(Activity)
-native.without_init(Nap)
 
 
 class Appointment(Request):
@@ -163,15 +133,12 @@ class Appointment(Request):
 
     def enlist(self) -> None:
         scheduler = self.process._scheduler
-        if waitqueue.is_plain(self.time) and self.time >= scheduler.now and not scheduler._gridded:
-            time = float(self.time)
-        else:
-            time = scheduler.timebase.future(self.time, "the time of wait_until", scheduler.now)
+        time = scheduler.at(self.time, "the time of wait_until")
         scheduler.note(self.process, "wait_until", None, time)
-        scheduler.schedule(self, time)
+        scheduler.events.schedule(self, time)
 
     def delist(self) -> None:
-        self.process._scheduler.cancel(self)
+        self.process._scheduler.events.remove(self)
 
     def _occur(self) -> None:
         self.succeed(None)
@@ -189,19 +156,18 @@ class Join(Request):
 
     def attempt(self) -> Any:
         if self.other._scheduler is not self.process._scheduler:
-            raise ModelError(f"{self.other.name} belongs to another simulation.")
+            raise advice.foreign_process(self.other.name)
         if self.other is self.process:
-            raise ModelError("a process cannot wait until its own end.")
+            raise advice.waits_for_own_end()
         return WAITING if self.other.alive else self.other.result
 
     def enlist(self) -> None:
-        self.other._audience()[self] = None
-        if self.process._scheduler.trace is not None:
+        self.other._add_joiner(self)
+        if self.process._scheduler.log is not None:
             self.process._scheduler.note(self.process, "wait_until", self.other.name, None)
 
     def delist(self) -> None:
-        if self.other._about.joiners:
-            self.other._about.joiners.pop(self, None)
+        self.other._drop_joiner(self)
 
     def __repr__(self) -> str:
         return f"wait_until({self.other.name})"

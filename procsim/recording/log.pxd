@@ -10,6 +10,7 @@ cdef object _ONE
 @cython.final
 cdef class Log:
     cdef Ledger _records, _enrolled
+    cdef readonly dict priorities
     cdef dict _codes
     cdef list _phrases, _recent, _objects, _rows, _who
 
@@ -19,6 +20,7 @@ cdef class Log:
 
     @cython.locals(number=double, kind=int)
     cdef int add(self, double time, Py_ssize_t who, action, subject, value) except -1
+    cdef mark_priority(self, priority)
     cdef Py_ssize_t size(self) noexcept
 
     @cython.locals(kind=int)

@@ -23,6 +23,7 @@ class Log:
     """
 
     def __init__(self) -> None:
+        self.priorities: dict[int, float] = {}  # by the place of a record. See `mark_priority`
         self._records = Ledger(4)
         self._enrolled = Ledger(2)
         self._codes: dict[tuple[str, str | None], int] = {}
@@ -62,6 +63,10 @@ class Log:
             kind, number = _OBJECT, len(self._objects)
             self._objects.append(value)
         self._records.add(time, who, number, self._code(action, subject) * _KINDS + kind)
+
+    def mark_priority(self, priority: float) -> None:
+        """Say with what priority the process of the last record has joined a queue."""
+        self.priorities[self._records.size - 1] = priority
 
     def size(self) -> int:
         """How many records there are."""

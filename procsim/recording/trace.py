@@ -13,7 +13,7 @@ from procsim.stats.text import Shown, columns
 if TYPE_CHECKING:
     import pandas as pd
 
-_PHRASES = {
+PHRASES = {
     "arrive": "arrives",
     "start": "starts",
     "end": "ends",
@@ -66,7 +66,7 @@ class TraceRecord:
         """What happened, in words."""
         value = moment(self.value) if isinstance(self.value, float) else self.value
         return (
-            _PHRASES[self.action]
+            PHRASES[self.action]
             .format(
                 subject=self.subject or "",
                 value="" if value is None else value,

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError
 from procsim.inputs.checks import as_choice, is_timedelta
-from procsim.kernel.conditions import Line, conditions_of
+from procsim.kernel.conditions import Audience, conditions_of
 from procsim.kernel.constants import CAPACITY
 from procsim.kernel.event_list import Notice
-from procsim.kernel.particulars import of_kind
-from procsim.kernel.process import Process
+from procsim.kernel.process import Origin, Process
 from procsim.kernel.request import Request
 from procsim.kernel.waits import wait_for
-from procsim.resources.capture import capture
+from procsim.resources.grant import new_grant
 
 if TYPE_CHECKING:
     from procsim.resources.capacity import Capacity
@@ -36,7 +35,6 @@ class Breakdowns(Notice):
         clock: str,
     ) -> None:
         self._rank, self._background = CAPACITY, True
-        capacity.scheduler.expect_background()
         self.units = units
         self.repairer = repairer
         self.failed = False
@@ -53,8 +51,7 @@ class Breakdowns(Notice):
         self._left = inf
         if self._by_use:
             conditions_of(self._scheduler)
-            capacity.resource._watchers[self] = None
-            capacity.resource._watchers_changed()
+            capacity.resource._watch(self)
         self._run()
 
     def _run(self) -> None:
@@ -63,19 +60,19 @@ class Breakdowns(Notice):
             up = self._up()
             self._left = self._scheduler.timebase.duration(up, f"{self._name}'s up time")
             self._exact = is_timedelta(up)
-            self.candidates()
+            self.come_true()
 
-    def candidates(self) -> Iterable[Line]:
+    def come_true(self) -> Iterable[Audience]:
         """Start or stop the run-time clock, as a watcher of the resource's use."""
         scheduler = self._scheduler
         wearing = not self._by_use or self._capacity.resource._in_use > 0
-        if wearing and not self._slot:
+        if wearing and not self._scheduled:
             due = scheduler.now + self._left
             due = scheduler.timebase.mend(due, scheduler.now) if self._exact else due
-            scheduler.schedule(self, due)
-        elif not wearing and self._slot:
+            scheduler.events.schedule(self, due)
+        elif not wearing and self._scheduled:
             self._left = self._key - scheduler.now
-            scheduler.cancel(self)
+            scheduler.events.remove(self)
         return ()
 
     def _describe(self) -> str:
@@ -83,7 +80,7 @@ class Breakdowns(Notice):
 
     def is_under_way(self) -> bool:
         """Whether a failure is in progress or on the event list."""
-        return self.failed or self._slot != 0
+        return self.failed or self._scheduled
 
     def _occur(self) -> None:
         scheduler = self._scheduler
@@ -92,16 +89,17 @@ class Breakdowns(Notice):
         self._failures += 1
         scheduler.note(None, "down", self._capacity.resource.name, None)
         self._capacity.count_failures(self.units)
-        about = of_kind(f"{self._name}.repair", None)
         repair = self.repair = Process.__new__(Process)
-        repair._prepare(scheduler, self._mend(), about, self._failures)
+        repair._prepare(scheduler, self._mend(), Origin(f"{self._name}.repair"), self._failures)
         repair._background = True
         scheduler.enable(repair)
-        scheduler.finish_capacity_changes()
+        scheduler.finish_rank(CAPACITY)
 
     def _mend(self) -> Generator[Request, Any, None]:
         if self.repairer is not None:
-            yield capture(self.repairer)
+            grant = new_grant(self.repairer, 1, 0, False, "resume", 0)
+            grant.issue(None)
+            yield grant
         down = self._down()
         duration = self._scheduler.timebase.duration(down, f"{self._name}'s down time")
         # First among the instant's activities, so that whoever comes then finds it working.

@@ -1,38 +1,32 @@
 cimport cython
-from procsim.kernel cimport native, waitqueue
-from procsim.kernel.request cimport Waiter
+from procsim.kernel.place cimport Waiter
+from procsim.kernel.request cimport Request, Spares
 from procsim.kernel.waitqueue cimport WaitQueue
 from procsim.resources.gauge cimport Gauge
 
-cdef object WAITING
+cdef object _ZERO
+
+
+@cython.locals(buffer=Buffer, transfer=Transfer)
+cdef Request new_transfer(target, bint putting, load, amount, match, timeout, priority)
 
 
 cdef class Buffer(Gauge):
     cdef readonly WaitQueue _getters, _putters
+    cdef Spares _spare_gets, _spare_puts
 
-    cpdef _vet(self, bint putting, load, amount, match)
-    cpdef bint _possible(self, Transfer transfer) except -1
-    cpdef _carry_out(self, Transfer transfer)
-    cpdef _queues_changed(self)
-    cpdef _moved(self)
-    cpdef _eligible(self)
-
-    @cython.locals(transfer=Transfer)
-    cdef _first_possible(self, WaitQueue queue)
-
-    @cython.locals(transfer=Transfer)
-    cpdef void _serve(self, entry) except *
+    cdef _vet(self, bint putting, load, amount, match)
+    cdef bint _possible(self, Transfer transfer) except -1
+    cdef _carry_out(self, Transfer transfer)
 
 
 cdef class Transfer(Waiter):
-    cdef readonly Buffer buffer
+    cdef Buffer buffer
     cdef readonly object load, match
     cdef readonly bint putting
-    cdef WaitQueue queue
-    cdef object urgency, failure
+    cdef object _failure
 
-    cdef _aim(self, Buffer buffer, bint putting, priority)
-    cpdef attempt(self)
-    cdef carry_out(self)
-    cpdef void enlist(self) except *
-    cpdef void delist(self) except *
+    cpdef bint can_go(self) except -1
+    cpdef void serve(self) except *
+    cpdef take(self)
+    cpdef announce(self)

@@ -1,4 +1,5 @@
-"""Putting and getting: the waiting that stores and tanks share.
+# cython: binding=False, embedsignature=True, embedsignature.format=clinic
+"""Putting and getting, which stores and tanks share.
 
 Those who put wait for room and those who get wait for stock, each in a queue of their own. One who
 asks for more than there is holds up those behind, unless it is choosing with `match`.
@@ -8,34 +9,104 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from procsim.kernel import native, waitqueue
-from procsim.kernel.constants import WAITING
-from procsim.kernel.native import zero
-from procsim.kernel.request import Waiter
-from procsim.kernel.waitqueue import WaitQueue
+from procsim.errors import InputError
+from procsim.inputs.checks import Duration
+from procsim.kernel.place import Waiter
+from procsim.kernel.request import Request, Spares
 from procsim.resources.gauge import Gauge
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from procsim.inputs.timebase import Time
     from procsim.kernel.scheduler import Scheduler
 
+_ZERO: Any = 0  # a default is told by identity, the cheapest test
 
-NOTHING: Any = ...  # in place of an item or a count that was not given
+
+def put(
+    target: Buffer,
+    item: Any = ...,
+    *,
+    amount: float | None = None,
+    timeout: Duration | None = None,
+    priority: Time = 0,
+) -> Request:
+    """Put an item in a store, or an amount in a tank, waiting for room if need be.
+
+    >>> sim = ps.Simulation(seed=1)
+    >>> shelf = sim.store("shelf", capacity=1)
+    >>> def baker():
+    ...     yield ps.put(shelf, "loaf")
+    >>> _ = sim.start(baker)
+    >>> report = sim.run()
+    >>> shelf.items
+    ['loaf']
+    """
+    return new_transfer(target, True, item, amount, None, timeout, priority)
+
+
+def get(
+    source: Buffer,
+    count: float | None = None,
+    *,
+    amount: float | None = None,
+    match: Callable[[Any], object] | None = None,
+    timeout: Duration | None = None,
+    priority: Time = 0,
+) -> Request:
+    """Take an item from a store, a list of `count` items, or an amount from a tank.
+
+    With `match`, only items for which it returns something true will do.
+
+    >>> sim = ps.Simulation(seed=1)
+    >>> shelf = sim.store("shelf", items=[3, 8, 5, 6])
+    >>> def picker():
+    ...     print((yield ps.get(shelf)), (yield ps.get(shelf, 2, match=lambda n: n % 2 == 0)))
+    >>> _ = sim.start(picker)
+    >>> report = sim.run()
+    3 [8, 6]
+    """
+    return new_transfer(source, False, count, amount, match, timeout, priority)
+
+
+def new_transfer(
+    target: Any, putting: bool, load: Any, amount: Any, match: Any, timeout: Any, priority: Any
+) -> Request:
+    """`put` or `get`, in the form that compiled code can call quickly."""
+    if not isinstance(target, Buffer):
+        advice = " A resource takes capture and free." if hasattr(target, "holders") else ""
+        verb = "put" if putting else "get"
+        raise InputError(f"{verb} takes a store or a tank, not {target!r}.{advice}")
+    buffer = target
+    transfer: Transfer = (buffer._spare_puts if putting else buffer._spare_gets).take()
+    if transfer is None:
+        transfer = Transfer.__new__(Transfer)
+        transfer.buffer, transfer.putting = buffer, putting
+        transfer.aim(buffer, buffer._putters if putting else buffer._getters)
+    transfer._key = 0.0
+    if priority is not _ZERO:
+        transfer.set_priority(priority)
+    transfer.load = buffer._vet(
+        putting, ... if load is None and not putting else load, amount, match
+    )
+    transfer.match, transfer.choosy = match, match is not None
+    transfer.issue(timeout)
+    return transfer
 
 
 class Buffer(Gauge):
     """A store or a tank. Subclasses say whether a transfer is `_possible`, and `_carry_out` one."""
 
-    __slots__ = ("_getters", "_putters")
+    __slots__ = ("_getters", "_putters", "_spare_gets", "_spare_puts")
 
     def __init__(self, scheduler: Scheduler, name: str) -> None:
         Gauge.__init__(self, scheduler, name)
-        self._getters = WaitQueue(scheduler)
-        self._putters = WaitQueue(scheduler)
+        self._getters, self._putters = self._add_queue(), self._add_queue()
+        self._spare_gets, self._spare_puts = Spares(1), Spares(1)
 
     def _vet(self, putting: bool, load: Any, amount: Any, match: Any) -> Any:
-        """The item, count or amount of a transfer, checked."""
+        """The item, count or amount of a transfer, checked. One that was not given is `...`."""
         raise NotImplementedError
 
     def _possible(self, transfer: Transfer) -> bool:
@@ -48,130 +119,54 @@ class Buffer(Gauge):
         """Undo a get."""
         raise NotImplementedError
 
-    def _queues_changed(self) -> None:
-        """Hear that someone has joined or left a queue."""
-
-    def _moved(self) -> None:
-        """Let waiters and watchers know that the contents have changed."""
-        if self._getters.size or self._putters.size:
-            self._unsettle()
-        if self._watchers:
-            self._changed()
-
-    def _eligible(self) -> Any:
-        transfer = self._first_possible(self._getters) if self._getters.size else None
-        if transfer is None and self._putters.size:
-            return self._first_possible(self._putters)
-        return transfer
-
-    def _first_possible(self, queue: WaitQueue) -> Any:
-        transfer = queue.first()
-        if transfer.match is None:
-            return transfer if self._possible(transfer) else None
-        for transfer in queue:
-            try:
-                if self._possible(transfer):
-                    return transfer
-            except Exception as error:
-                transfer.failure = error  # it belongs to the process whose `match` raised it
-                return transfer
-            if transfer.match is None:
-                break
-        return None
-
-    def _serve(self, entry: Any) -> None:
-        transfer = entry
-        if transfer.failure is not None:
-            transfer.process._fail(transfer.failure)
-        else:
-            transfer.delist()
-            transfer.succeed(transfer.carry_out())
-
-    def _faults(self) -> list[str]:
-        waiters = [*self._getters, *self._putters]
-        faults = Gauge._faults(self)
-        if not all(transfer.process._awaits for transfer in waiters):
-            faults.append("those in its queues are waiting")
-        if not any(transfer.match for transfer in waiters) and self._eligible() is not None:
-            faults.append("no one waits who could be served")
-        return faults
-
 
 class Transfer(Waiter):
     """A request to put or to get. `load` is the item put, the count of items, or the amount."""
 
-    buffer: Any
-    failure: Exception | None
+    buffer: Buffer
+    putting: bool
     load: Any
     match: Callable[[Any], object] | None
-    putting: bool
-    queue: WaitQueue
-    urgency: Any  # a priority that the clock must check or convert
+    _failure: Exception | None  # what its `match` raised while it waited
 
-    def _aim(self, buffer: Buffer, putting: bool, priority: Any) -> None:
-        self.buffer = buffer
-        self.putting = putting
-        self.queue = buffer._putters if putting else buffer._getters
-        if waitqueue.is_plain(priority):
-            self._key = priority
+    def can_go(self) -> bool:
+        if not (self.choosy and self.queued):
+            return self.buffer._possible(self)
+        try:
+            return self.buffer._possible(self)
+        except Exception as error:
+            self._failure = error  # it belongs to this process, and not to the one that is running
+            return True
+
+    def serve(self) -> None:
+        if self._failure is None:
+            Waiter.serve(self)
         else:
-            self.urgency = (priority,)
+            self.process._fail(self._failure)
 
-    def attempt(self) -> Any:
-        buffer = self.buffer
-        scheduler = self.process._scheduler
-        if buffer._scheduler is not scheduler:
-            buffer._admit(self.process)
-        if self.urgency is not None:
-            self._key = scheduler.timebase.number(self.urgency[0], "priority")
-        if not buffer._possible(self) or (self.queue.size and self._is_held_up()):
-            return WAITING
-        return self.carry_out()
-
-    def _is_held_up(self) -> bool:
-        for other in self.queue:
-            if other._key > self._key:
-                break
-            if other.match is None:
-                return True
-        return False
-
-    def carry_out(self) -> Any:
-        """Move the load, and return what a get resumes with."""
+    def take(self) -> Any:
         buffer = self.buffer
         value = buffer._carry_out(self)
-        if buffer._scheduler.trace is not None:
+        if buffer._scheduler.log is not None:
             action, load = ("put", self.load) if self.putting else ("get", value)
             buffer._scheduler.note(self.process, action, buffer.name, load)
-        buffer._moved()
+        buffer._changed()
+        if self.putting:
+            self.load = ...  # or the spare would keep the item alive
+        (buffer._spare_puts if self.putting else buffer._spare_gets).keep(self)
         return value
 
-    def enlist(self) -> None:
-        buffer = self.buffer
-        self.queue.add(self)
-        buffer._queues_changed()
-        if buffer._scheduler.trace is not None:
-            action = "wait_put" if self.putting else "wait_get"
-            buffer._scheduler.note(self.process, action, buffer.name, None)
-
-    def delist(self) -> None:
-        if self._queued:
-            self.queue.remove(self)
-            self.buffer._queues_changed()
-            if self.queue.size:
-                self.buffer._unsettle()
+    def announce(self) -> None:
+        action = "wait_put" if self.putting else "wait_get"
+        self.process._scheduler.note(self.process, action, self.buffer.name, None)
 
     def undo(self, value: Any) -> None:
         if not self.putting:
             self.buffer._put_back(self, value)
-            self.buffer._scheduler.note(self.process, "put", self.buffer.name, value)
-            self.buffer._moved()
+            self.process._scheduler.note(self.process, "put", self.buffer.name, value)
+            self.buffer._changed()
 
     def __repr__(self) -> str:
-        shown = "..." if self.load is NOTHING else repr(self.load)  # a spent put lets its item go
+        shown = "..." if self.load is ... else repr(self.load)
         load = f", {shown}" if self.putting or self.load is not None else ""
         return f"{'put' if self.putting else 'get'}({self.buffer.name}{load})"
-
-
-native.without_init(Transfer)
-zero(Transfer, failure=None, load=None, match=None, urgency=None)

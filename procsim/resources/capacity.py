@@ -13,12 +13,11 @@ from procsim.inputs.schedule import Schedule
 from procsim.kernel.constants import CAPACITY, EVICTION
 from procsim.kernel.event_list import Notice
 from procsim.resources import preemption
+from procsim.resources.breakdowns import Breakdowns
 from procsim.stats.level import Level
 
 if TYPE_CHECKING:
     from procsim.inputs.registry import Streams
-    from procsim.resources.breakdowns import Breakdowns
-    from procsim.resources.grant import Grant
     from procsim.resources.resource import Resource
 
 
@@ -45,12 +44,13 @@ class Capacity(Notice):
             capacity = self.schedule.at(scheduler.now)
         elif isinstance(capacity, dict):
             raise InputError(f"{self._label} is a dict. Write Schedule({capacity!r}, period=...).")
-        self.units = resource._usable = as_capacity(capacity, self._label)
+        self.units = as_capacity(capacity, self._label)
         self.down = 0.0
         self.breakdowns: list[Breakdowns] = []
         self._newly_down = 0.0
-        record = scheduler.trace is not None
-        self.duty = Level(scheduler, self.units, record)
+        record = scheduler.log is not None
+        self.duty = Level(scheduler, self.units)
+        self.changes = [(scheduler.now, self.units)]  # of `units`, in a recorded run
         self.outage = Level(scheduler, 0, record)
         if self.schedule is not None:
             _Shifts(self, self.schedule, exact)
@@ -66,14 +66,14 @@ class Capacity(Notice):
         if units != self.units:
             self.units = units
             self.scheduler.note(None, "capacity", self.resource.name, units)
+            if self.scheduler.log is not None:
+                self.changes.append((self.scheduler.now, units))
             self._apply()
 
     def add_breakdowns(
         self, up: Any, down: Any, units: float, repairer: Resource | None, clock: str, name: Any
     ) -> None:
         """Start one more cycle of failures."""
-        from procsim.resources.breakdowns import Breakdowns
-
         if name is None:
             count = len(self.breakdowns)
             name = f"{self.resource.name}.{count + 1}" if count else self.resource.name
@@ -86,27 +86,21 @@ class Capacity(Notice):
         self.outage.set(1 if self.down else 0)
         self._apply()
 
-    def count_duty(self) -> None:
-        """A unit that finishes a job past its shift is on duty."""
-        resource = self.resource
-        resource._overtime = resource._in_use > self.units
-        resource._attentive |= resource._overtime
-        self.duty.set(max(self.units, resource._in_use))
+    def count_duty(self, in_use: int) -> bool:
+        """A unit that finishes a job past its shift is on duty. Returns whether there is one."""
+        self.duty.set(max(self.units, in_use))
+        return in_use > self.units
 
     def _apply(self) -> None:
-        resource = self.resource
-        resource._usable = _working(self.units, self.down)
-        self.count_duty()
+        self.resource._set_working(_working(self.units, self.down))
         if self._excess() <= 0:
             self._newly_down = 0.0
-        elif not self._slot:
-            self.scheduler.schedule(self, self.scheduler.now)
-        resource._unsettle()
-        resource._changed()
+        elif not self._scheduled:
+            self.scheduler.events.schedule(self, self.scheduler.now)
 
     def _excess(self) -> float:
         """The units that holders must give up. Under "finish" only failures take any."""
-        excess = self.resource._in_use - self.resource._usable
+        excess = self.resource._in_use - self.resource._working
         return excess if self.on_drop == "preempt" else min(excess, self._newly_down, self.down)
 
     def _occur(self) -> None:
@@ -120,31 +114,6 @@ class Capacity(Notice):
     def _describe(self) -> str:
         return f"{self.resource.name} preempts its holders"
 
-    def restore(self, grant: Grant) -> None:
-        """Give a displaced process its units back."""
-        resource = self.resource
-        victims = preemption.victims(grant) if grant._preempts else []
-        self._undisplace(grant)
-        preemption.evict(victims, grant.process)
-        resource._hand(grant, -1.0)
-        preemption.tell(victims)
-
-    def forgo(self, grant: Grant) -> None:
-        """Hear that a victim has freed units that it no longer holds."""
-        if grant.units:
-            self.resource._unsettle()
-            return
-        if grant._displaced:
-            self._undisplace(grant)
-        elif grant.process._about.pending and grant._loss in grant.process._about.pending:
-            grant.process._about.pending.remove(grant._loss)
-
-    def _undisplace(self, grant: Grant) -> None:
-        self.resource._leave(grant)
-        self.resource._unsettle()
-        grant._displaced = False
-        grant.process._stall(-1, False)
-
     def prospects(self) -> frozenset[float]:
         """Every capacity that the resource has now or is scheduled to have."""
         ahead = self.schedule.values_from(self.scheduler.now) if self.schedule else ()
@@ -154,13 +123,15 @@ class Capacity(Notice):
     def supposing(self, units: float, down: float) -> Iterator[None]:
         """Let predicates see another capacity, with no repair holding it. Nothing is recorded."""
         resource = self.resource
-        actual = self.units, self.down, resource._usable, resource._in_use
-        self.units, self.down, resource._usable = units, down, _working(units, down)
-        resource._in_use -= sum(g.units for g in resource._holders if g.process._background)
+        repairs = sum(grant.units for grant in resource._holders if grant.process._background)
+        actual = self.units, self.down
+        self.units, self.down = units, down
+        counts = resource._pretend(_working(units, down), resource._in_use - repairs)
         try:
             yield
         finally:
-            self.units, self.down, resource._usable, resource._in_use = actual
+            self.units, self.down = actual
+            resource._pretend(*counts)
 
 
 def _working(units: float, down: float) -> float:
@@ -173,7 +144,6 @@ class _Shifts(Notice):
     def __init__(self, capacity: Capacity, schedule: Schedule, exact: bool) -> None:
         self._rank, self._background = CAPACITY, True
         self._exact = exact  # its period is a timedelta
-        capacity.scheduler.expect_background()
         self._capacity = capacity
         self._changes = schedule.changes(capacity.scheduler.now)
         self._plan()
@@ -187,9 +157,9 @@ class _Shifts(Notice):
             time, self._units = change
             scheduler = self._capacity.scheduler
             time = scheduler.timebase.mend(time, scheduler.now) if self._exact else time
-            scheduler.schedule(self, time)
+            scheduler.events.schedule(self, time)
 
     def _occur(self) -> None:
         self._capacity.change(self._units)
         self._plan()
-        self._capacity.scheduler.finish_capacity_changes()
+        self._capacity.scheduler.finish_rank(CAPACITY)

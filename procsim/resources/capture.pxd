@@ -1,43 +1,28 @@
 cimport cython
-from procsim.kernel cimport native, waitqueue
-from procsim.kernel.epoch cimport Epoch
+from procsim.kernel.place cimport Waiter
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
-from procsim.resources.grant cimport Grant
+from procsim.resources.grant cimport Grant, new_grant
 from procsim.resources.resource cimport Resource
 
-cdef Epoch EPOCH
-cdef object _ZERO, _ONE, _RESUME
+
+@cython.locals(grant=Grant)
+cdef Grant new_capture(target, units, priority, timeout, preempt, on_preempt, waited)
 
 
-@cython.locals(request=Grant)
-cdef Grant _plain_grant(Resource resource)
-
-
-@cython.locals(request=Grant, usual=bint)
-cdef Grant grant_for(target, units, priority, timeout, preempt, on_preempt, waited)
-
-
-@cython.locals(request=FreeAll, target=Resource)
+@cython.locals(request=Free, target=Resource)
 cpdef free(resource, units=*)
-
-
-@cython.locals(request=Free)
-cdef _free(target, units)
 
 
 cdef class Free(Request):
     cdef object target, units
 
-    cpdef attempt(self)
-
-
-cdef class FreeAll(Free):
-    @cython.locals(grant=Grant, resource=Resource)
+    @cython.locals(grant=Grant)
     cdef submit(self, Process process)
+    cpdef attempt(self)
 
     @cython.locals(grant=Grant)
-    cpdef attempt(self)
+    cdef _free_among(self, list grants)
 
-    @cython.locals(grant=Grant, other=Grant)
+    @cython.locals(grant=Grant, other=Waiter)
     cdef Grant _only_grant(self, Process process)

@@ -9,17 +9,23 @@ from procsim.kernel.waitqueue import WaitQueue
 
 if TYPE_CHECKING:
     from procsim.inputs.registry import Streams
-    from procsim.kernel.request import Waiter
-    from procsim.kernel.scheduler import Scheduler
+    from procsim.kernel.place import Place, Waiter
+
+
+def queue_for(discipline: str, place: Place, streams: Streams, keep: bool) -> WaitQueue:
+    """A queue in which those of one priority go "fifo", "lifo" or "random"."""
+    if discipline == "random":
+        return RandomQueue(place, streams, keep)
+    return (LastFirstQueue if discipline == "lifo" else WaitQueue)(
+        place._scheduler, place.name, keep
+    )
 
 
 class LastFirstQueue(WaitQueue):
     """A queue in which the latest to join goes ahead of its equals."""
 
     def add(self, waiter: Waiter) -> None:
-        self._scheduler.serial += 1
-        waiter._order = -self._scheduler.serial
-        self.cut_in(waiter)
+        self.cut_in(waiter, 0, -self._scheduler.next_turn())
 
 
 class RandomQueue(WaitQueue):
@@ -30,23 +36,23 @@ class RandomQueue(WaitQueue):
     would be passed over again and again.
     """
 
-    def __init__(self, scheduler: Scheduler, streams: Streams, name: str) -> None:
-        super().__init__(scheduler)
-        self._uniform = streams.make(name, Uniform(0, 1))
+    def __init__(self, place: Place, streams: Streams, keep: bool) -> None:
+        super().__init__(place._scheduler, place.name, keep)
+        self._uniform = streams.make(f"{place.name}.order", Uniform(0, 1))
         self._equals: dict[float, list[Waiter]] = {}
         self._places: dict[Waiter, int] = {}
 
     def add(self, waiter: Waiter) -> None:
-        waiter._order = self._scheduler.serial = self._scheduler.serial + 1
+        order = self._scheduler.next_turn()
         equals = self._equals.setdefault(waiter._key, [])
         self._places[waiter] = len(equals)
         equals.append(waiter)
         other = equals[min(int(self._uniform() * len(equals)), len(equals) - 1)]
         if other is not waiter:
-            self._others.remove(other)
-            waiter._order, other._order = other._order, waiter._order
-            self._others.push(other)
-        self.cut_in(waiter)
+            self._heap.remove(other)
+            order, other._order = other._order, order
+            self._heap.push(other)
+        self.cut_in(waiter, 0, order)
 
     def remove(self, waiter: Waiter) -> None:
         super().remove(waiter)

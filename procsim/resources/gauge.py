@@ -5,20 +5,20 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from procsim.errors import ModelError
-from procsim.kernel.guard import Guard
+from procsim.kernel.place import Place
 from procsim.resources.thresholds import Threshold, Thresholds
 
 if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
 
 
-class Gauge(Guard):
+class Gauge(Place):
     """Gives thresholds on its value, as in `wait_until(tank.below(2400))`."""
 
     __slots__ = ("_thresholds",)
 
     def __init__(self, scheduler: Scheduler, name: str) -> None:
-        Guard.__init__(self, scheduler, name)
+        Place.__init__(self, scheduler, name)
         self._thresholds = Thresholds(self)
 
     def below(self, limit: float) -> Threshold:
@@ -84,4 +84,5 @@ class Gauge(Guard):
         return 0.0
 
     def _faults(self) -> list[str]:
-        return ["a threshold that holds has woken its waiters"] if self._thresholds.missed() else []
+        missed = ["a threshold that holds has woken its waiters"] * self._thresholds.missed()
+        return missed + Place._faults(self)

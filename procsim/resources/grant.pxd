@@ -1,36 +1,54 @@
 cimport cython
-from procsim.kernel cimport waitqueue
+from procsim.kernel.place cimport Waiter
 from procsim.kernel.process cimport Process
-from procsim.kernel.request cimport Holding, Request
-from procsim.resources cimport preemption
+from procsim.kernel.request cimport Request
+from procsim.resources cimport preemption, selection
 from procsim.resources.resource cimport Resource
 
-cdef object WAITING, _ONE
+cdef object WAITING, _ZERO, _ONE, _RESUME
 cdef dict _ON_PREEMPT
 
 
-cdef class Grant(Holding):
-    cdef public Resource resource
-    cdef public Py_ssize_t units
-    cdef public object _joint, _spared
-    cdef readonly object _on_preempt
-    cdef readonly Grant _older
-    cdef Grant _newer
-    cdef readonly bint _holds
-    cdef tuple _dated
-    cdef readonly double _waited
-    cdef public bint _special, _preempts, _intricate, _displaced
+cdef class Grant(Waiter):
+    cdef readonly Resource resource
+    cdef readonly Py_ssize_t units
+    cdef readonly object _joint
+    cdef object _on_preempt, _loss, _preempted_as_done
+    cdef readonly bint _holds, _preempts, _displaced
+    cdef bint _needs_partners
 
-    cpdef void _state_terms(self, units, priority, preempt, on_preempt, waited) except *
-    cdef void _drop_terms(self) noexcept
-    cdef submit(self, Process process)
+    @cython.final
+    cdef inline int _set_terms(self, units, priority, preempt, on_preempt, waited) except -1
     cpdef attempt(self)
-    cpdef bint _fits(self) except -1
+
+    cpdef bint can_go(self) except -1
     cpdef void enlist(self) except *
-    cpdef bint _is_refused(self) except -1
+    cdef bint _must_balk(self) noexcept
+    cdef _enlist_with(self, joint, bint needs_partners)
+    cpdef announce(self)
     cpdef void delist(self) except *
-    cdef int _serve(self) except -1
-    cpdef void _take(self) except *
+    cdef _give_up(self, bint reneging)
+    cdef int leave(self) except -1
+    cdef bint _may_pass_others(self) noexcept
+    cpdef void serve(self) except *
+    cpdef take(self)
+
+    @cython.final
+    cdef inline int _occupy(self, action) except -1
+    cdef _go_in_place_of(self, list victims)
+    cdef _evict(self, Process by, reason)
+    cdef _tell_of_loss(self)
+    cdef bint _is_work_done(self) except -1
+    cdef bint _ends_with(self, error) except -1
+    cdef _regain(self)
+    cdef _end_displacement(self)
     cpdef list _parts(self)
     cpdef void _release(self) except *
-    cpdef void _shrink(self, Py_ssize_t units) except *
+
+    @cython.final
+    cdef int _shrink(self, Py_ssize_t units) except -1
+
+
+@cython.locals(grant=Grant)
+cpdef Grant new_grant(Resource resource, units, priority, preempt, on_preempt, waited)
+cdef Py_ssize_t _as_units(units) except -1

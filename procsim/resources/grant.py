@@ -7,13 +7,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from procsim.errors import InputError, ModelError, QueueFull
-from procsim.inputs.checks import as_choice, as_count, as_duration
-from procsim.kernel import waitqueue
+from procsim.errors import InputError, ModelError, Preempted, QueueFull
+from procsim.inputs.checks import as_choice, as_count
 from procsim.kernel.constants import WAITING
-from procsim.kernel.native import zero
-from procsim.kernel.request import Holding, Request
-from procsim.resources import preemption
+from procsim.kernel.place import Waiter
+from procsim.kernel.request import Request
+from procsim.resources import preemption, selection
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -23,11 +22,14 @@ if TYPE_CHECKING:
     from procsim.resources.resource import Resource
 
 _MOST_UNITS = 10**12
-_ONE: Any = 1
 _ON_PREEMPT = dict.fromkeys(("resume", "restart", "raise"))
+# Defaults are told by identity, the cheapest test. An equal value only takes the longer way.
+_ZERO: Any = 0
+_ONE: Any = 1
+_RESUME: Any = "resume"
 
 
-class Grant(Holding):
+class Grant(Waiter):
     """Units of a resource, captured by a process. As a context manager it frees them on exit.
 
     `resource` says which resource, and `units` how many are not yet freed.
@@ -36,154 +38,187 @@ class Grant(Holding):
     resource: Resource
     units: int
 
-    _holds: bool
-    _older: Grant | None  # its neighbours among the resource's holders
-    _newer: Grant | None
-
-    _special: bool  # whether it needs more than the short cuts in `submit` and `_free_latest`
+    _holds: bool  # whether it has its units now
     _preempts: bool
-    _on_preempt: str | None  # None means "resume"
-    _waited: float
-    _dated: tuple[Any, Any] | None  # a priority and a time waited that the clock must convert
-
+    _on_preempt: str
     _joint: Several | None  # the `capture_all` or `capture_any` that it is waiting as part of
-    _intricate: bool  # it preempts or has partners, so it may go while others ahead cannot
+    _needs_partners: bool  # it is waiting as part of a `capture_all`
     _displaced: bool  # it was preempted, and is queued to get its units back
-    _spared: float | None  # when it was preempted just as its work ended
+    _loss: Preempted | None  # it was preempted for good, and its process is yet to be told
+    _preempted_as_done: float | None  # the time, if it was preempted just as its work ended
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        # The verbs call `__new__`.
         raise ModelError('a Grant is not to be made by hand. Write "grant = yield capture(...)".')
 
-    def _state_terms(
+    # Asking.
+
+    def _set_terms(
         self, units: Any, priority: Any, preempt: Any, on_preempt: Any, waited: Any
     ) -> None:
-        self._special = True
-        if units is not _ONE and (type(units) is not int or not 0 < units <= _MOST_UNITS):
-            if hasattr(units, "holders"):
-                raise InputError(
-                    "capture takes one resource, and then its units. For several, there are "
-                    "capture_all and capture_any."
-                )
-            units = as_count(units, "units", 1)
-            if units > _MOST_UNITS:
-                raise InputError(
-                    f"{units} units are too many to count. Use a tank, or a larger unit."
-                )
-        self.units = units
-        if preempt:
-            self._preempts = self._intricate = True
-        if type(on_preempt) is not str or on_preempt not in _ON_PREEMPT:
+        self.units = 1 if units is _ONE else _as_units(units)
+        self._preempts = bool(preempt)
+        if on_preempt is not _RESUME and not (
+            type(on_preempt) is str and on_preempt in _ON_PREEMPT
+        ):
             on_preempt = as_choice(on_preempt, "on_preempt", list(_ON_PREEMPT))
         self._on_preempt = on_preempt
-        if waitqueue.is_plain(priority) and type(waited) is int and not waited:
-            self._key = priority
-        else:
-            self._dated = priority, as_duration(waited, "waited")
-
-    def _drop_terms(self) -> None:
-        """Make a spent grant like one that never had terms, partners or a preemption."""
-        self._special = self._preempts = self._intricate = False
-        self._on_preempt = self._dated = self._spared = self._loss = None
-        self._joint = self.timeout = None
-        self._waited = 0.0
-        self._rank = 0
-
-    def submit(self, process: Process) -> Any:
-        resource = self.resource
-        if (
-            self._special
-            or not self.fresh
-            or resource._attentive
-            or resource._scheduler is not process._scheduler
-        ):
-            return process._submit(self)
-        self.fresh = 0
-        self.process = process
-        if resource._in_use < resource._usable and (not resource._queue.size or self._fits()):
-            resource._hand(self, 0.0)
-            return self
-        resource._queue.add(self)
-        process._request = self
-        process._value = WAITING
-        return WAITING
+        self._key = self.waited_before = 0.0
+        if priority is not _ZERO:
+            self.set_priority(priority)
+        if waited is not _ZERO:
+            self.waited_before = self.place._scheduler.timebase.duration(waited, "waited")
+        self._loss = self._preempted_as_done = None
 
     def attempt(self) -> Any:
-        resource = self.resource
-        if self._fits():
-            resource._hand(self, self._waited)
-            return self
+        self.resource._admit(self.process)
+        if self.can_go():
+            return self.go()
         if self._preempts and (victims := preemption.victims(self)):
-            preemption.evict(victims, self.process)
-            resource._hand(self, self._waited)
-            preemption.tell(victims)
+            self._go_in_place_of(victims)
             return self
         return WAITING
 
-    def _fits(self) -> bool:
-        """Whether, as a newcomer, it may have its units now."""
-        resource = self.resource
-        resource._admit(self.process)
-        if self._dated is not None:
-            timebase = resource._scheduler.timebase
-            self._key = timebase.number(self._dated[0], "priority")
-            self._waited = timebase.duration(self._dated[1], "waited")
-        return resource._has_room_for(self)
+    def can_go(self) -> bool:
+        """Whether its units are free, and no one holds it up."""
+        if self.units > self.resource._free_units():
+            return False
+        return not self.queue.size or selection.blocker(self) is None
 
     def enlist(self) -> None:
         if self.units > 1:
-            self._refuse_beyond_schedule()
-        if self._is_refused():
+            self.resource._refuse_beyond_schedule(self.units)
+        if self._must_balk():
             raise balk([self])
-        self._special = True  # it may have a timeout, or rivals in a `first_of`
-        self.resource._join(self)
+        Waiter.enlist(self)
 
-    def _refuse_beyond_schedule(self) -> None:
-        """Raise if a resource on shifts never has that many units. Others may yet be given more."""
-        capacity = self.resource._capacity
-        if capacity.schedule and self.units > max(capacity.units, capacity.schedule.peak):
-            raise ModelError(
-                f"{self.units} units of {self.resource.name} were asked for, and its schedule "
-                f"never has more than {capacity.schedule.peak}."
-            )
-
-    def _is_refused(self) -> bool:
+    def _must_balk(self) -> bool:
         """Whether the queue is full. A repair cannot balk."""
-        return self.resource._queue.size >= self.resource._limit and not self.process._background
+        return self.queue.size >= self.resource._queue_limit and not self.process._background
+
+    def _enlist_with(self, joint: Several, needs_partners: bool) -> None:
+        self._joint, self._needs_partners = joint, needs_partners
+        Waiter.enlist(self)
+
+    def announce(self) -> None:
+        scheduler = self.resource._scheduler
+        scheduler.note(self.process, "queue", self.resource.name, self.units)
+        if self._key:
+            scheduler.log.mark_priority(self._key)
 
     def delist(self) -> None:
-        if self._queued and not self._displaced:
-            self.resource._abandon(self, True)
+        if self.queued and not self._displaced:
+            self._give_up(True)
 
-    def _serve(self) -> None:
-        """Take the units that it has become eligible for."""
-        if self._displaced:
-            self.resource._capacity.restore(self)
-        elif self._joint is not None:
-            self._joint.serve(self)
-        elif self._preempts and self.units > self.resource._usable - self.resource._in_use:
-            victims = preemption.victims(self)
-            preemption.evict(victims, self.process)
-            self._take()
-            preemption.tell(victims)
-            self.succeed(self)
-        else:
-            self._take()
-            self.succeed(self)
+    def _give_up(self, reneging: bool) -> None:
+        """Leave the queue unserved. A closed simulation's queues stay as they were."""
+        scheduler = self.resource._scheduler
+        if not scheduler.closed:
+            if reneging:
+                self.queue.count_reneged()
+            self.abandon()
+            scheduler.note(self.process, "leave", self.resource.name, None)
 
-    def _take(self) -> None:
-        """Leave the queue with the units."""
-        resource = self.resource
-        resource._leave(self)
-        resource._hand(self, resource._scheduler.now - self.since + self._waited)
+    def leave(self) -> None:
+        Waiter.leave(self)
+        self._joint, self._needs_partners = None, False
 
     def _partners(self) -> Sequence[Grant]:
         """The other grants that must be served together with this one."""
-        return () if self._joint is None else self._joint.partners(self)
+        if self._joint is None or not self._needs_partners:
+            return ()
+        return [other for other in self._joint.grants if other is not self]
+
+    def _may_pass_others(self) -> bool:
+        """Whether who goes next may be other than the head of the queue, on its account."""
+        return self._preempts or self._needs_partners
+
+    # Being served.
+
+    def serve(self) -> None:
+        if self._joint is not None:
+            self._joint.serve_by(self)
+        elif self._displaced:
+            self._regain()
+        elif self._preempts:
+            self._go_in_place_of(preemption.victims(self))
+            self.succeed(self)
+        else:
+            Waiter.serve(self)
+
+    def take(self) -> Any:
+        self.process._hold(self)
+        self._occupy("capture")
+        return self
+
+    def _occupy(self, action: str) -> None:
+        self._holds, self.since = True, self.resource._scheduler.now
+        self.resource._add_holder(self, action)
+
+    def _go_in_place_of(self, victims: list[Grant]) -> None:
+        preemption.evict(victims, self.process, None)
+        self.go()
+        preemption.tell(victims)
+
+    # Being preempted.
+
+    def _evict(self, by: Process | None, reason: str | None) -> None:
+        """Lose its units: until they can be given back, or for good if it asked for that."""
+        resource, process = self.resource, self.process
+        scheduler = resource._scheduler
+        if by is not None and (scheduler.log is not None or self._on_preempt == "raise"):
+            reason = by.name
+        scheduler.note(process, "preempt", resource.name, reason)
+        self._holds = False
+        resource._take_back(self, self.units, True)
+        resource._unsettle()
+        resource._count_preempted(1)
+        self._preempted_as_done = scheduler.now if self._is_work_done() else None
+        if self._on_preempt == "raise":
+            error = self._loss = Preempted(f"preempted from {resource.name} by {reason}.")
+            error.by, error.resource = by, resource
+            return
+        self._displaced = True
+        # Ahead of its equals. The last evicted had held the longest, so it is first again.
+        self.queue.cut_in(self, -1, -scheduler.next_turn())
+        if scheduler.log is not None:
+            scheduler.log.mark_priority(self._key)
+        resource._queue_changed(self)
+        process._stall(1, self._on_preempt == "restart")
+
+    def _tell_of_loss(self) -> None:
+        if self._loss is not None:
+            process = self.process
+            process._disturb(self._loss, process._is_waiting() and not self._is_work_done())
+
+    def _is_work_done(self) -> bool:
+        """Whether its process's activity ends this instant."""
+        request = self.process._awaited_request()
+        return request is not None and request.remaining() == 0
+
+    def _ends_with(self, error: BaseException) -> bool:
+        if self._loss is not error:
+            return False
+        self._loss = None  # or its traceback would close a cycle
+        return True
+
+    def _regain(self) -> None:
+        victims = preemption.victims(self) if self._preempts else []
+        self._end_displacement()
+        preemption.evict(victims, self.process, None)
+        self._occupy("regain")
+        preemption.tell(victims)
+
+    def _end_displacement(self) -> None:
+        self.leave()
+        self.resource._unsettle()
+        self._displaced = False
+        self.process._stall(-1, False)
+
+    # Giving back.
 
     def _parts(self) -> list[Grant]:
         """The grants not yet freed that this one stands for."""
-        return [self] if self._holds or self.process._has(self) else []
+        return [self] if self._holds or self in self.process._holdings() else []
 
     def _release(self) -> None:
         self._shrink(self.units)
@@ -191,48 +226,78 @@ class Grant(Holding):
     def _shrink(self, units: int) -> None:
         """Give up units, or the right to have them back. Serving others is left to `settle`."""
         resource = self.resource
-        resource._scheduler.note(self.process, "free", resource.name, units)
+        scheduler = resource._scheduler
+        if scheduler.log is not None:
+            scheduler.note(self.process, "free", resource.name, units)
         self.units -= units
         if self._holds:
-            resource._take_back(self, units, not self.units)
-            if resource._queue.size:
-                resource._unsettle()
-        else:
-            resource._capacity.forgo(self)
+            self._holds = self.units > 0
+            resource._take_back(self, units, not self._holds)
+        elif self._displaced and not self.units:
+            self._end_displacement()
+        elif self._loss is not None and not self.units:
+            self.process._retract(self._loss)
+        if self.queue.size:
+            resource._unsettle()
         if not self.units:
             self.process._forget(self)
-            scheduler = resource._scheduler
-            if self._spared is not None and self._spared == scheduler.now and scheduler.counting:
-                resource._preempted -= 1  # its work was done, so it lost nothing
+            resource._spare_grants.keep(self)
+            if self._preempted_as_done is not None and self._preempted_as_done == scheduler.now:
+                resource._count_preempted(-1)  # it lost nothing
 
     def __enter__(self) -> Grant:
-        if self.fresh:
+        if self.unused:
             Request.__enter__(self)
         return self
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
-        process = self.process
-        if process._latest is self and not process._disturbed:
-            self.resource._free_latest(self)
-        elif not process._scheduler.closed:
+        scheduler = self.process._scheduler
+        if scheduler.closed:
+            return
+        if self._holds:
+            self._shrink(self.units)
+        else:
             for part in self._parts():
                 part._release()
-            process._scheduler.settle()
+        scheduler.settle()
 
     def __repr__(self) -> str:
         return f"capture({self.resource.name}{f', {self.units}' if self.units > 1 else ''})"
 
 
-zero(Grant, _special=False, _preempts=False, _on_preempt=None, _waited=0.0, _dated=None)
-zero(Grant, _holds=False, _older=None, _newer=None)
-zero(Grant, _joint=None, _intricate=False, _displaced=False, _spared=None)
+def new_grant(
+    resource: Resource, units: Any, priority: Any, preempt: Any, on_preempt: Any, waited: Any
+) -> Grant:
+    """A grant on these terms, yet to be issued."""
+    grant: Grant = resource._spare_grants.take()
+    if grant is None:
+        grant = Grant.__new__(Grant)
+        grant.resource = resource
+        grant.aim(resource, resource._queue)
+    grant._set_terms(units, priority, preempt, on_preempt, waited)
+    return grant
+
+
+def grants_of(process: Process) -> list[Grant]:
+    """Those that a process has yet to free, earliest first."""
+    return [holding for holding in process._holdings() if isinstance(holding, Grant)]
+
+
+def _as_units(units: Any) -> int:
+    if hasattr(units, "holders"):
+        raise InputError(
+            "capture takes one resource, and then its units. For several, there are "
+            "capture_all and capture_any."
+        )
+    count = units if type(units) is int and units > 0 else as_count(units, "units", 1)
+    if count > _MOST_UNITS:
+        raise InputError(f"{count} units are too many to count. Use a tank, or a larger unit.")
+    return count
 
 
 def balk(grants: Sequence[Grant]) -> QueueFull:
     """Count a balk at each grant's resource, and return the error to raise."""
     for grant in grants:
-        resource = grant.resource
-        resource._scheduler.note(grant.process, "balk", resource.name, None)
-        if resource._scheduler.counting:
-            resource._balked += 1
+        grant.process._scheduler.note(grant.process, "balk", grant.resource.name, None)
+        grant.queue.count_balked()
     return QueueFull(f"the queue for {' and '.join([g.resource.name for g in grants])} is full.")

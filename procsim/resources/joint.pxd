@@ -1,6 +1,6 @@
 cimport cython
 from procsim.kernel.request cimport Request
-from procsim.resources.grant cimport Grant
+from procsim.resources.grant cimport Grant, new_grant
 from procsim.resources.resource cimport Resource
 from procsim.resources.selection cimport first_eligible
 
@@ -22,18 +22,12 @@ cdef class Several(Request):
     cdef readonly list grants
 
     @cython.locals(grant=Grant)
-    cdef void _state_needs(self, dict needs, priority, on_preempt, waited) except *
-
-    @cython.locals(grant=Grant)
     cdef list fitting(self)
-
-    @cython.locals(grant=Grant)
-    cdef join_queues(self, list grants)
 
     @cython.locals(grant=Grant)
     cdef leave_queues(self, bint reneging)
     cpdef void delist(self) except *
-    cpdef serve(self, Grant grant)
+    cpdef serve_by(self, Grant grant)
 
 
 cdef class CaptureAll(Several):
@@ -44,7 +38,7 @@ cdef class CaptureAll(Several):
     cpdef void enlist(self) except *
 
     @cython.locals(part=Grant)
-    cpdef serve(self, Grant grant)
+    cpdef serve_by(self, Grant grant)
 
 
 cdef class CaptureAny(Several):
@@ -55,4 +49,4 @@ cdef class CaptureAny(Several):
     cpdef void enlist(self) except *
 
     @cython.locals(chosen=Grant)
-    cpdef serve(self, Grant grant)
+    cpdef serve_by(self, Grant grant)

@@ -3,17 +3,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from procsim.errors import InputError, ModelError
 from procsim.inputs.checks import Duration, as_count
 from procsim.inputs.timebase import Time
 from procsim.kernel.constants import WAITING
-from procsim.kernel.guard import Guard
+from procsim.kernel.place import Place
 from procsim.kernel.request import Request
 from procsim.resources.capture import OnPreempt, not_a_resource
-from procsim.resources.grant import Grant, balk
+from procsim.resources.grant import Grant, balk, new_grant
 from procsim.resources.resource import Resource
 from procsim.resources.selection import first_eligible
 
@@ -78,7 +78,7 @@ def _needs(verb: str, arguments: tuple[Any, ...]) -> list[tuple[Resource, int]]:
             pairs.append((argument, 1))
         elif isinstance(argument, Mapping):
             pairs += [(key, as_count(units, "units", 1)) for key, units in argument.items()]
-        elif isinstance(argument, Iterable) and not isinstance(argument, str | Guard):
+        elif isinstance(argument, Iterable) and not isinstance(argument, str | Place):
             pairs += [(resource, 1) for resource in argument]
         else:
             raise not_a_resource(verb, argument)
@@ -116,46 +116,30 @@ class Several(Request):
     def __init__(
         self, needs: dict[Resource, int], priority: Any, timeout: Any, on_preempt: Any, waited: Any
     ) -> None:
-        self._state_needs(needs, priority, on_preempt, waited)
+        self.grants = [
+            new_grant(resource, units, priority, False, on_preempt, waited)
+            for resource, units in needs.items()
+        ]
         self.issue(timeout)
-
-    def _state_needs(
-        self, needs: dict[Resource, int], priority: Any, on_preempt: Any, waited: Any
-    ) -> None:
-        self.grants: list[Grant] = []
-        for resource, units in needs.items():
-            grant = Grant.__new__(Grant)
-            grant.resource = resource
-            grant._state_terms(units, priority, False, on_preempt, waited)
-            self.grants.append(grant)
 
     def fitting(self) -> list[Grant]:
         """The grants that could have their units now."""
         for grant in self.grants:
             grant.process = self.process
-        return [grant for grant in self.grants if grant._fits()]
-
-    def join_queues(self, grants: list[Grant]) -> None:
-        for grant in grants:
-            grant._joint = self
-            grant.resource._join(grant)
+            grant.resource._admit(self.process)
+        return [grant for grant in self.grants if grant.can_go()]
 
     def leave_queues(self, reneging: bool) -> None:
         for grant in self.grants:
-            grant._joint = None
-            if grant._queued:
-                grant.resource._abandon(grant, reneging)
+            if grant.queued and not grant._displaced:
+                grant._give_up(reneging)
 
     def delist(self) -> None:
         self.leave_queues(True)
 
-    def serve(self, grant: Grant) -> None:
+    def serve_by(self, grant: Grant) -> None:
         """Take the units that one of the grants has become eligible for."""
         raise NotImplementedError
-
-    def partners(self, grant: Grant) -> Sequence[Grant]:
-        """The other grants that must be served together with this one."""
-        return ()
 
     def options(self) -> list[list[Grant]]:
         """The ways in which it can be met: each is a list of queued grants, all of them needed."""
@@ -169,24 +153,20 @@ class CaptureAll(Several):
         if len(self.fitting()) < len(self.grants):
             return WAITING
         for grant in self.grants:
-            grant.resource._hand(grant, grant._waited)
+            grant.go()
         return JointGrant(self.grants)
 
     def enlist(self) -> None:
         for grant in self.grants:
-            grant._refuse_beyond_schedule()
-            grant._intricate = True
-        if full := [grant for grant in self.grants if grant._is_refused()]:
+            grant.resource._refuse_beyond_schedule(grant.units)
+        if full := [grant for grant in self.grants if grant._must_balk()]:
             raise balk(full)
-        self.join_queues(self.grants)
+        for grant in self.grants:
+            grant._enlist_with(self, True)
 
-    def partners(self, grant: Grant) -> Sequence[Grant]:
-        return [other for other in self.grants if other is not grant]
-
-    def serve(self, grant: Grant) -> None:
+    def serve_by(self, grant: Grant) -> None:
         for part in self.grants:
-            part._take()
-            part._intricate = False
+            part.go()
             part.resource._unsettle()
         self.succeed(JointGrant(self.grants))
 
@@ -202,7 +182,7 @@ class CaptureAny(Several):
 
     def attempt(self) -> Any:
         for grant in self.fitting():
-            grant.resource._hand(grant, grant._waited)
+            grant.go()
             return grant
         return WAITING
 
@@ -210,28 +190,29 @@ class CaptureAny(Several):
         possible, refusals = [], []
         for grant in self.grants:
             try:
-                grant._refuse_beyond_schedule()
+                grant.resource._refuse_beyond_schedule(grant.units)
                 possible.append(grant)
             except ModelError as refusal:
                 refusals.append(refusal)
         if not possible:
             raise refusals[0]
-        roomy = [grant for grant in possible if not grant._is_refused()]
+        roomy = [grant for grant in possible if not grant._must_balk()]
         if not roomy:
             raise balk(possible)
-        self.join_queues(roomy)
+        for grant in roomy:
+            grant._enlist_with(self, False)
 
-    def serve(self, grant: Grant) -> None:
+    def serve_by(self, grant: Grant) -> None:
         # Of resources that come free together, the first listed is taken.
         for chosen in self.grants:
             if chosen is grant or first_eligible(chosen.resource) is chosen:
                 break
-        chosen._take()
+        chosen.go()
         self.leave_queues(False)
         self.succeed(chosen)
 
     def options(self) -> list[list[Grant]]:
-        return [[grant] for grant in self.grants if grant._queued]
+        return [[grant] for grant in self.grants if grant.queued]
 
     def __repr__(self) -> str:
         return _call("capture_any", self.grants)

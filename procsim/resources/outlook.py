@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
 from itertools import groupby, islice
 
-from procsim.kernel.conditions import PredicateLine
+from procsim.kernel.conditions import Predicate
 from procsim.resources.grant import Grant
 from procsim.resources.resource import Resource
 
@@ -72,7 +72,7 @@ def _will_serve(resource: Resource) -> bool:
             continue
         if grant.units > _obtainable(resource, _most(resource), grant):
             is_open = is_open and resource._overtake
-            if not is_open and not resource._intricate:
+            if not is_open and not resource._may_pass:
                 break
         elif not grant.process._background and _will_coincide([grant, *grant._partners()]):
             return True
@@ -89,31 +89,32 @@ def _will_coincide(grants: list[Grant]) -> bool:
 def _will_wake(resources: Sequence[Resource]) -> bool:
     """Whether a predicate would hold under some shifts to come, with at most one failure."""
     conditions = resources[0]._scheduler.conditions if resources else None
-    if conditions is None or not conditions.predicates:
+    if conditions is None or not conditions.predicates.size:
         return False
     outages: list[Staffing] = [{}]
     for resource in resources:
         cycles = resource._capacity.breakdowns
         outages += [{resource: cycle.units} for cycle in cycles if cycle.is_under_way()]
-    lines = [line for line in conditions.predicates if _may_concern(line)]
-    for staffing in _staffings(resources) if lines else ():
+    predicates = [each for each in conditions.predicates if _may_concern(each)]
+    for staffing in _staffings(resources) if predicates else ():
         for outage in outages:
             with ExitStack() as stack:
                 for resource, units in staffing.items():
                     stack.enter_context(
                         resource._capacity.supposing(units, outage.get(resource, 0))
                     )
-                if any(map(_would_hold, lines)):
+                if any(map(_would_hold, predicates)):
                     return True
     return False
 
 
-def _may_concern(line: PredicateLine) -> bool:
-    on = line.request.on
-    return on is None or any(isinstance(guard, Resource) for guard in on)
+def _may_concern(predicate: Predicate) -> bool:
+    on = predicate.on
+    watches = on is None or any(isinstance(place, Resource) for place in on)
+    return watches and not predicate.process.suspended
 
 
-def _would_hold(line: PredicateLine) -> bool:
+def _would_hold(predicate: Predicate) -> bool:
     with suppress(Exception):  # it is raised if that capacity really comes
-        return line.request.evaluate()
+        return predicate.can_go()
     return False

@@ -9,10 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from math import inf
-from typing import TYPE_CHECKING
-
-from procsim.errors import Preempted
-from procsim.kernel.constants import WAITING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process
@@ -24,9 +21,10 @@ _FOREVER = inf
 
 def weakest_priority(resource: Resource) -> float:
     """The highest priority number among the holders, or minus infinity if there are none."""
-    weakest, holder = -_FOREVER, resource._newest
+    weakest = -_FOREVER
+    holder: Any = resource._holders.last
     while holder is not None:
-        weakest, holder = max(weakest, holder._key), holder._older
+        weakest, holder = max(weakest, holder._key), holder._ahead
     return weakest
 
 
@@ -52,12 +50,13 @@ def choose(candidates: Iterable[Grant], shortfall: float) -> list[Grant]:
 def victims(grant: Grant) -> list[Grant]:
     """Whom a grant would have to evict to get its units."""
     resource = grant.resource
-    shortfall = grant.units - (resource._usable - resource._in_use)
-    first, holder = None, resource._newest
+    shortfall = grant.units - resource._free_units()
+    first = None
+    holder: Any = resource._holders.last
     while holder is not None:
         if _yields_to(holder, grant) and (first is None or holder._key > first._key):
             first = holder
-        holder = holder._older
+        holder = holder._ahead
     if first is None or shortfall <= 0:
         return []
     if first.units >= shortfall:
@@ -69,40 +68,13 @@ def _yields_to(holder: Grant, grant: Grant) -> bool:
     return holder._key > grant._key and holder.process is not grant.process
 
 
-def evict(grants: list[Grant], by: Process | None, reason: str = "") -> None:
+def evict(grants: list[Grant], by: Process | None, reason: str | None) -> None:
     """Take their units from the holders. `tell` follows, once the units have their new owner."""
     for grant in grants:
-        resource, process = grant.resource, grant.process
-        scheduler = resource._scheduler
-        if scheduler.trace is not None:
-            scheduler.note(process, "preempt", resource.name, reason if by is None else by.name)
-        resource._attentive = True
-        resource._take_back(grant, grant.units, True)
-        resource._unsettle()
-        if scheduler.counting:
-            resource._preempted += 1
-        grant._spared = scheduler.now if _finishing(process) else None
-        if grant._on_preempt == "raise":
-            cause = reason if by is None else by.name
-            error = grant._loss = Preempted(f"preempted from {resource.name} by {cause}.")
-            error.by, error.resource = by, resource
-        else:
-            grant._displaced = grant._special = True
-            # Ahead of its equals. The last evicted had held the longest, so it is first again.
-            scheduler.serial += 1
-            grant._rank, grant._order = -1, -scheduler.serial
-            resource._join(grant)
-            process._stall(1, grant._on_preempt == "restart")
+        grant._evict(by, reason)
 
 
 def tell(grants: list[Grant]) -> None:
     """Raise `Preempted` in the victims who asked for it."""
     for grant in grants:
-        process = grant.process
-        if grant._loss is not None:
-            process._disturb(grant._loss, process._value is WAITING and not _finishing(process))
-
-
-def _finishing(process: Process) -> bool:
-    """Whether a process's activity ends this instant, so that its work is done."""
-    return process._value is WAITING and process._its_request().remaining() == 0
+        grant._tell_of_loss()

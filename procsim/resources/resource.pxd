@@ -1,48 +1,42 @@
 cimport cython
-from procsim.kernel.guard cimport Guard
-from procsim.kernel.waitqueue cimport WaitQueue
+from procsim.kernel.place cimport Place, Waiter
+from procsim.kernel.request cimport Spares
+from procsim.kernel.waitqueue cimport Chain, WaitQueue
 from procsim.resources cimport selection
 from procsim.resources.grant cimport Grant
 from procsim.stats.series cimport Series
 from procsim.stats.tally cimport Tally
 
-cdef Py_ssize_t _MOST_SPARE
 
-
-cdef class Resource(Guard):
+cdef class Resource(Place):
     cdef readonly Tally wait
     cdef readonly WaitQueue _queue
-    cdef Grant _newest
-    cdef list _spare
-    cdef object _spare_free
-    cdef readonly Series _series
-    cdef readonly dict _priorities
-    cdef readonly object _capacity
-    cdef public double _usable, _limit, _idle_since, _busy
-    cdef public Py_ssize_t _in_use, _intricate, _largest
-    cdef public long long _delayed, _balked, _reneged, _preempted
-    cdef public bint _lifo, _shuffled, _overtake, _overtime, _attentive
+    cdef readonly Chain _holders
+    cdef Spares _spare_grants, _spare_frees
+    cdef Series _series
+    cdef readonly object _capacity, _discipline
+    cdef readonly double _working, _queue_limit
+    cdef double _idle_since, _busy
+    cdef readonly Py_ssize_t _in_use, _may_pass, _largest_request
+    cdef long long _preempted
+    cdef readonly bint _overtake
+    cdef bint _overtime, _shuffled
 
-    cdef bint _has_room_for(self, Grant grant) except -1
-    cpdef void _join(self, Grant grant) except *
-    cpdef void _leave(self, Grant grant) except *
-    cpdef _abandon(self, Grant grant, bint reneging)
-
-    @cython.locals(older=Grant)
-    cpdef int _hand(self, Grant grant, double waited) except -1
+    cdef double _free_units(self) noexcept
+    cdef int _add_holder(self, Grant grant, action) except -1
     cdef int _take_back(self, Grant grant, Py_ssize_t units, bint wholly) except -1
-    cdef void _unlink(self, Grant grant) noexcept
-
-    @cython.locals(heir=Grant, now=double)
-    cdef void _free_latest(self, Grant grant) except *
-    cdef int _attend(self) except -1
-    cpdef _watchers_changed(self)
-
-    @cython.locals(spare=double, grant=Grant)
-    cpdef _eligible(self)
+    @cython.final
+    cdef inline int _use_changed(self) except -1
 
     @cython.locals(grant=Grant)
-    cpdef void _serve(self, entry) except *
+    cpdef void _queue_changed(self, Waiter waiter) except *
+    @cython.final
+    cdef inline int _attend(self) except -1
+    cdef void _count_preempted(self, int change) noexcept
+
+    @cython.locals(grant=Grant)
+    cpdef Waiter _next_to_serve(self)
 
     @cython.locals(total=double, grant=Grant)
-    cdef double _holding(self, double until) noexcept
+    cdef double _holding(self, double until) except? -1
+    cpdef double _busy_time(self) except? -1

@@ -11,25 +11,24 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from procsim.errors import ModelError
 from procsim.inputs.checks import as_capacity, as_choice, as_count
-from procsim.kernel.guard import Guard
-from procsim.kernel.waitqueue import WaitQueue
-from procsim.resources import selection
+from procsim.kernel.place import Place
+from procsim.kernel.request import Spares
+from procsim.kernel.waitqueue import Chain
+from procsim.recording.recording import History
+from procsim.resources import disciplines, selection
 from procsim.resources.capacity import Capacity
-from procsim.resources.disciplines import LastFirstQueue, RandomQueue
 from procsim.stats.series import Series
-from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
     from procsim.inputs.registry import Streams
     from procsim.inputs.schedule import Schedule
+    from procsim.kernel.place import Waiter
     from procsim.kernel.process import Process
     from procsim.kernel.scheduler import Scheduler
     from procsim.resources.grant import Grant
 
-_MOST_SPARE = 64
 
-
-class Resource(Guard):
+class Resource(Place):
     """Identical units with one queue, as returned by `Simulation.resource`.
 
     >>> sim = ps.Simulation(seed=1)
@@ -44,31 +43,10 @@ class Resource(Guard):
     """
 
     __slots__ = (
-        "_attentive",
-        "_balked",
-        "_busy",
-        "_capacity",
-        "_delayed",
-        "_idle_since",
-        "_in_use",
-        "_intricate",
-        "_largest",
-        "_lifo",
-        "_limit",
-        "_newest",
-        "_overtake",
-        "_overtime",
-        "_preempted",
-        "_priorities",
-        "_queue",
-        "_reneged",
-        "_series",
-        "_shuffled",
-        "_spare",
-        "_spare_free",
-        "_usable",
-        "wait",
-    )
+        "_busy", "_capacity", "_discipline", "_holders", "_idle_since", "_in_use",
+        "_largest_request", "_may_pass", "_overtake", "_overtime", "_preempted", "_queue",
+        "_queue_limit", "_series", "_shuffled", "_spare_frees", "_spare_grants", "_working", "wait",
+    )  # fmt: skip
 
     def __init__(
         self,
@@ -82,36 +60,24 @@ class Resource(Guard):
         on_drop: str,
         keep: bool,
     ) -> None:
-        Guard.__init__(self, scheduler, name)
-        record = scheduler.trace is not None
-        discipline = as_choice(discipline, "discipline", ("fifo", "lifo", "random"))
-        self._lifo = discipline == "lifo"
+        Place.__init__(self, scheduler, name)
+        self._discipline = as_choice(discipline, "discipline", ("fifo", "lifo", "random"))
         self._shuffled = discipline == "random"
-        self._limit = inf if queue_limit is None else as_capacity(queue_limit, "queue_limit")
+        self._queue_limit = inf if queue_limit is None else as_capacity(queue_limit, "queue_limit")
+        self._queue = self._add_queue(disciplines.queue_for(discipline, self, streams, keep))
+        self.wait = self._queue.waits
         self._overtake = bool(overtake)
-        self._intricate = 0  # waiters who preempt, or who wait for other resources as well
-        self._largest = 1  # the most units that anyone has queued for
-        self._newest: Grant | None = None  # of the holders, each linked to the next `_older`
-        self._spare: list[Grant] = []  # to be used again
-        self._spare_free: Any = None
-        self._in_use = 0
-        self._usable = 0.0
+        self._may_pass = 0  # waiters who preempt, or who wait for other resources as well
+        self._largest_request = 1  # the most units that anyone has queued for
+        self._holders = Chain()  # in the order they got their units
+        self._spare_grants, self._spare_frees = Spares(64), Spares(1)
+        self._in_use = self._preempted = 0
+        self._overtime = False  # more are in use than are on duty
         self._busy = 0.0  # unit-time of holdings that have ended since the warm-up
-        self._overtime = False
         self._idle_since = scheduler.now
-        self.wait = Tally(f"{name}.wait", scheduler, keep or record)
-        self._delayed = self._balked = self._reneged = self._preempted = 0
-        self._series = Series(scheduler, 2) if record else None  # in use, queued
-        if self._series is not None:
-            self._series.add(0, 0)
-        self._priorities: dict[int, float] = {}  # of those who joined, by place in the trace, or 0
-        # Whether there is more to a change than counting it. If not, grants take short cuts.
-        self._attentive = record or self._shuffled or self._overtake or self._limit < inf
-        if self._shuffled:
-            self._queue: WaitQueue = RandomQueue(scheduler, streams, f"{name}.order")
-        else:
-            self._queue = LastFirstQueue(scheduler) if self._lifo else WaitQueue(scheduler)
+        self._series = Series(scheduler) if scheduler.log is not None else None  # of `_in_use`
         self._capacity = Capacity(self, streams, capacity, on_drop)
+        self._working = self._capacity.units  # on duty, and in order
         scheduler.after_warmup.append(self._end_warmup)
 
     @property
@@ -132,7 +98,7 @@ class Resource(Guard):
     @property
     def available(self) -> int:
         """The units that are on duty, in working order and free."""
-        spare = max(0.0, self._usable - self._in_use)
+        spare = max(0.0, self._free_units())
         return int(spare) if spare < inf else spare  # type: ignore[return-value]
 
     @property
@@ -192,79 +158,27 @@ class Resource(Guard):
         lost = inf if units is None else as_count(units, "units", 1)
         self._capacity.add_breakdowns(up, down, lost, repairer, clock, name)
 
-    @property
-    def _holders(self) -> list[Grant]:
-        """The grants that hold units, in the order they got them."""
-        grants, grant = [], self._newest
-        while grant is not None:
-            grants.append(grant)
-            grant = grant._older
-        return grants[::-1]
+    def _free_units(self) -> float:
+        """Negative while holders work on after a fall in capacity."""
+        return self._working - self._in_use
 
-    def _has_room_for(self, grant: Grant) -> bool:
-        if grant.units > self._usable - self._in_use:
-            return False
-        return not self._queue.size or selection.blocker(grant) is None
-
-    def _join(self, grant: Grant) -> None:
-        if grant._displaced:
-            self._queue.cut_in(grant)
-        else:
-            self._queue.add(grant)
-            self._scheduler.note(grant.process, "queue", self.name, grant.units)
-        if self._scheduler.trace is not None and (grant._key or grant._displaced):
-            self._priorities[self._scheduler.trace.size() - 1] = grant._key
-        if grant.units > self._largest:
-            self._largest = grant.units
-        if grant._intricate:
-            self._intricate += 1
-            self._attentive = True
-        if self._shuffled:  # the newcomer may have moved a waiter who held up the rest
-            self._unsettle()
-        if self._attentive:
-            self._attend()
-
-    def _leave(self, grant: Grant) -> None:
-        self._queue.remove(grant)
-        if grant._intricate:
-            self._intricate -= 1
-        if self._attentive:
-            self._attend()
-
-    def _abandon(self, grant: Grant, reneging: bool) -> None:
-        """Let a waiter leave unserved."""
-        scheduler = self._scheduler
-        if not scheduler.closed:
-            self._leave(grant)
-            if self._queue.size:
-                self._unsettle()
-            if reneging and scheduler.counting:
-                self._reneged += 1
-            scheduler.note(grant.process, "leave", self.name, None)
-
-    def _hand(self, grant: Grant, waited: float) -> None:
-        """Give a process units after a wait of that length, or with -1 give them back to it."""
-        scheduler = self._scheduler
-        self._in_use += grant.units
-        grant.since = scheduler.now
-        grant._holds = True
-        older = grant._older = self._newest
-        if older is not None:
-            older._newer = grant
-        self._newest = grant
-        if waited >= 0.0:
-            process = grant.process
-            grant._earlier = process._latest
-            process._latest = grant
-            if scheduler.counting:
-                self.wait._observe(waited)
-                if waited:
-                    self._delayed += 1
-        if self._attentive:
-            scheduler.note(
-                grant.process, "regain" if waited < 0 else "capture", self.name, grant.units
+    def _refuse_beyond_schedule(self, units: int) -> None:
+        """Raise if it is on shifts and never has that many units. Others may yet be given more."""
+        schedule = self._capacity.schedule
+        if schedule and units > max(self._capacity.units, schedule.peak):
+            raise ModelError(
+                f"{units} units of {self.name} were asked for, and its schedule "
+                f"never has more than {schedule.peak}."
             )
-            self._attend()
+
+    # Changes of use, of the queue and of the capacity.
+
+    def _add_holder(self, grant: Grant, action: str) -> None:
+        self._in_use += grant.units
+        self._holders.append(grant)
+        if self._series is not None:
+            self._scheduler.note(grant.process, action, self.name, grant.units)
+        self._use_changed()
 
     def _take_back(self, grant: Grant, units: int, wholly: bool) -> None:
         now = self._idle_since = self._scheduler.now
@@ -272,112 +186,101 @@ class Resource(Guard):
         if self._scheduler.counting:
             self._busy += (now - grant.since) * units
         if wholly:
-            self._unlink(grant)
-        if self._attentive:
-            self._attend()
+            self._holders.remove(grant)
+        self._use_changed()
 
-    def _unlink(self, grant: Grant) -> None:
-        older, newer = grant._older, grant._newer
-        grant._older = grant._newer = None
-        grant._holds = False
-        if older is not None:
-            older._newer = newer
-        if newer is None:
-            self._newest = older
-        else:
-            newer._older = older
+    def _use_changed(self) -> None:
+        if self._series is not None:
+            self._series.add(self._in_use)
+        self._attend()
 
-    def _free_latest(self, grant: Grant) -> None:
-        """`Grant._release` and `settle`, for the latest grant of an undisturbed process."""
-        scheduler, queue = self._scheduler, self._queue
-        if len(self._spare) < _MOST_SPARE:
-            self._spare.append(grant)
-        if self._attentive or grant._special:
-            grant._shrink(grant.units)
-            scheduler.settle()
-            return
-        now = self._idle_since = scheduler.now
-        if scheduler.counting:
-            self._busy += now - grant.since
-        self._in_use -= 1
-        self._unlink(grant)
-        earlier = grant.process._latest = grant._earlier
-        if earlier is not None:
-            grant._earlier = None
-        grant.units = 0
-        if not queue.size:
-            return
-        heir: Any = queue.first() if queue._others.size else queue._head
-        if heir._special:
+    def _queue_changed(self, waiter: Waiter) -> None:
+        grant: Any = waiter
+        if grant._may_pass_others():
+            self._may_pass += 1 if grant.queued else -1
+        self._largest_request = max(self._largest_request, grant.units)
+        if self._shuffled and grant.queued:  # it may have moved a waiter who held up the rest
             self._unsettle()
-            scheduler.settle()
-        elif self._in_use < self._usable:  # it takes the one free unit, so no one else can go
-            queue.remove(heir)
-            self._hand(heir, now - heir.since)
-            heir.process._value = heir  # with no timeout and no rivals there is nothing to withdraw
-            scheduler.enable(heir.process)
+        self._attend()
 
     def _attend(self) -> None:
-        """Do what a change calls for, besides counting it."""
-        if self._series is not None:
-            self._series.add(self._in_use, self._queue.size)
+        """Do what any change calls for, besides counting it."""
         if self._overtime:
-            self._capacity.count_duty()
-        if self._intricate:  # a new holder may be one whom a waiter can preempt
+            self._overtime = self._capacity.count_duty(self._in_use)
+        if self._may_pass:  # a new holder may be one whom a waiter can preempt
             self._unsettle()
         if self._watchers:
-            self._changed()
+            self._tell_watchers()
 
-    def _watchers_changed(self) -> None:
-        self._attentive = True
+    def _set_working(self, units: float) -> None:
+        """Hear of a change of shift, a failure or a repair."""
+        self._working = units
+        self._overtime = self._capacity.count_duty(self._in_use)
+        self._changed()
 
-    def _eligible(self) -> Any:
-        if self._intricate or self._overtake:
+    def _pretend(self, working: float, in_use: int) -> tuple[float, int]:
+        """Show other counts for a moment, with nothing recorded. Returns those to put back."""
+        actual = self._working, self._in_use
+        self._working, self._in_use = working, in_use
+        return actual
+
+    def _next_to_serve(self) -> Waiter | None:
+        if self._may_pass or self._overtake:
             return selection.first_eligible(self)
-        spare = self._usable - self._in_use
-        if spare < 1.0:
+        if self._free_units() < 1.0:
             return None
         grant = self._queue.first()
-        return grant if grant is not None and grant.units <= spare else None
+        return grant if grant is not None and grant.units <= self._free_units() else None
 
-    def _serve(self, entry: Any) -> None:
-        grant = entry
-        grant._serve()
+    # Statistics.
+
+    def _count_preempted(self, change: int) -> None:
+        self._preempted += change * self._scheduler.counting
 
     def _holding(self, until: float) -> float:
         """The unit-time that those who hold now will have had by then."""
-        total, grant = 0.0, self._newest
+        total = 0.0
+        grant: Any = self._holders.last
         while grant is not None:
             total += (until - grant.since) * grant.units
-            grant = grant._older
+            grant = grant._ahead
         return total
+
+    def _busy_time(self) -> float:
+        """The unit-time in use since the warm-up."""
+        return self._busy + self._holding(self._scheduler.now)
 
     def _end_warmup(self) -> None:
         """Those who straddle the warm-up will add all their time, so take off the early part."""
         self._busy = -self._holding(self._scheduler.warmup)
-        self._queue.stayed = -self._queue.staying(self._scheduler.warmup)
 
     def _statistics(self) -> dict[str, float]:
-        clock, queue = self._scheduler, self._queue
-        busy, duty = max(0.0, self._busy + self._holding(clock.now)), self._capacity.duty.area()
-        waits = self.wait._figures("count", "mean", "std", "min", "max")
+        busy, duty = max(0.0, self._busy_time()), self._capacity.duty.area()
+        queue = self._queue.figures(self._born)
+        waiting = queue.pop("waiting")
         return {
             # Two sums of the same time can differ in their last digit.
             "utilization": min(1.0, busy / duty) if duty else nan,
-            "in_use.mean": clock.average(busy, self._born),
-            "queue.mean": clock.average(queue.stayed + queue.staying(clock.now), self._born),
-            "queue.max": queue.peak.figure(queue.size),
-            **{f"wait.{name}": value for name, value in waits.items()},
-            "p_wait": self._delayed / self.wait.count if self.wait.count else nan,
-            "balked": self._balked,
-            "reneged": self._reneged,
+            "in_use.mean": self._scheduler.average(busy, self._born),
+            **queue,
             "preempted": self._preempted,
             "down": self._capacity.outage.figures(self._born)["mean"],
-            "waiting": queue.size,
+            "waiting": waiting,
         }
 
+    def _history(self) -> History:
+        capacity = self._capacity
+        tracks = {
+            "queue": self._queue.series.array,
+            "in_use": self._series.array,  # type: ignore[union-attr]
+            "capacity": capacity.changes.copy,
+            "down": capacity.outage.series.copy,
+        }
+        failing = tuple([cycle.units for cycle in capacity.breakdowns])
+        return History(tracks, self._discipline, capacity.schedule is not None, failing)
+
     def _faults(self) -> list[str]:
-        return selection.faults(self)
+        return selection.faults(self, self._overtime)
 
     def __repr__(self) -> str:
         return (

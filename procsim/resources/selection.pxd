@@ -11,4 +11,4 @@ cpdef blocker(Grant grant)
 
 
 @cython.locals(grant=Grant, spare=double, weakest=double, is_open=bint)
-cpdef first_eligible(Resource resource)
+cpdef Grant first_eligible(Resource resource)

@@ -6,7 +6,6 @@ So a patient who waits for a nurse and a room does not keep a free nurse from th
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from itertools import islice
 from math import inf
 from typing import TYPE_CHECKING
@@ -20,19 +19,14 @@ if TYPE_CHECKING:
 _NEVER = -inf
 
 
-def waiters(resource: Resource) -> Iterator[Grant]:
-    """The grants in a resource's queue, in order."""
-    return iter(resource._queue)
-
-
 def blocker(grant: Grant) -> Grant | None:
     """The first waiter who holds up a grant, or would if it joined the queue."""
     resource = grant.resource
-    spare = resource._usable - resource._in_use
-    if resource._overtake or spare >= resource._largest:
+    spare = resource._free_units()
+    if resource._overtake or spare >= resource._largest_request:
         return None
-    passes_equals = resource._lifo and not grant._queued
-    for other in waiters(resource):
+    passes_equals = resource._discipline == "lifo" and not grant.queued
+    for other in resource._queue:
         if other is grant or other._key > grant._key:
             break
         if passes_equals and other._key == grant._key and not other._displaced:
@@ -42,22 +36,16 @@ def blocker(grant: Grant) -> Grant | None:
     return None
 
 
-def may_go(grant: Grant) -> bool:
-    """Whether a waiter's units are free, and no one holds it up."""
-    resource = grant.resource
-    return grant.units <= resource._usable - resource._in_use and blocker(grant) is None
-
-
 def first_eligible(resource: Resource) -> Grant | None:
     """The first waiter who can be served now, by free units or by preempting."""
-    spare = resource._usable - resource._in_use
+    spare = resource._free_units()
     is_open = spare >= 1
     grant: Grant | None = resource._queue.first()
     rest = None
-    weakest = preemption.weakest_priority(resource) if resource._intricate else _NEVER
+    weakest = preemption.weakest_priority(resource) if resource._may_pass else _NEVER
     while grant is not None and (is_open or grant._key < weakest):
         if grant.units <= spare:
-            if is_open and (grant._joint is None or all(map(may_go, grant._partners()))):
+            if is_open and (grant._joint is None or all(map(_can_go, grant._partners()))):
                 return grant
         elif grant._key < weakest and grant._preempts and preemption.victims(grant):
             return grant
@@ -69,25 +57,28 @@ def first_eligible(resource: Resource) -> Grant | None:
     return None
 
 
-def faults(resource: Resource) -> list[str]:
+def _can_go(grant: Grant) -> bool:
+    return grant.can_go()
+
+
+def faults(resource: Resource, overtime: bool) -> list[str]:
     """The invariants of a resource that do not hold."""
-    holders, queued = list(resource._holders), list(waiters(resource))
+    holders, queued = list(resource._holders), list(resource._queue)
     invariants = {
         "the units in use are those held": resource._in_use == sum(g.units for g in holders),
         "holders are alive, and know what they hold": all(
-            g.process.alive and not g._queued and g in g.process._held for g in holders
+            g.process.alive and not g.queued and g in g.process._holdings() for g in holders
         ),
         "the queue's length is its number of waiters": resource._queue.size == len(queued),
         "those in the queue are waiting for it": all(
-            g.process.alive and g._queued and (g._displaced or _waits_on(g)) for g in queued
+            g.process.alive and g.queued and (g._displaced or _waits_on(g)) for g in queued
         ),
         "no unit is idle with an eligible waiter": first_eligible(resource) is None,
-        "use exceeds capacity only after a fall": resource._overtime
-        or resource._in_use <= resource.capacity,
+        "use exceeds capacity only after a fall": overtime or resource._in_use <= resource.capacity,
     }
     return [invariant for invariant, holds in invariants.items() if not holds]
 
 
 def _waits_on(grant: Grant) -> bool:
-    request = grant.process._awaits
+    request = grant.process._awaited_request()
     return request is not None and (grant._joint or grant) in request.leaves()

@@ -1,16 +1,16 @@
-from procsim.kernel.guard cimport Guard
-from procsim.kernel.request cimport Request
-
-cdef object WAITING
-
-
-cdef class Signal(Guard):
-    cdef dict _listeners
+cimport cython
+from procsim.kernel.place cimport Place, Waiter
+from procsim.kernel.waitqueue cimport WaitQueue
 
 
-cdef class _Listen(Request):
-    cdef Signal signal
+cdef class Signal(Place):
+    cdef WaitQueue _listeners
 
-    cpdef attempt(self)
-    cpdef void enlist(self) except *
-    cpdef void delist(self) except *
+    cdef _fire(self, value)
+
+    @cython.locals(listener=Listener)
+    cpdef _awaited(self, timeout)
+
+
+cdef class Listener(Waiter):
+    pass

@@ -6,13 +6,13 @@ from typing import Any
 
 from procsim.errors import ModelError
 from procsim.inputs.checks import Duration
-from procsim.kernel.constants import WAITING
-from procsim.kernel.guard import Guard
+from procsim.kernel.place import Place, Waiter
 from procsim.kernel.request import Request
 from procsim.kernel.scheduler import Scheduler
+from procsim.kernel.waitqueue import WaitQueue
 
 
-class Signal(Guard):
+class Signal(Place):
     """Something to `wait_until`, as returned by `Simulation.signal`.
 
     It has no memory: who comes late waits for the next firing.
@@ -29,21 +29,29 @@ class Signal(Guard):
     __slots__ = ("_listeners",)
 
     def __init__(self, scheduler: Scheduler, name: str) -> None:
-        Guard.__init__(self, scheduler, name)
-        self._listeners: dict[Request, None] = {}
+        Place.__init__(self, scheduler, name)
+        self._listeners = WaitQueue(scheduler, name)  # served by `fire`, and never by `settle`
 
     def fire(self, value: Any = None) -> None:
         """Wake all who wait, in the order they began to. Each resumes with `value`."""
+        self._fire(value)
+
+    def _fire(self, value: Any) -> None:
         self._vouch()
         self._scheduler.note(self._scheduler.current, "fire", self.name, value)
-        Request.succeed_all(self._listeners, value)
+        while (listener := self._listeners.first()) is not None:
+            listener.go()
+            listener.succeed(value)
         self._changed()
 
     def _awaited(self, timeout: Duration | None) -> Request:
-        return _Listen(self, timeout)
+        listener = Listener.__new__(Listener)
+        listener.aim(self, self._listeners)
+        listener.issue(timeout)
+        return listener
 
     def __bool__(self) -> bool:
-        if self._scheduler.testing:  # elsewhere, `if bell:` may ask whether one was given
+        if self._scheduler.in_predicate:  # elsewhere, `if bell:` may ask whether one was given
             raise ModelError(
                 f"{self.name} is a signal, which has no memory for a predicate to test. Write "
                 f'"wait_until({self.name})", or use a state.'
@@ -51,24 +59,11 @@ class Signal(Guard):
         return True
 
     def __repr__(self) -> str:
-        return f"<Signal {self.name}: {len(self._listeners)} waiting>"
+        return f"<Signal {self.name}: {self._listeners.size} waiting>"
 
 
-class _Listen(Request):
-    def __init__(self, signal: Signal, timeout: Duration | None) -> None:
-        self.signal = signal
-        self.issue(timeout)
-
-    def attempt(self) -> Any:
-        self.signal._admit(self.process)
-        return WAITING
-
-    def enlist(self) -> None:
-        self.signal._listeners[self] = None
-        self.process._scheduler.note(self.process, "wait_until", self.signal.name, None)
-
-    def delist(self) -> None:
-        self.signal._listeners.pop(self, None)
+class Listener(Waiter):
+    """A wait for the next firing."""
 
     def __repr__(self) -> str:
-        return f"wait_until({self.signal.name})"
+        return f"wait_until({self.place.name})"

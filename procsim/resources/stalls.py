@@ -15,7 +15,7 @@ from procsim.kernel.process import Process
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.waits import Activity, Join
 from procsim.resources import selection
-from procsim.resources.grant import Grant
+from procsim.resources.grant import Grant, grants_of
 from procsim.resources.joint import Several
 from procsim.resources.resource import Resource
 from procsim.stats.text import Shown, columns
@@ -51,15 +51,17 @@ class BlockedList(Shown, list[Blocked]):
 def blocked(scheduler: Scheduler) -> BlockedList:
     """The processes in a delay, preempted or suspended, longest waiting first."""
     found = []
-    for process in scheduler.live():
-        reasons = ["resume()"] if process._about.suspended else []
+    for process in scheduler.living.oldest_first():
+        reasons = ["resume()"] if process.suspended else []
         reasons += [f"{grant.resource.name} (preempted)" for grant in _displaced(process)]
-        since = process._about.stalled_since if reasons else scheduler.now
-        if (request := process._awaits) is not None and not isinstance(request, Activity):
+        since = process._stalled_since if reasons else scheduler.now
+        if (request := process._awaited_request()) is not None and not isinstance(
+            request, Activity
+        ):
             reasons.append(repr(request))
             since = min(since, request.since)
         if reasons:
-            line = blame.line_of(process)
+            line = blame.line_of(process._frame())
             found.append(Blocked(process, " and ".join(reasons), since, line))
     return BlockedList(sorted(found, key=lambda entry: entry.since))
 
@@ -72,7 +74,7 @@ def report_stall(scheduler: Scheduler, resources: Sequence[Resource], final: boo
     queued = [resource for resource in resources if resource._queue.size]
     for grant in (grant for resource in queued for grant in resource._queue) if final else ():
         _refuse_if_too_large(grant)
-    suspects = [p for p in scheduler.live() if p._held or p._about.joiners]
+    suspects = [p for p in scheduler.living.oldest_first() if grants_of(p) or p._joiners]
     if cycle := _find_cycle(suspects, None):
         raise Deadlock(f"deadlock: {_describe(cycle)}")
     if left := [text for resource in queued if (text := _describe_queue(resource))]:
@@ -86,37 +88,43 @@ def report_horizon(scheduler: Scheduler, resources: Sequence[Resource]) -> None:
     """Warn of a deadlock among some processes while the rest of the model carries on."""
     holders = (g.process for r in resources if r._queue.size for g in r._holders)
     stuck = _stuck(holders)
-    if stuck and (cycle := _find_cycle([p for p in scheduler.live() if p in stuck], stuck)):
+    if stuck and (
+        cycle := _find_cycle([p for p in scheduler.living.oldest_first() if p in stuck], stuck)
+    ):
         scheduler.warn(f"the run ended with a deadlock: {_describe(cycle)}")
 
 
 def deadlock(scheduler: Scheduler) -> str:
     """A cycle of processes that will wait for each other for ever, in words. Empty if none."""
-    live = scheduler.live()
+    live = scheduler.living.oldest_first()
     stuck = _stuck(live) if scheduler.has_work() else None
     cycle = _find_cycle([p for p in live if stuck is None or p in stuck], stuck)
     return _describe(cycle) if cycle else ""
 
 
 def _displaced(process: Process) -> list[Grant]:
-    return [grant for grant in process._held if grant._displaced]
+    return [grant for grant in grants_of(process) if grant._displaced]
 
 
 def _options(process: Process) -> tuple[list[Option], bool]:
     """The ways for a wait to end that depend on other processes, and whether there is no other."""
-    if (request := process._awaits) is None:
+    if (request := process._awaited_request()) is None:
         return [], False
     options: list[Option] = []
     only = True
     for leaf in request.leaves():
-        only = only and not (leaf.timer and leaf.timer._slot)
+        only = only and not (leaf.timer and leaf.timer._scheduled)
         if isinstance(leaf, Grant):
             options.append([leaf])
         elif isinstance(leaf, Several):
             options += leaf.options()
         elif isinstance(leaf, Join):
             options.append(leaf.other)
-        elif isinstance(leaf, Activity) and not leaf._slot and (displaced := _displaced(process)):
+        elif (
+            isinstance(leaf, Activity)
+            and not leaf._scheduled
+            and (displaced := _displaced(process))
+        ):
             options.append(displaced)
         else:
             only = False
@@ -187,7 +195,7 @@ def _stuck(suspects: Iterable[Process]) -> set[Process]:
                 stuck.update([node] if isinstance(node, Process) else [])
     while True:
         kept = Counter[Resource]()
-        for grant in (g for p in stuck for g in p._held if g._holds):
+        for grant in (g for p in stuck for g in grants_of(p) if g._holds):
             kept[grant.resource] += grant.units
         hopeful = {p for p in stuck if any(_can_end(o, stuck, kept) for o in _options(p)[0])}
         if not hopeful:
@@ -202,7 +210,7 @@ def _can_end(option: Option, stuck: set[Process], kept: Counter[Resource]) -> bo
         resource = grant.resource
         broken = sum(units for repair, units in _repairs(resource).items() if repair in stuck)
         most = 0 if broken == inf else _most(resource) - kept[resource] - broken
-        ahead = selection.blocker(grant) if resource._largest > 1 else None
+        ahead = selection.blocker(grant) if resource._largest_request > 1 else None
         if grant.units > most or (ahead and ahead.process in stuck and ahead.units > most):
             return False
     return True
@@ -216,14 +224,13 @@ def _refuse_if_too_large(grant: Grant) -> None:
             f"{grant.units} units of {resource.name} were asked for, and it has only {most}. "
             "Ask for fewer, or raise its capacity."
         )
-        blame.point_at(error, process)
-        raise error
+        raise process._blame(error)
 
 
 def _describe(cycle: list[Process]) -> str:
     parts = []
     for process in cycle:
-        held = [g.resource.name for g in process._held if g._holds]
+        held = [g.resource.name for g in grants_of(process) if g._holds]
         holds = f"holds {' and '.join(dict.fromkeys(held))} and " if held else ""
         wanted = [
             f"the end of {o.name}"
@@ -231,7 +238,7 @@ def _describe(cycle: list[Process]) -> str:
             else " and ".join(g.resource.name for g in o)
             for o in _options(process)[0]
         ]
-        line = blame.line_of(process)
+        line = blame.line_of(process._frame())
         parts.append(
             f"{process.name}{f' ({line})' if line else ''} {holds}waits for {' or '.join(wanted)}"
         )

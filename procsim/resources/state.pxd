@@ -6,10 +6,10 @@ from procsim.stats.shares cimport Shares
 
 
 cdef class State(Gauge):
-    cdef readonly object _monitor
-    cdef object _value
+    cdef object _monitor, _value
 
     @cython.locals(scheduler=Scheduler, level=Level, shares=Shares)
     cdef void _set(self, value) except *
     cdef double _as_number(self, value) except? -1
     cdef _as_label(self, value)
+    cpdef _measure(self)

@@ -13,6 +13,7 @@ from procsim.errors import InputError
 from procsim.inputs.checks import as_finite
 from procsim.inputs.values import is_number
 from procsim.kernel.scheduler import Scheduler
+from procsim.recording.recording import History
 from procsim.resources.gauge import Gauge
 from procsim.stats.level import Level
 from procsim.stats.shares import Shares
@@ -36,7 +37,7 @@ class State(Gauge):
 
     def __init__(self, scheduler: Scheduler, name: str, value: Any) -> None:
         Gauge.__init__(self, scheduler, name)
-        record = scheduler.trace is not None
+        record = scheduler.log is not None
         self._value = value
         self._monitor: Level | Shares
         if isinstance(value, _TRUTHS) or (is_number(value) and not isinstance(value, Enum)):
@@ -69,7 +70,7 @@ class State(Gauge):
             shares = self._monitor
             shares.set(self._as_label(value))
         self._value = value
-        if scheduler.trace is not None:
+        if scheduler.log is not None:
             scheduler.note(scheduler.current, "set", self.name, value)
         self._changed()
 
@@ -96,6 +97,9 @@ class State(Gauge):
     def _statistics(self) -> dict[str, float]:
         monitor = self._monitor
         return monitor.figures(self._born) if isinstance(monitor, Level) else monitor.figures()
+
+    def _history(self) -> History:
+        return History({"value": self._monitor.series.copy}, numeric=self._is_numeric())  # type: ignore[union-attr]
 
     def _reading(self) -> str:
         return f"{self.name}.value"

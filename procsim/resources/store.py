@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from collections import deque
 from itertools import islice
 from math import inf
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError, ModelError, QueueFull
 from procsim.inputs.checks import as_capacity, as_choice, as_count
-from procsim.resources import shelves
-from procsim.resources.buffer import NOTHING, Buffer
+from procsim.recording.recording import History
+from procsim.resources import item_order
+from procsim.resources.buffer import Buffer
 from procsim.stats.level import Level
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
 
     from procsim.inputs.registry import Streams
-    from procsim.kernel.process import Process
     from procsim.kernel.scheduler import Scheduler
     from procsim.resources.buffer import Transfer
 
@@ -32,17 +31,7 @@ class Store(Buffer):
     ['cut', 'weld', 'paint']
     """
 
-    __slots__ = (
-        "_append",
-        "_capacity",
-        "_fifo",
-        "_level",
-        "_shelf",
-        "_size",
-        "_spare_get",
-        "_spare_put",
-        "_take",
-    )
+    __slots__ = ("_append", "_capacity", "_items", "_level", "_pop", "_size")
 
     def __init__(
         self,
@@ -57,19 +46,16 @@ class Store(Buffer):
         Buffer.__init__(self, scheduler, name)
         self._capacity = as_capacity(capacity, f"the capacity of {name!r}", 1)
         discipline = as_choice(discipline, "discipline", ("fifo", "lifo", "random"))
-        plain = self._fifo = discipline == "fifo" and key is None
-        self._shelf: Any = deque() if plain else shelves.make(streams, name, discipline, key)
+        self._items: Any = item_order.container_for(streams, name, discipline, key)
         if isinstance(items, str) or not hasattr(items, "__iter__"):
             raise InputError(f"items takes the things in the store, such as a list, not {items!r}.")
         for item in items:
-            if len(self._shelf) >= self._capacity:
+            if len(self._items) >= self._capacity:
                 raise InputError(f"{name!r} is given more items than its capacity, {capacity}.")
-            self._shelf.append(item)
-        self._size = len(self._shelf)
-        self._level = Level(scheduler, self._size, scheduler.trace is not None)
-        self._append, self._take = self._shelf.append, self._shelf.popleft
-        self._spare_put: Any = None
-        self._spare_get: Any = None
+            self._items.append(item)
+        self._size = len(self._items)
+        self._level = Level(scheduler, self._size, scheduler.log is not None)
+        self._append, self._pop = self._items.append, self._items.popleft
 
     @property
     def capacity(self) -> float:
@@ -79,17 +65,17 @@ class Store(Buffer):
     @property
     def items(self) -> list[Any]:
         """A copy of the items, next out first."""
-        return list(self._shelf)
+        return list(self._items)
 
     def add(self, item: Any) -> None:
         """Put an item without waiting, as an event routine must. Raises `QueueFull` if full."""
         self._vouch()
-        if len(self._shelf) >= self._capacity:
+        if len(self._items) >= self._capacity:
             raise QueueFull(f"{self.name} is full.")
-        self._shelf.append(item)
+        self._items.append(item)
         self._recount()
         self._scheduler.note(self._scheduler.current, "put", self.name, item)
-        self._moved()
+        self._changed()
         self._scheduler.settle()
 
     def remove(self, item: Any) -> None:
@@ -108,18 +94,18 @@ class Store(Buffer):
             raise ModelError(
                 f'{item!r} is not in {self.name}. If it may be gone, test "if item in store:".'
             )
-        del self._shelf[place]
+        del self._items[place]
         self._recount()
         self._scheduler.note(self._scheduler.current, "get", self.name, found)
-        self._moved()
+        self._changed()
         self._scheduler.settle()
 
     def _find(self, item: Any) -> tuple[int, Any]:
         """The place of an item, or else of its next equal, and what is there. -1 if absent."""
-        for place, other in enumerate(self._shelf):
+        for place, other in enumerate(self._items):
             if other is item:
                 return place, other
-        for place, other in enumerate(self._shelf):
+        for place, other in enumerate(self._items):
             if other == item:
                 return place, other
         return -1, None
@@ -131,24 +117,14 @@ class Store(Buffer):
         return iter(self.items)  # a copy, since the loop's body may wait or remove
 
     def __len__(self) -> int:
-        return len(self._shelf)
+        return len(self._items)
 
     def _recount(self) -> None:
-        self._size = len(self._shelf)
+        self._size = len(self._items)
         self._level.set(self._size)
 
-    def _is_simple(self, process: Process) -> bool:
-        """Whether a transfer concerns no one but its process and the next who waits to get."""
-        return (
-            self._fifo
-            and not self._watchers
-            and self._scheduler.trace is None
-            and not self._putters.size
-            and self._scheduler is process._scheduler
-        )
-
     def _measure(self) -> Any:
-        return len(self._shelf)
+        return len(self._items)
 
     def _reading(self) -> str:
         return f"len({self.name})"
@@ -159,12 +135,12 @@ class Store(Buffer):
                 f"{self.name} is a store, which holds items. Only a tank takes amount=."
             )
         if putting:
-            if load is NOTHING:
+            if load is ...:
                 raise InputError(f'put needs an item: "put({self.name}, item)".')
             return load
         if match is not None and not callable(match):
             raise InputError(f'match takes a test, as in "lambda item: item == {match!r}".')
-        if load is NOTHING:
+        if load is ...:
             return None
         if callable(load):
             raise InputError(f'a test for items goes by name: "get({self.name}, match=...)".')
@@ -177,41 +153,44 @@ class Store(Buffer):
 
     def _possible(self, transfer: Transfer) -> bool:
         if transfer.putting:
-            return len(self._shelf) < self._capacity
+            return self._size < self._capacity
         count = 1 if transfer.load is None else transfer.load
-        if len(self._shelf) < count:
+        if self._size < count:
             return False
-        return transfer.match is None or len(self._matches(transfer.match, count)) == count
+        return transfer.match is None or len(self._matches(transfer)) == count
 
-    def _matches(self, match: Callable[[Any], object], count: int) -> list[tuple[int, Any]]:
-        """The first items that match, each with its place."""
-        return list(islice(((i, item) for i, item in enumerate(self._shelf) if match(item)), count))
+    def _matches(self, transfer: Any) -> list[tuple[int, Any]]:
+        """As many of the first items that match as are asked for, each with its place."""
+        found = ((place, item) for place, item in enumerate(self._items) if transfer.match(item))
+        return list(islice(found, 1 if transfer.load is None else transfer.load))
 
     def _carry_out(self, transfer: Transfer) -> Any:
-        shelf = self._shelf
         value = None
         if transfer.putting:
-            shelf.append(transfer.load)
+            self._append(transfer.load)
         elif transfer.match is not None:
-            found = self._matches(transfer.match, 1 if transfer.load is None else transfer.load)
+            found = self._matches(transfer)
             for place, _ in reversed(found):
-                del shelf[place]
+                del self._items[place]
             value = found[0][1] if transfer.load is None else [item for _, item in found]
         elif transfer.load is None:
-            value = shelf.popleft()
+            value = self._pop()
         else:
-            value = [shelf.popleft() for _ in range(transfer.load)]
+            value = [self._pop() for _ in range(transfer.load)]
         self._recount()
         return value
 
     def _put_back(self, transfer: Transfer, value: Any) -> None:
         # The room may have been taken meanwhile. Better one too many for a while than one lost.
         for item in reversed([value] if transfer.load is None else value):
-            self._shelf.appendleft(item)
+            self._items.appendleft(item)
         self._recount()
 
     def _statistics(self) -> dict[str, float]:
         return self._level.figures(self._born)
 
+    def _history(self) -> History:
+        return History({"items": self._level.series.copy})  # type: ignore[union-attr]
+
     def __repr__(self) -> str:
-        return f"<Store {self.name}: {len(self._shelf)} items>"
+        return f"<Store {self.name}: {len(self._items)} items>"

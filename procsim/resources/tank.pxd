@@ -1,7 +1,7 @@
 cimport cython
 from procsim.kernel.event_list cimport Notice
-from procsim.kernel.scheduler cimport Scheduler
-from procsim.kernel.waitqueue cimport is_plain
+from procsim.kernel.place cimport Waiter
+from procsim.stats.clock cimport is_plain
 from procsim.resources.buffer cimport Buffer, Transfer
 from procsim.stats.ramp cimport Ramp, tidy
 
@@ -10,7 +10,7 @@ cdef double _ROUNDING, _FOREVER
 
 cdef class Tank(Buffer):
     cdef double _capacity
-    cdef readonly Ramp _ramp
+    cdef Ramp _ramp
     cdef _Crossing _crossing
 
     cdef double _level(self) except? -1
@@ -18,12 +18,14 @@ cdef class Tank(Buffer):
     cdef void _plan(self) except *
     cdef void _add(self, double change, double most) except *
     cpdef _watchers_changed(self)
-    cpdef _queues_changed(self)
-    cpdef _vet(self, bint putting, load, amount, match)
+    cpdef void _queue_changed(self, Waiter waiter) except *
+    cpdef _measure(self)
+    cpdef double _trend(self) except? -1
+    cdef _vet(self, bint putting, load, amount, match)
 
     @cython.locals(amount=double)
-    cpdef bint _possible(self, Transfer transfer) except -1
-    cpdef _carry_out(self, Transfer transfer)
+    cdef bint _possible(self, Transfer transfer) except -1
+    cdef _carry_out(self, Transfer transfer)
 
 
 cdef class _Crossing(Notice):
@@ -31,4 +33,4 @@ cdef class _Crossing(Notice):
     cdef Tank _tank
 
     @cython.locals(tank=Tank)
-    cpdef void _occur(self) except *
+    cpdef _occur(self)

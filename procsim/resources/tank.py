@@ -11,12 +11,14 @@ from typing import Any
 
 from procsim.errors import InputError, ModelError
 from procsim.inputs.checks import as_finite, as_number
-from procsim.kernel.conditions import PredicateLine
+from procsim.kernel.conditions import AudienceOfOne
 from procsim.kernel.event_list import Notice
+from procsim.kernel.place import Waiter
 from procsim.kernel.scheduler import Scheduler
-from procsim.kernel.waitqueue import is_plain
-from procsim.resources.buffer import NOTHING, Buffer, Transfer
+from procsim.recording.recording import History
+from procsim.resources.buffer import Buffer, Transfer
 from procsim.resources.thresholds import warn_of_flow
+from procsim.stats.clock import is_plain
 from procsim.stats.ramp import Ramp, tidy
 
 # A thousand puts of a third must meet a get of their sum, though as floats they may fall short.
@@ -46,7 +48,7 @@ class Tank(Buffer):
         self._capacity = as_number(capacity, f"the capacity of {name!r}")
         if self._capacity <= 0:
             raise InputError(f"the capacity of {name!r} must be above 0, not {capacity}.")
-        record = scheduler.trace is not None
+        record = scheduler.log is not None
         rate = as_finite(rate, f"the rate of {name!r}")
         self._ramp = Ramp(scheduler, self._as_level(level), rate, self._capacity, record)
         self._crossing = _Crossing(self)
@@ -60,7 +62,7 @@ class Tank(Buffer):
     def level(self) -> float:
         """What it holds now. It can be set."""
         level = self._level()
-        if self._scheduler.testing and self._is_moving(level):
+        if self._scheduler.in_predicate and self._is_moving(level):
             warn_of_flow(self)
         return level
 
@@ -83,7 +85,7 @@ class Tank(Buffer):
         if not scheduler.closed:
             scheduler.note(scheduler.current, action, self.name, value)
             self._set(level, rate)
-            self._moved()
+            self._changed()
             scheduler.settle()
 
     def _as_level(self, level: Any) -> float:
@@ -103,7 +105,7 @@ class Tank(Buffer):
 
     def _level(self) -> float:
         now, crossing = self._scheduler.now, self._crossing
-        if not crossing._slot:
+        if not crossing._scheduled:
             return self._ramp.at(now)
         # Rounding must neither carry the level past the crossing nor leave it short.
         if now >= crossing._key:
@@ -115,7 +117,7 @@ class Tank(Buffer):
         return f"{self.name}.level"
 
     def __bool__(self) -> bool:
-        if self._scheduler.testing:  # elsewhere, `if tank:` may ask whether one was given
+        if self._scheduler.in_predicate:  # elsewhere, `if tank:` may ask whether one was given
             raise self._mistaken_for_value()
         return True
 
@@ -124,33 +126,33 @@ class Tank(Buffer):
 
     def _set(self, level: float, rate: float) -> None:
         scheduler, crossing = self._scheduler, self._crossing
-        if crossing._slot and crossing._key <= scheduler.now:
+        if crossing._scheduled and crossing._key <= scheduler.now:
             crossing.sweep()
-        scheduler.cancel(crossing)
+        scheduler.events.remove(crossing)
         self._ramp.set(max(level, 0.0), rate)
         self._plan()
 
     def _plan(self) -> None:
         """Schedule the next moment at which the flow brings a level that someone waits for."""
         ramp, scheduler, crossing = self._ramp, self._scheduler, self._crossing
-        if not ramp.rate or (crossing._slot and crossing._key <= scheduler.now):
+        if not ramp.rate or (crossing._scheduled and crossing._key <= scheduler.now):
             return
         direction = 1 if ramp.rate > 0 else -1
         level = self._level()
-        if crossing._slot and (crossing.target - level) * direction <= 0:
+        if crossing._scheduled and (crossing.target - level) * direction <= 0:
             return  # rounding has brought the level just ahead of the notice that tells the waiters
         ahead = [x for x in self._awaited_levels(direction) if (x - level) * direction > 0]
         target = (min if direction > 0 else max)(ahead, default=None)
-        if crossing._slot and crossing.target == target:
+        if crossing._scheduled and crossing.target == target:
             return
-        scheduler.cancel(crossing)
+        scheduler.events.remove(crossing)
         if target is not None and 0 <= target <= self._capacity and target < _FOREVER:
             crossing.target = crossing.level = target
             exact = max(ramp.reaches(target), scheduler.now)
             time = scheduler.timebase.snap_up(exact)
             if time > exact:  # the flow goes on until the grid's next point
                 crossing.level = (max if direction > 0 else min)(ramp.at(time), target)
-            scheduler.schedule(crossing, time)
+            scheduler.events.schedule(crossing, time)
 
     def _awaited_levels(self, direction: int) -> list[float]:
         levels = self._thresholds.limits(direction)
@@ -158,23 +160,23 @@ class Tank(Buffer):
             levels.append(self._getters.first().load)
         if direction < 0 and self._putters.size:
             levels.append(self._capacity - self._putters.first().load)
-        if any(isinstance(watcher, PredicateLine) for watcher in self._watchers):
+        if any(isinstance(watcher, AudienceOfOne) for watcher in self._watchers):
             levels.append(self._capacity if direction > 0 else 0.0)
         return levels
 
     def _watchers_changed(self) -> None:
         self._plan()
 
-    def _queues_changed(self) -> None:
+    def _queue_changed(self, waiter: Waiter) -> None:
         self._plan()
 
     def _vet(self, putting: bool, load: Any, amount: Any, match: Any) -> Any:
         if match is not None:
             raise InputError(f"{self.name} is a tank, which has no items to match.")
-        if (load is NOTHING) == (amount is None):
+        if (load is ...) == (amount is None):
             verb = "put" if putting else "get"
             raise InputError(f'{verb} needs one amount: "{verb}({self.name}, 10)".')
-        amount = amount if load is NOTHING else load
+        amount = amount if load is ... else load
         amount = float(amount) if is_plain(amount) else as_finite(amount, "the amount")
         if amount < 0:
             raise InputError(f"the amount is negative ({amount:g}). Swap put and get instead.")
@@ -205,7 +207,7 @@ class Tank(Buffer):
 
     def _faults(self) -> list[str]:
         crossing = self._crossing
-        if crossing._slot:
+        if crossing._scheduled:
             slack = 2 * _ROUNDING * (self._capacity if self._putters.size else crossing.target)
             near = abs(self._level() - crossing.target) <= slack
             if near or crossing._key <= self._scheduler.now:
@@ -214,6 +216,9 @@ class Tank(Buffer):
 
     def _statistics(self) -> dict[str, float]:
         return self._ramp.figures()
+
+    def _history(self) -> History:
+        return History({"level": self._ramp.points})
 
     def __repr__(self) -> str:
         flow = f", flowing at {self.rate:g}" if self.rate else ""
@@ -242,5 +247,5 @@ class _Crossing(Notice):
         tank = self._tank
         self.sweep()
         tank._set(self.level, tank.rate)
-        tank._moved()
+        tank._changed()
         tank._scheduler.settle()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+from collections import OrderedDict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -12,11 +13,11 @@ import numpy as np
 from procsim.diagnostics.and_or import refuse_choice_of
 from procsim.errors import InputError
 from procsim.inputs.checks import Duration, as_number
-from procsim.kernel.conditions import Condition, Line
-from procsim.kernel.constants import WAITING
+from procsim.kernel.conditions import Audience, Condition
 from procsim.kernel.heap import Heap
 from procsim.kernel.request import Request
-from procsim.kernel.waitqueue import is_plain
+from procsim.kernel.waitqueue import WaitQueue
+from procsim.stats.clock import is_plain
 
 if TYPE_CHECKING:
     from procsim.resources.gauge import Gauge
@@ -70,137 +71,167 @@ class Threshold:
     def __bool__(self) -> bool:
         gauge = self.gauge
         trend = gauge._trend()
-        if not gauge._scheduler.testing:
+        if not gauge._scheduler.in_predicate:
             refuse_choice_of(self)
         elif trend and (self.limit - gauge._measure()) * trend > 0:
             warn_of_flow(gauge)
         return self.holds()
 
     def _awaited(self, timeout: Duration | None) -> Request:
-        return _Crossing(self, timeout)
+        return self.gauge._thresholds.wait(self, timeout)
 
     def __repr__(self) -> str:
         limit = f"{self.limit:.12g}" if isinstance(self.limit, float) else repr(self.limit)
         return f"{self.gauge.name}.{self.test}({limit})"
 
 
-class _Crossing(Condition):
-    def __init__(self, threshold: Threshold, timeout: Duration | None) -> None:
-        self.threshold = threshold
-        self._index = threshold.gauge._thresholds
-        self.issue(timeout)
+class ThresholdWait(Condition):
+    """A wait until a threshold holds."""
 
-    def attempt(self) -> Any:
-        self._index._gauge._admit(self.process)
-        return None if self._index.holds(self.threshold.test, self.threshold.limit) else WAITING
+    threshold: Threshold
+    test: str
+    limit: Any
+    _thresholds: Thresholds
 
-    def find_line(self) -> Line:
-        return self._index.line_for(self.threshold.test, self.threshold.limit)
+    def can_go(self) -> bool:
+        return self._thresholds.holds(self.test, self.limit)
 
-    def condition(self) -> str:
+    def join_audience(self) -> Audience:
+        audience = self._thresholds.audience_of(self.test, self.limit)
+        audience.add(self)
+        return audience
+
+    def text(self) -> str:
         return repr(self.threshold)
 
 
-class _ThresholdLine(Line):
-    """Those who wait for one threshold. While it is armed it stands in its direction's heap."""
+class ThresholdAudience(Audience):
+    """Those who watch for one threshold. Until it holds, it stands in its direction's heap."""
 
-    def __init__(self, index: Thresholds, test: str, limit: Any) -> None:
-        Line.__init__(self)
+    def _prepare(self, thresholds: Thresholds, test: str, limit: Any) -> None:
         self.test, self.limit = test, limit
-        self._index = index
+        self._thresholds = thresholds
+        self._waiters: OrderedDict[Condition, None] = OrderedDict()
         direction = _DIRECTIONS[test]
-        self._heap = index.heaps.get(direction)
+        self._heap = thresholds.heaps.get(direction)
         self._key = direction * limit if direction else 0.0
         self._rank = test in ("below", "above")  # at one limit, these come true last
 
-    def holds(self) -> bool:
-        return self._index.holds(self.test, self.limit)
+    def add(self, waiter: Condition) -> None:
+        """Let a waiter join. One that was suspended has its old place back."""
+        last = next(reversed(self._waiters)) if self._waiters else waiter
+        self._waiters[waiter] = None
+        if last._order > waiter._order:
+            self._waiters = OrderedDict.fromkeys(sorted(self._waiters, key=Condition._turn))
 
-    def rearm(self) -> None:
-        if self._heap is not None and not self._slot:
+    def first(self) -> Condition | None:
+        return next(iter(self._waiters), None)
+
+    def remove(self, waiter: Condition) -> None:
+        del self._waiters[waiter]
+        if not self._waiters:
+            self.disarm()
+            self._thresholds.drop(self)
+
+    def holds(self) -> bool:
+        return self._thresholds.holds(self.test, self.limit)
+
+    def disable(self) -> None:
+        self.enabled = False
+        if self._heap is not None and not self._ticket:
             self._heap.push(self)
-        self._index._gauge._watchers_changed()
+        self._thresholds.gauge._watchers_changed()
 
     def disarm(self) -> None:
-        if self._heap is not None and self._slot:
+        """Leave the heap."""
+        if self._heap is not None and self._ticket:
             self._heap.remove(self)
-
-    def dissolve(self) -> None:
-        self.disarm()
-        self._index.drop(self)
 
 
 class Thresholds:
     """The thresholds that processes wait for on one gauge."""
 
     def __init__(self, gauge: Gauge) -> None:
-        self._gauge = gauge
+        self.gauge = gauge
+        self.queue = WaitQueue(gauge._scheduler, gauge.name)
         self.heaps = {1: Heap(), -1: Heap()}
-        self.passed: dict[float, None] = {}  # limits of `equals` crossed between grid points
-        self._lines: dict[str, dict[Any, _ThresholdLine]] = {test: {} for test in _TESTS}
+        self._passed: dict[float, None] = {}  # limits of `equals` crossed between grid points
+        self._audiences: dict[str, dict[Any, ThresholdAudience]] = {test: {} for test in _TESTS}
         self._count = 0
+
+    def wait(self, threshold: Threshold, timeout: Duration | None) -> Request:
+        """The request to wait until a threshold holds."""
+        request = ThresholdWait.__new__(ThresholdWait)
+        request.aim(self.gauge, self.queue)
+        request.threshold, request.test, request.limit = threshold, threshold.test, threshold.limit
+        request._thresholds = self
+        request.issue(timeout)
+        return request
 
     def holds(self, test: str, limit: Any) -> bool:
         """Whether a threshold is true now."""
-        value = self._gauge._measure()
-        if value == limit and self._gauge._trend() * _DIRECTIONS[test] > 0:
+        value = self.gauge._measure()
+        if value == limit and self.gauge._trend() * _DIRECTIONS[test] > 0:
             return True
-        if self.passed and test == "equals" and limit in self.passed:
+        if self._passed and test == "equals" and limit in self._passed:
             return True
         return bool(_TESTS[test](value, limit))
 
-    def line_for(self, test: str, limit: Any) -> Line:
-        """The line of those who wait for a threshold."""
-        lines = self._lines[test]
-        line = lines.get(limit)
-        if line is None:
-            line = lines[limit] = _ThresholdLine(self, test, limit)
-            self._gauge._watchers[self] = None
+    def audience_of(self, test: str, limit: Any) -> ThresholdAudience:
+        """Those who watch for a threshold."""
+        audiences = self._audiences[test]
+        audience = audiences.get(limit)
+        if audience is None:
+            audience = audiences[limit] = ThresholdAudience.__new__(ThresholdAudience)
+            audience._prepare(self, test, limit)
+            audience.disable()
             self._count += 1
-            line.rearm()
-        return line
+            self.gauge._watch(self)
+        return audience
 
-    def drop(self, line: _ThresholdLine) -> None:
-        """Forget a line that has emptied."""
-        del self._lines[line.test][line.limit]
-        if line.test == "equals":
-            self.passed.pop(line.limit, None)
+    def drop(self, audience: ThresholdAudience) -> None:
+        """Forget an audience that has emptied."""
+        del self._audiences[audience.test][audience.limit]
+        if audience.test == "equals":
+            self._passed.pop(audience.limit, None)
         self._count -= 1
-        if not self._count:
-            del self._gauge._watchers[self]
-        self._gauge._watchers_changed()
+        if self._count:
+            self.gauge._watchers_changed()
+        else:
+            self.gauge._unwatch(self)
 
     def pass_over(self, low: float, high: float) -> None:
         """Take every awaited value in a range as met, until its waiters have gone."""
-        self.passed.update({limit: None for limit in self._lines["equals"] if low <= limit <= high})
+        equals = self._audiences["equals"]
+        self._passed.update({limit: None for limit in equals if low <= limit <= high})
 
-    def candidates(self) -> Iterable[Line]:
+    def come_true(self) -> Iterable[Audience]:
         found = []
         for heap in self.heaps.values():
             while heap.size:
-                line = heap.top
-                if not line.holds():
+                audience = heap.top
+                if not audience.holds():
                     break
-                line.disarm()
-                found.append(line)
-        equals = self._lines["equals"]
+                audience.disarm()
+                found.append(audience)
+        equals = self._audiences["equals"]
         if equals:
-            values = {self._gauge._measure(): None, **self.passed}
+            values = {self.gauge._measure(): None, **self._passed}
             found += [equals[value] for value in values if value in equals]
         if found:
-            self._gauge._watchers_changed()
-        return [line for line in found if not line.enabled]
+            self.gauge._watchers_changed()
+        return [audience for audience in found if not audience.enabled]
 
     def limits(self, direction: int) -> list[float]:
         """Limits that a value moving in that direction may meet next."""
         heap = self.heaps[direction]
         nearest = [heap.top.limit] if heap.size else []
-        return [*nearest, *self._lines["equals"]]
+        return [*nearest, *self._audiences["equals"]]
 
     def missed(self) -> bool:
         """Whether a threshold holds and its waiters have not been enabled."""
-        for lines in self._lines.values():
-            for line in lines.values():
-                if not line.enabled and line.holds():
+        for audiences in self._audiences.values():
+            for audience in audiences.values():
+                if not audience.enabled and audience.holds():
                     return True
         return False

@@ -1,21 +1,21 @@
-"""Arrivals: a door through which entities come, each to live as a process."""
+"""Arrivals: entities that come through a door, each to live as a process."""
 
 from __future__ import annotations
 
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from procsim.diagnostics import blame
+from procsim.diagnostics import blame, bodies
 from procsim.errors import InputError
 from procsim.inputs import timing
 from procsim.inputs.checks import as_capacity, as_count
 from procsim.inputs.streams import Stream
-from procsim.kernel import bodies, plain
+from procsim.kernel import plain
 from procsim.kernel.constants import ARRIVAL
-from procsim.kernel.particulars import of_kind
-from procsim.kernel.process import Process, Source
-from procsim.stats.peak import Peak
-from procsim.stats.series import Series
+from procsim.kernel.event_list import Notice
+from procsim.kernel.process import Origin, Process
+from procsim.recording.recording import History
+from procsim.stats.headcount import Headcount
 from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
 
 
-class Arrivals(Source):
+class Arrivals(Origin):
     """A source of entities, as returned by `Simulation.arrivals`.
 
     `arrived` and `finished` count from the end of the warm-up. `present` is how many are in the
@@ -33,31 +33,96 @@ class Arrivals(Source):
     """
 
     def __init__(self, scheduler: Scheduler, name: str, body: Any, args: tuple[Any, ...]) -> None:
-        record = scheduler.trace is not None
-        self.name = name
-        self._rank = ARRIVAL
-        self._kind = of_kind(name, self)
-        self.arrived = self.present = 0
-        self.time = Tally(f"{name}.time", scheduler, record)
+        Origin.__init__(self, name)
+        self.arrived = 0
+        self.time = Tally(f"{name}.time", scheduler, scheduler.log is not None)
+        self._present = Headcount(scheduler, scheduler.log is not None)
         self._scheduler = scheduler
         self._born = scheduler.now
         self._is_generator = bodies.is_generator_function(body, args)
         self._body = body
-        self._args = self._next_args = args
-        self._number = 0
-        self._peak = Peak(scheduler)
-        self._series = Series(scheduler, 1) if record else None
-        if self._series is not None:
-            self._series.add(0, 0)
+        self._door = Door(scheduler, self, args)
         self._early_time = 0.0  # spent during the warm-up by those present at its end
         scheduler.after_warmup.append(self._end_warmup)
+
+    @property
+    def present(self) -> int:
+        """How many are in the system now."""
+        return self._present.size
 
     @property
     def finished(self) -> int:
         """How many have left, for whatever reason."""
         return self.time.count
 
-    def _open(
+    def stop(self) -> None:
+        """Close the door: no more arrive. Those who are present carry on."""
+        self._door.close()
+
+    def _admit(self, args: tuple[Any, ...], number: int) -> Process:
+        scheduler = self._scheduler
+        if self._is_generator:
+            process = Process.__new__(Process)
+            process._prepare(scheduler, self._body(*args), self, number)
+        else:
+            process = plain.calling(args)
+            process._prepare(scheduler, self._body, self, number)
+        self._present.change(1)
+        self.arrived += scheduler.counting
+        if scheduler.log is not None:
+            scheduler.note(process, "arrive", None, None)
+        return process
+
+    def _depart(self, process: Process) -> None:
+        self._present.change(-1)
+        if self._scheduler.counting:
+            self.time._observe(self._scheduler.now - process._born)
+
+    def _staying(self, until: float) -> float:
+        """The time that those now present will have spent by then, in all."""
+        total = 0.0
+        process = self._scheduler.living.youngest if self._present.size else None
+        while process is not None:
+            if process._origin is self:
+                total += until - process._born
+            process = process._older
+        return total
+
+    def _end_warmup(self) -> None:
+        self._early_time = self._staying(self._scheduler.warmup)
+
+    def _statistics(self) -> dict[str, float]:
+        times = self.time._figures("mean", "std", "min", "max")
+        # The area under the number in the system is the sum of the times spent in it.
+        area = self.time.total + self._staying(self._scheduler.now) - self._early_time
+        return {
+            "arrived": self.arrived,
+            "finished": self.finished,
+            "present": self.present,
+            **{f"time.{name}": value for name, value in times.items()},
+            "in_system.mean": self._scheduler.average(area, self._born),
+            "in_system.max": self._present.peak(),
+        }
+
+    def _history(self) -> History:
+        return History({"in_system": self._present.series.array})
+
+    def __repr__(self) -> str:
+        return f"<Arrivals {self.name}: {self.arrived} arrived, {self.present} present>"
+
+
+class Door(Notice):
+    """When a source's entities come, and the notice of the next."""
+
+    def __init__(self, scheduler: Scheduler, arrivals: Arrivals, args: tuple[Any, ...]) -> None:
+        self._rank = ARRIVAL
+        self._arrivals = arrivals
+        self._scheduler = scheduler
+        self._args = self._next_args = args
+        self._entered = 0
+        self._gap_in_words = f"the gap between arrivals of {arrivals.name}"
+
+    def open(
         self,
         streams: Streams,
         every: Any,
@@ -69,7 +134,7 @@ class Arrivals(Source):
         batch: Any,
     ) -> None:
         """Take in how the entities come, and schedule the first."""
-        scheduler, name = self._scheduler, self.name
+        scheduler, name = self._scheduler, self._arrivals.name
         timebase = scheduler.timebase
         if [every is None, at is None, rate is None].count(False) != 1:
             raise InputError(
@@ -77,7 +142,7 @@ class Arrivals(Source):
             )
         if first is not None and every is None:
             raise InputError("first= goes with every=. Leave it out.")
-        self._closing = inf if until is None else timebase.future(until, "until", scheduler.now)
+        self._closing = inf if until is None else scheduler.at(until, "until")
         self._closing -= (timebase.resolution or 0) / 2  # later times would be rounded up to it
         self._limit = int(min(inf if count is None else as_capacity(count, "count"), 2**62))
         self._batch: Callable[[], Any] | None = None
@@ -98,137 +163,48 @@ class Arrivals(Source):
         self._stream = self._gap if type(self._gap) is Stream and self._gap_trace is None else None
         if first is None:
             self._plan()
-        elif (
-            self._limit and (time := timebase.future(first, "first", scheduler.now)) < self._closing
-        ):
-            scheduler.schedule(self, time)
+        elif self._limit and (time := scheduler.at(first, "first")) < self._closing:
+            scheduler.events.schedule(self, time)
+
+    def close(self) -> None:
+        """Let no more in."""
+        self._closing = -inf
+        self._scheduler.events.remove(self)
 
     def _plan(self) -> None:
         """Schedule the next arrival, if there is to be one."""
-        if self._number >= self._limit:
-            return
-        gap = None if self._stream is None else self._stream.draw()
-        if type(gap) is float and gap >= 0.0:
-            span = gap
-            time = self._scheduler.now + span
-        else:
-            time = self._next_time(gap)
-        if time < self._closing:
-            self._scheduler.schedule(self, time)
+        if self._entered < self._limit and (time := self._next_time()) < self._closing:
+            self._scheduler.events.schedule(self, time)
 
-    def _next_time(self, gap: Any) -> float:
-        scheduler = self._scheduler
+    def _next_time(self) -> float:
         if self._gap is None:
             time, row = next(self._times, (inf, ()))
             self._next_args = self._args + row
             return time
-        if self._stream is None:
-            if self._gap_trace is not None and self._gap_trace.exhausted:
-                return inf
-            gap = self._gap()
-        span = gap if type(gap) is float or type(gap) is int else -1.0
-        if span >= 0.0:
-            return scheduler.now + span
-        what = f"the gap between arrivals of {self.name}"
-        return scheduler.timebase.after(scheduler.now, gap, what)
+        if self._gap_trace is not None and self._gap_trace.exhausted:
+            return inf
+        gap = self._gap() if self._stream is None else self._stream.draw()
+        return self._scheduler.after(gap, self._gap_in_words)
 
-    def _occur(self) -> None:
-        scheduler = self._scheduler
+    def _occur(self) -> Process | None:
+        scheduler, args, before = self._scheduler, self._next_args, self._entered
         try:
-            if self._batch is not None or scheduler.after_step:
-                self._occur_in_turn(self._next_args)
-                return
-            args = self._next_args
-            number = self._number = self._number + 1
+            size = 1 if self._batch is None else min(as_count(self._batch(), "batch"), self._limit)
+            self._entered = min(before + size, self._limit)
             self._plan()
-            process = self._admit(args, number)
+            if self._batch is None and scheduler.first_enabled is None and not scheduler.after_step:
+                return self._arrivals._admit(args, self._entered)  # it would be next anyway
+            for number in range(before + 1, self._entered + 1):
+                scheduler.enable(self._arrivals._admit(args, number))
         except Exception as error:
-            blame.attribute(error, f"arrivals of {self.name}", scheduler.now)
+            blame.attribute(error, f"arrivals of {self._arrivals.name}", scheduler.now)
             raise
-        if scheduler.ready is not None:
-            scheduler.enable(process)
-        else:
-            process._occur()
+        return None
 
     def _can_relay(self, hub: Any, has_worker: bool) -> bool:
-        if self._is_generator or self._batch is not None or self._stream is None:
+        if self._arrivals._is_generator or self._batch is not None or self._stream is None:
             return False
         return has_worker and self._stream._has_duration()
 
-    def _relayed(self) -> Any:
-        self._number += 1
-        self._plan()
-        return self._admit(self._args, self._number)
-
-    def _occur_in_turn(self, args: tuple[Any, ...]) -> None:
-        before = self._number
-        size = 1 if self._batch is None else as_count(self._batch(), "batch")
-        self._number = min(before + size, self._limit)
-        self._plan()
-        for number in range(before + 1, self._number + 1):
-            self._scheduler.enable(self._admit(args, number))
-
-    def _admit(self, args: tuple[Any, ...], number: int) -> Process:
-        scheduler = self._scheduler
-        if self._is_generator:
-            process = Process.__new__(Process)
-            process._prepare(scheduler, self._body(*args), self._kind, number)
-        else:
-            process = plain.calling(args)
-            process._prepare(scheduler, self._body, self._kind, number)
-        if self.present >= self._peak.value:
-            self._peak.leave(self.present)
-        self.present += 1
-        if scheduler.counting:
-            self.arrived += 1
-        if self._series is not None:
-            self._series.add(self.present, 0)
-            scheduler.note(process, "arrive", None, None)
-        return process
-
-    def depart(self, process: Process) -> None:
-        scheduler = self._scheduler
-        if self.present > self._peak.value:
-            self._peak.leave(self.present)
-        self.present -= 1
-        if self._series is not None:
-            self._series.add(self.present, 0)
-        if scheduler.counting:
-            self.time._observe(scheduler.now - process._born)
-
     def _describe(self) -> str:
-        return f"{self.name}-{self._number + 1} arrives"
-
-    def stop(self) -> None:
-        """Close the door: no more arrive. Those who are present carry on."""
-        self._closing = -inf
-        self._scheduler.cancel(self)
-
-    def _staying(self, until: float) -> float:
-        """The time that those now present will have spent by then, in all."""
-        total = 0.0
-        process = self._scheduler.youngest if self.present else None
-        while process is not None:
-            if process._about.source is self:
-                total += until - process._born
-            process = process._older
-        return total
-
-    def _end_warmup(self) -> None:
-        self._early_time = self._staying(self._scheduler.warmup)
-
-    def _statistics(self) -> dict[str, float]:
-        times = self.time._figures("mean", "std", "min", "max")
-        # The area under the number in the system is the sum of the times spent in it.
-        area = self.time.total + self._staying(self._scheduler.now) - self._early_time
-        return {
-            "arrived": self.arrived,
-            "finished": self.finished,
-            "present": self.present,
-            **{f"time.{name}": value for name, value in times.items()},
-            "in_system.mean": self._scheduler.average(area, self._born),
-            "in_system.max": self._peak.figure(self.present),
-        }
-
-    def __repr__(self) -> str:
-        return f"<Arrivals {self.name}: {self.arrived} arrived, {self.present} present>"
+        return f"{self._arrivals.name}-{self._entered + 1} arrives"

@@ -36,7 +36,7 @@ class Camera:
 
     def _take(self) -> None:
         scheduler = self._scheduler
-        if scheduler.ready is not None:
+        if scheduler.first_enabled is not None:
             return
         figures: list[Any] = []
         for name, kind in self._kinds.items():
@@ -49,8 +49,8 @@ class Camera:
                 figures += part.count, part.total
             elif kind in ("state", "store", "tank"):
                 figures.append(part._measure())
-        assert scheduler.trace is not None
-        sizes = len(self._kinds), scheduler.trace.size(), scheduler.pending()
+        assert scheduler.log is not None
+        sizes = len(self._kinds), scheduler.log.size(), scheduler.events.size
         self._frames.append((scheduler.now, sizes, figures, self._future()))
         if len(self._frames) == MOST_EVENTS:
             self._put_away()
@@ -62,21 +62,21 @@ class Camera:
             waiting.append(waiter.process)
         busy, longest = 0.0, 0
         if scheduler.counting:
-            busy = resource._busy + resource._holding(scheduler.now)
+            busy = resource._busy_time()
             # As in the textbooks, the present length counts though it has yet to last.
-            longest = max(queue.peak.value, queue.size)
+            longest = queue.reached()
         figures += queue.size, resource._in_use, waiting, busy, longest, resource.wait.total
 
     def _note_arrivals(self, arrivals: Arrivals, figures: list[Any]) -> None:
         figures += arrivals.arrived, arrivals.time.count, arrivals.time.total
 
     def _future(self) -> list[Any]:
-        """The time of each of the first notices, and its words or else a process and its nap."""
+        """The time of each of the first notices, and its words or else a process and its sleep."""
         future: list[Any] = []
-        for notice in islice(self._scheduler.notices(), MOST_LISTED):
-            if isinstance(notice, Process):  # not a start: a recorded one has a notice of its own
-                process = notice
-                future += notice._key, (process, process._nap)
+        for notice in islice(self._scheduler.events, MOST_LISTED):
+            process = notice if isinstance(notice, Process) else None
+            if process is not None and process._is_waiting():  # the words can be made later
+                future += notice._key, (process, process._sleep_duration)
             else:
                 future += notice._key, notice._describe()
         return future
@@ -118,7 +118,7 @@ class Camera:
         _, (_, first, _), _, future = self._frames[index - 1] if index else (0, (0, 0, 0), 0, ())
         if future and future[0] == time:
             return _words(future[1])
-        for row in self._scheduler.rows()[first:traced]:
+        for row in self._scheduler.log.rows()[first:traced]:
             if row[0] == time:
                 record = TraceRecord(*row)
                 return f"{record.process or ''} {record.text}".strip()
@@ -126,7 +126,7 @@ class Camera:
 
 
 def _words(noted: Any) -> str:
-    return noted if isinstance(noted, str) else waits.ending(noted[0].name, noted[1])
+    return noted if isinstance(noted, str) else waits.end_of_activity(noted[0].name, noted[1])
 
 
 _TOTALS = {

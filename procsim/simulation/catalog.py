@@ -12,9 +12,11 @@ from procsim.errors import InputError, ModelError, UnknownName
 from procsim.inputs.registry import Streams
 from procsim.inputs.units import UnitCheck
 from procsim.inputs.values import is_number
-from procsim.kernel.guard import Guard
+from procsim.kernel.place import Place
 from procsim.kernel.scheduler import Scheduler
+from procsim.recording.recording import History, Recording
 from procsim.resources.resource import Resource
+from procsim.simulation.launch import refuse_if_closed
 
 
 class Part(Protocol):
@@ -76,7 +78,7 @@ class Catalog:
                 f"the name {name!r} is used twice. Give each its own"
                 + (" with name=." if kind == "arrivals" else ", or start from a new Simulation.")
             )
-        self._scheduler.refuse_if_closed()
+        refuse_if_closed(self._scheduler)
         with self._streams.all_or_none():
             part = self.parts[name] = make()
         self.kinds[name] = kind
@@ -107,10 +109,21 @@ class Catalog:
                 figures[key] = value
         return figures
 
+    def recording(self, purpose: str) -> Recording:
+        """All that was recorded so far."""
+        clock, log = self._scheduler, self._scheduler.log
+        if log is None:
+            raise ModelError(f"{purpose} needs a recorded run. Write Simulation(record=True).")
+        histories = {
+            name: getattr(part, "_history", History)() for name, part in self.parts.items()
+        }
+        span = clock.now, clock.warmup, clock.timebase.unit
+        return Recording(*span, self.kinds.copy(), histories, log.rows, log.priorities)
+
     def check(self) -> None:
         """Raise if an invariant does not hold."""
         for name, part in self.parts.items():
-            if isinstance(part, Guard) and (faults := part._faults()):
+            if isinstance(part, Place) and (faults := part._faults()):
                 raise ModelError(f"an invariant of {name} is broken: {'; '.join(faults)}.")
         if self._scheduler.conditions is not None:
             self._scheduler.conditions.check()

@@ -7,15 +7,15 @@ from types import GeneratorType
 from typing import TYPE_CHECKING, Any, NoReturn
 from weakref import WeakSet
 
-from procsim.diagnostics import blame
+from procsim.diagnostics import advice, blame, bodies
 from procsim.errors import InputError, ModelError, cannot_copy, moment
 from procsim.inputs.checks import Duration, as_number
 from procsim.inputs.timebase import Time
-from procsim.kernel import bodies, particulars, plain
-from procsim.kernel.constants import RUNNING
+from procsim.kernel import plain
 from procsim.kernel.event_list import Notice
-from procsim.kernel.process import Process
+from procsim.kernel.process import Origin, Process
 from procsim.kernel.request import Request
+from procsim.kernel.runs import RUNS
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
@@ -33,14 +33,14 @@ class Launcher:
     def __init__(self, scheduler: Scheduler) -> None:
         self._scheduler = scheduler
         self._numbers: dict[str, int] = {}
-        self._kinds: dict[str, particulars.Particulars] = {}
+        self._origins: dict[str, Origin] = {}
         self._given: WeakSet[Any] = WeakSet()
 
     @property
     def now(self) -> float:
         """The simulated time."""
         if not self._scheduler.running:
-            doubt(self._scheduler, "now")
+            self._doubt("now")
         return self._scheduler.now
 
     @property
@@ -71,7 +71,7 @@ class Launcher:
         priority: float = 0,
     ) -> Event:
         """Call `routine(*args)` at a time or after a duration. The notice can be cancelled."""
-        time = due(self._scheduler, at, after)
+        time = self._due(at, after)
         return Event(
             self._scheduler,
             routine,
@@ -85,8 +85,8 @@ class Launcher:
 
     def _start(self, body: Any, args: tuple[Any, ...], name: Any, at: Any, after: Any) -> Process:
         scheduler = self._scheduler
-        timed = at is not None or after is not None or RUNNING.scheduler is not scheduler
-        time = due(scheduler, at, after) if timed else 0.0
+        timed = at is not None or after is not None or RUNS.at_work() is not scheduler
+        time = self._due(at, after) if timed else 0.0
         arguments: tuple[Any, ...] | None = None
         if type(body) is GeneratorType:
             _check_generator(body, args, self._given)
@@ -98,21 +98,39 @@ class Launcher:
             label = body.__name__ if arguments is None else bodies.label_of(body)
             number = self._numbers[label] = self._numbers.get(label, 0) + 1
             if number == 1:
-                self._kinds[label] = particulars.of_kind(label, None)
-            about = self._kinds[label]
+                self._origins[label] = Origin(label)
+            origin = self._origins[label]
         else:
-            about, number = particulars.of_kind(str(name), None), 0
+            origin, number = Origin(str(name)), 0
         process = Process.__new__(Process) if arguments is None else plain.calling(arguments)
-        process._prepare(scheduler, body, about, number)
-        if timed and scheduler.trace is None:
-            scheduler.schedule(process, time)
-        elif timed:
-            Start(process, time)
+        process._prepare(scheduler, body, origin, number)
+        if timed:
+            process._start_at(time)
         else:
-            if scheduler.trace is not None:
-                scheduler.note(process, "start", None, None)
+            scheduler.note(process, "start", None, None)
             scheduler.enable(process)
         return process
+
+    def _due(self, at: Any, after: Any) -> float:
+        """The time that `at` or `after` names, which with neither is now."""
+        scheduler = self._scheduler
+        if scheduler.closed:
+            refuse_if_closed(scheduler)
+        if not scheduler.running:
+            self._doubt("start or schedule")
+        if after is None:
+            return scheduler.now if at is None else scheduler.at(at, "at")
+        if at is not None:
+            raise InputError("give at= or after=, not both.")
+        return scheduler.after(after, "after")
+
+    def _doubt(self, member: str) -> None:
+        """Warn of a model that names a leftover `sim`. Only two that are coupled may mean it."""
+        if (other := RUNS.at_work()) is not None and RUNS.has_left_behind(self._scheduler):
+            other.warn(
+                f"the model uses the {member} of an earlier simulation, which is not the one "
+                "running. If a process names a global sim, pass it the model's own as an argument."
+            )
 
 
 def _check_generator(generator: Any, args: tuple[Any, ...], given: WeakSet[Any]) -> None:
@@ -126,52 +144,10 @@ def _check_generator(generator: Any, args: tuple[Any, ...], given: WeakSet[Any])
     given.add(generator)
 
 
-def doubt(scheduler: Scheduler, member: str) -> None:
-    """Warn of a model that names a leftover `sim`. Only two that are coupled may mean it."""
-    if scheduler.is_left_over() and (other := RUNNING.scheduler) is not None:
-        other.warn(
-            f"the model uses the {member} of an earlier simulation, which is not the one running. "
-            "If a process names a global sim, pass it the model's own as an argument."
-        )
-
-
-def due(scheduler: Scheduler, at: Any, after: Any) -> float:
-    """The time that `at` or `after` names, which with neither is now."""
-    if scheduler.closed:
-        scheduler.refuse_if_closed()
-    if not scheduler.running:
-        doubt(scheduler, "start or schedule")
-    if after is None:
-        return scheduler.now if at is None else scheduler.timebase.future(at, "at", scheduler.now)
-    if at is not None:
-        raise InputError("give at= or after=, not both.")
-    if (type(after) is float or type(after) is int) and after >= 0:
-        span: float = after
-        return scheduler.now + span
-    return scheduler.timebase.after(scheduler.now, after, "after")
-
-
-class Start(Request):
-    """The notice of a recorded process's first step. It is undone if the process is cancelled."""
-
-    def __init__(self, process: Process, time: float) -> None:
-        self.process = process
-        self.process._request = self
-        self.process._scheduler.schedule(self, time)
-
-    def _occur(self) -> None:
-        process = self.process
-        process._scheduler.note(process, "start", None, None)
-        process._occur()
-
-    def _describe(self) -> str:
-        return f"{self.process.name} starts"
-
-    def undo(self, value: Any) -> None:
-        self.process._scheduler.cancel(self)
-
-    def __repr__(self) -> str:
-        return "start"
+def refuse_if_closed(scheduler: Scheduler) -> None:
+    """Raise if the simulation is closed. Processes may do as they like while they unwind."""
+    if scheduler.closed and scheduler.current is None:
+        raise ModelError("this simulation is closed. Make a new one.")
 
 
 class Event(Notice):
@@ -197,7 +173,7 @@ class Event(Notice):
             )
         if bodies.is_generator_function(routine, args):
             raise self._cannot_wait()
-        scheduler.schedule(self, time)
+        scheduler.events.schedule(self, time)
 
     @property
     def time(self) -> float:
@@ -207,22 +183,24 @@ class Event(Notice):
     @property
     def pending(self) -> bool:
         """Whether it is still to occur."""
-        return self._slot != 0
+        return self._scheduled
 
     def cancel(self) -> None:
         """Take it off the event list. Harmless once it has occurred."""
-        self._scheduler.cancel(self)
+        self._scheduler.events.remove(self)
 
     def _occur(self) -> None:
         scheduler = self._scheduler
-        if scheduler.trace is not None:
+        if scheduler.log is not None:
             scheduler.note(None, "event", bodies.label_of(self._routine), None)
         try:
             result = self._routine(*self._args)
             if result is not None:
                 if inspect.isgenerator(result):
                     raise self._cannot_wait()
-                bodies.check_result(result)
+                bodies.refuse_coroutine(result)
+                if isinstance(result, Request) and result.unused:
+                    raise advice.returned(result.discard(), True)
         except BaseException as error:
             blame.attribute(error, f"event {bodies.label_of(self._routine)}", scheduler.now)
             raise

@@ -13,18 +13,15 @@ from typing import Any
 
 import numpy as np
 
-from procsim.diagnostics import blame
-from procsim.errors import InputError, ModelError
-from procsim.kernel import misuse
-from procsim.kernel.constants import UNTRACED
-from procsim.kernel.epoch import EPOCH
-from procsim.kernel.particulars import of_kind
-from procsim.kernel.process import Process
+from procsim.diagnostics import advice, blame
+from procsim.errors import InputError
+from procsim.kernel.process import Origin, Process
 from procsim.kernel.request import Steps
+from procsim.kernel.runs import RUNS
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.until import as_predicate
 
-_NAP = 0.05  # seconds: the longest that a paced run is deaf to `stop` and Ctrl-C
+_LONGEST_SLEEP = 0.05  # seconds: the longest that a paced run is deaf to `stop` and Ctrl-C
 _BAR_STEPS = 200
 
 
@@ -40,7 +37,7 @@ class Run:
         self._interrupted = False
         if isinstance(until, Process):
             if until._scheduler is not scheduler:
-                raise ModelError(f"{until.name} belongs to another simulation.")
+                raise advice.foreign_process(until.name)
             self.goal = lambda: not until.alive
         elif callable(until):
             self.goal = as_predicate(until, "until=")
@@ -74,7 +71,9 @@ class Run:
             elif show is not None:
                 self._go_in_stages(show)
             else:
-                scheduler.run(self.horizon, self.horizon < math.inf, single)
+                # One step is what is already enabled, or else the next event and all it enables.
+                events = int(scheduler.first_enabled is None) if single else math.inf
+                scheduler.run(self.horizon, self.horizon < math.inf, events)
             self.stopped = scheduler.stopping
             if not self.stopped and self.horizon < math.inf:
                 scheduler.advance(self.horizon)
@@ -85,12 +84,12 @@ class Run:
 
     def _test_goal(self) -> None:
         assert self.goal is not None
-        self.scheduler.testing = True
+        self.scheduler.in_predicate = True
         try:
             if self.goal():
                 self.scheduler.stopping = True
         finally:
-            self.scheduler.testing = False
+            self.scheduler.in_predicate = False
 
     def _watch(self, threshold: Any) -> Process:
         """An unseen process that waits for a threshold, so that a tank schedules the crossing."""
@@ -99,9 +98,9 @@ class Run:
             yield threshold._awaited(None)
 
         watcher = Process.__new__(Process)
-        watcher._prepare(self.scheduler, wait(), of_kind("until", None), 0)
-        watcher._own().id = UNTRACED
-        watcher._occur()
+        watcher._prepare(self.scheduler, wait(), Origin("until"), 0)
+        watcher._keep_out_of_trace()
+        watcher._proceed()
         self.goal = lambda: not watcher.alive
         return watcher
 
@@ -110,9 +109,9 @@ class Run:
         scheduler = self.scheduler
         if scheduler.stopping or not (self.horizon < math.inf or scheduler.has_work()):
             return None
-        if scheduler.ready is not None:
+        if scheduler.first_enabled is not None:
             return scheduler.now
-        first = scheduler.first()
+        first = scheduler.events.first()
         return first._key if first is not None and first._key <= self.horizon else None
 
     def _go_in_stages(self, show: Callable[[], None]) -> None:
@@ -120,7 +119,7 @@ class Run:
         begun, bounded = scheduler.now, self.horizon < math.inf
         while (due := self._next_time()) is not None:
             span = (self.horizon if bounded else due) - begun
-            scheduler.run(min(due + span / _BAR_STEPS, self.horizon), bounded, False)
+            scheduler.run(min(due + span / _BAR_STEPS, self.horizon), bounded, math.inf)
             show()
 
     def _go_paced(self, pace: float, show: Callable[[], None] | None) -> None:
@@ -131,11 +130,11 @@ class Run:
 
         def sleep_until(due: float) -> None:
             while not scheduler.stopping and (early := origin + due / pace - time.monotonic()) > 0:
-                time.sleep(min(early, _NAP))
+                time.sleep(min(early, _LONGEST_SLEEP))
 
         while (due := self._next_time()) is not None:
             sleep_until(due)
-            scheduler.run(due, self.horizon < math.inf, False)
+            scheduler.run(due, self.horizon < math.inf, math.inf)
             if show is not None:
                 show()
         if self.horizon < math.inf:
@@ -165,25 +164,21 @@ class Run:
     @contextmanager
     def _in_charge(self) -> Iterator[None]:
         scheduler = self.scheduler
-        outer = EPOCH.put_in_charge(scheduler)
+        outer = RUNS.begin(scheduler)
         scheduler.stopping = False
         contextvars.copy_context()  # gives a thread that has none a context for greenlets to share
-        epoch = EPOCH.turn()
-        scheduler.first_epoch = scheduler.first_epoch or epoch
         try:
             yield
-            if scheduler.fault is not None:
-                raise scheduler.fault
+            if scheduler in RUNS.faults:
+                raise RUNS.faults[scheduler]
         except BaseException as error:
-            cause = misuse.root_cause(error, scheduler.fault)
+            cause = blame.root_cause(error, RUNS.faults.get(scheduler))
             blame.attribute(cause, None, scheduler.now)
             if cause is error:
                 raise
             raise cause from None
         finally:
-            EPOCH.put_in_charge(outer)
-            EPOCH.turn(faults=0 if scheduler.fault is None else -1)
-            scheduler.fault = None
+            RUNS.end(outer)
 
     @contextmanager
     def _deferring_ctrl_c(self) -> Iterator[None]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import secrets
-import warnings
 import weakref
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
@@ -11,8 +10,9 @@ from functools import partial
 from math import inf
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
-from procsim.diagnostics import blame
-from procsim.errors import ModelError, SimulationWarning, moment
+from procsim import _display
+from procsim.diagnostics import blame, bodies, warner
+from procsim.errors import ModelError, moment
 from procsim.inputs.checks import Args, Duration, Taking, as_capacity, as_count
 from procsim.inputs.continuous import Uniform
 from procsim.inputs.registry import Streams
@@ -20,7 +20,6 @@ from procsim.inputs.schedule import Schedule
 from procsim.inputs.streams import Stream
 from procsim.inputs.timebase import Time, TimeBase
 from procsim.inputs.timing import with_column
-from procsim.kernel import bodies
 from procsim.kernel.process import Process
 from procsim.kernel.scheduler import Scheduler
 from procsim.recording.snapshots import Snapshots
@@ -35,6 +34,7 @@ from procsim.resources.thresholds import Threshold
 from procsim.simulation.arrivals import Arrivals
 from procsim.simulation.camera import Camera
 from procsim.simulation.catalog import Catalog, Output
+from procsim.simulation.launch import refuse_if_closed
 from procsim.simulation.options import Options
 from procsim.simulation.runner import Run
 from procsim.simulation.ties import Shuffler
@@ -105,7 +105,7 @@ class Simulation(Options):
             self._shuffler = Shuffler(self._scheduler, lambda: 0 if ties.exhausted else ties())
         self._camera = Camera(self._scheduler, self._catalog) if record else None
         if check:
-            self._scheduler.wary = True
+            self._scheduler.allows_short_cuts = False
             self._scheduler.after_step.append(self._catalog.check)
 
     @property
@@ -126,9 +126,9 @@ class Simulation(Options):
     @property
     def trace(self) -> Trace:
         """All that has happened so far. Needs `record=True`."""
-        if self._scheduler.trace is None:
+        if self._scheduler.log is None:
             raise ModelError("no trace was kept. Write Simulation(record=True).")
-        return Trace(self._scheduler.rows().copy())
+        return Trace(self._scheduler.log.rows().copy())
 
     def __getitem__(self, name: str) -> Any:
         """The resource, arrivals, tally, state, store, tank or signal of that name."""
@@ -185,7 +185,7 @@ class Simulation(Options):
 
     def tally(self, name: str, *, keep: bool = False) -> Tally:
         """Observations to `add`. `keep` keeps each of them, for quantiles and histograms."""
-        keep = keep or self._scheduler.trace is not None
+        keep = keep or self._scheduler.log is not None
         return self._catalog.add("tally", name, partial(Tally, name, self._scheduler, keep))
 
     def output(self, name: str, function: Callable[[], float]) -> None:
@@ -245,7 +245,7 @@ class Simulation(Options):
 
         def make() -> Arrivals:
             source = Arrivals(self._scheduler, label, process, args)
-            source._open(
+            source._door.open(
                 self._streams, every, with_column(at, column), rate, first, until, count, batch
             )
             return source
@@ -285,7 +285,7 @@ class Simulation(Options):
 
     def _go(self, run: Run, **options: Any) -> None:
         scheduler = self._scheduler
-        scheduler.refuse_if_closed()
+        refuse_if_closed(scheduler)
         if scheduler.running:
             raise ModelError("this simulation is already running. A process waits with wait_for.")
         scheduler.running.append(run)
@@ -312,12 +312,10 @@ class Simulation(Options):
         elif scheduler not in _holding_greenlets:
             _holding_greenlets.add(scheduler)
             if len(_holding_greenlets) % _MANY_OPEN == 0:
-                warnings.warn(
+                warner.warn(
                     f"{len(_holding_greenlets)} simulations are left open with plain-function "
                     'processes waiting, which Python cannot collect. Write "with Simulation() as '
-                    'sim:", or call sim.close().',
-                    SimulationWarning,
-                    stacklevel=blame.stack_level(),
+                    'sim:", or call sim.close().'
                 )
 
     def peek(self) -> float:
@@ -327,8 +325,8 @@ class Simulation(Options):
             scheduler.conditions.look()
         if not scheduler.has_work():
             return inf
-        first = scheduler.first()
-        return scheduler.now if scheduler.ready is not None or first is None else float(first._key)
+        first = scheduler.events.first()
+        return scheduler.now if scheduler.first_enabled or first is None else first._key
 
     def stop(self) -> None:
         """End the run as soon as the running process waits. It can be continued."""
@@ -346,21 +344,15 @@ class Simulation(Options):
 
     def explain(self, process: Process | str) -> str:
         """One entity's story: how long it waited for what, and why. Needs `record`."""
-        from procsim.views.story import explain
-
-        return explain(self, process)
+        return _display.show(self, "story", process)  # type: ignore[no-any-return]
 
     def stages(self) -> pd.DataFrame:
         """A data frame of each process's spells of waiting, service and so on. Needs `record`."""
-        from procsim.views.frames import stages_frame
-
-        return stages_frame(self)
+        return _display.show(self, "stages")  # type: ignore[no-any-return]
 
     def series(self, name: str) -> pd.DataFrame:
         """A data frame of a resource, arrivals, state, store or tank over time. Needs `record`."""
-        from procsim.views.frames import series_frame
-
-        return series_frame(self, name)
+        return _display.show(self, "series", name)  # type: ignore[no-any-return]
 
     def report(self) -> Report:
         """The statistics so far."""
@@ -382,7 +374,7 @@ class Simulation(Options):
         """Unwind the processes that still wait, quietly. The statistics stay as they were."""
         if self._scheduler.running:
             raise ModelError("a simulation cannot be closed while it runs. Call sim.stop().")
-        if self._scheduler.youngest is not None:
+        if self._scheduler.living.youngest is not None:
             self._catalog.freeze()
         _holding_greenlets.discard(self._scheduler)
         self._scheduler.close()
@@ -397,12 +389,11 @@ class Simulation(Options):
         self.close()
 
     def _repr_html_(self) -> str:
-        from procsim.views.display import simulation
-
-        return simulation(self)
+        return _display.html(self)
 
     def __repr__(self) -> str:
         scheduler = self._scheduler
-        counts = f"{len(scheduler.live())} processes, {scheduler.pending()} events pending"
+        living = scheduler.living.oldest_first()
+        counts = f"{len(living)} processes, {scheduler.events.size} events pending"
         state = "closed" if scheduler.closed else counts
         return f"<Simulation at t={moment(scheduler.now)}, seed {self.seed}: {state}>"

@@ -28,19 +28,19 @@ class Shuffler(Notice):
 
     def _shuffle(self) -> None:
         scheduler = self._scheduler
-        first = scheduler.first()
-        if scheduler.ready is not None or first is None or first._rank == CAPACITY:
+        first = scheduler.events.first()
+        if scheduler.first_enabled is not None or first is None or first._rank == CAPACITY:
             return
         turn = first._turn()[:3]
-        in_order = scheduler.notices()
+        in_order = scheduler.events
         tied: list[Notice] = list(takewhile(lambda notice: notice._turn()[:3] == turn, in_order))
         if len(tied) < 2:
             return
         choice = min(int(self.uniform() * len(tied)), len(tied) - 1)
-        if scheduler.trace is not None:
+        if scheduler.log is not None:
             self.log.append((turn[0], [notice._describe() for notice in tied], choice))
         if choice:
             for notice in tied:
-                scheduler.cancel(notice)
+                scheduler.events.remove(notice)
             for notice in (tied.pop(choice), *tied):
-                scheduler.schedule(notice, turn[0])
+                scheduler.events.schedule(notice, turn[0])

@@ -1,4 +1,10 @@
+cdef double _EXACT
+
+
 cdef class Clock:
     cdef public double now, warmup
     cdef public bint counting
-    cdef readonly list running
+    cdef readonly list running, after_warmup
+
+
+cpdef bint is_plain(value) except -1

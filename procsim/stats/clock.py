@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from math import nan
+from typing import Any
+
+_EXACT = 2.0**53  # a float holds every whole number below this
 
 
 class Clock:
     """The simulated time, and whether what happens now counts: it does not during the warm-up."""
 
-    __slots__ = ("counting", "now", "running", "warmup")
-
     def __init__(self, warmup: float = 0.0) -> None:
         self.now = 0.0
         self.warmup = warmup
         self.counting = warmup <= 0.0
+        self.after_warmup: list[Callable[[], None]] = []
         self.running: list[object] = []  # the run in progress, in a list that streams can share
+
+    def end_warmup(self) -> None:
+        """Begin to count."""
+        self.counting = True
+        for hook in self.after_warmup:
+            hook()
 
     def vouch(self, name: str) -> None:
         """Hear that a part is used outside its simulation's run, and raise if that is a slip."""
@@ -23,3 +32,14 @@ class Clock:
         """An area as a time average since the warm-up, or since `born` if that is later."""
         span = self.now - max(born, self.warmup)
         return max(area, 0.0) / span if span > 0 else nan
+
+
+def is_plain(value: Any) -> bool:
+    """Whether a value is a number that a float holds with nothing lost, and so needs no checks."""
+    if type(value) is not float and type(value) is not int:
+        return False
+    try:
+        number = float(value)
+    except OverflowError:
+        return False
+    return -_EXACT < number < _EXACT

@@ -37,7 +37,7 @@ class Level:
                 self._min = old
         self.value = value
         if self.series is not None:
-            self.series.append((now, value))
+            self.series.append((now, float(value)))
 
     def area(self) -> float:
         """The integral up to now."""

@@ -61,11 +61,15 @@ class Ramp:
         now = self._clock.now
         self._past = self._so_far()
         if self.series is not None:
-            self.series += [*self.corners(), (now, value)]
+            self.series += [*self._corners(), (now, value)]
         self.value, self.rate, self.since = value, rate, now
         self._top = max(self._ceiling, value)  # what is handed back may overfill it for a while
 
-    def corners(self) -> list[tuple[float, float]]:
+    def points(self) -> list[tuple[float, float]]:
+        """Of a recorded run, the corners of its graph up to now."""
+        return (self.series or []) + self._corners()
+
+    def _corners(self) -> list[tuple[float, float]]:
         """The points that lead from the last `set` to now."""
         now = self._clock.now
         return [(time, self.at(time)) for time in sorted({self._stop(), now}) if time > self.since]

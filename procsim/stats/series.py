@@ -1,4 +1,4 @@
-"""Counts over time, kept for a recorded run."""
+"""A count over time, kept for a recorded run."""
 
 from __future__ import annotations
 
@@ -11,20 +11,17 @@ if TYPE_CHECKING:
 
 
 class Series:
-    """Points of a time and one count, or of a time and two."""
+    """Points of a time and a count, which begins at 0."""
 
-    def __init__(self, clock: Clock, counts: int) -> None:
+    def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._unread = Ledger(1 + counts)
-        self._points: list[Any] = []
+        self._points = Ledger(2)
+        self.add(0)
 
-    def add(self, first: int, second: int) -> None:
-        """Add a point at the present time. A series of one count drops the second."""
-        self._unread.add(self._clock.now, first, second, 0.0)
+    def add(self, count: int) -> None:
+        """Add a point at the present time."""
+        self._points.add(self._clock.now, count, 0.0, 0.0)
 
-    def points(self) -> list[Any]:
-        """The points so far, as tuples."""
-        columns = self._unread.columns()
-        self._points += zip(columns[0].tolist(), *columns[1:].astype(int).tolist(), strict=True)
-        self._unread.clear()
-        return self._points
+    def array(self) -> Any:
+        """The points so far, as an array with a row for each."""
+        return self._points.columns().T

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Container, Sequence
 
+from procsim import _display
+
 
 def number(value: float) -> str:
     """A figure for a table: counts in full, others to four significant digits, NaN as a dash."""
@@ -34,9 +36,7 @@ class Shown:
         return "\n\n".join(filter(None, self._parts()))
 
     def _repr_html_(self) -> str:
-        from procsim.views.display import html
-
-        return html(self._parts())
+        return _display.html(self, self._parts())
 
 
 def columns(rows: Sequence[Sequence[str]], left: Container[int] = (0,)) -> Grid:

@@ -14,8 +14,8 @@ import numpy as np
 from procsim.errors import InputError, ModelError, UnknownName, moment
 from procsim.experiments.estimate import Estimate
 from procsim.inputs.checks import as_count, as_finite, as_number
-from procsim.recording.trace import _PHRASES, Trace, TraceRecord
-from procsim.resources import stalls
+from procsim.recording.trace import PHRASES, Trace, TraceRecord
+from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
 from procsim.testing import stays
 
@@ -99,9 +99,9 @@ def assert_littles_law(sim: Simulation, name: Any = None, *, tally: Any = None) 
         _compare_state_with_tally(sim, name, tally)
         return
     for part in _names(sim, name, "arrivals", "resource"):
-        start = max(report.warmup, sim[part]._series.points()[0][0])  # it may have been made later
+        start = max(report.warmup, _time_of_making(sim, part))
         doubtful: list[stays.Stay] = []
-        if sim._catalog.kinds[part] == "arrivals":
+        if backstage.kinds(sim)[part] == "arrivals":
             figure, known = f"{part}.in_system.mean", stays.in_system(trace, part)
         else:
             figure = f"{part}.queue.mean"
@@ -124,14 +124,20 @@ def assert_littles_law(sim: Simulation, name: Any = None, *, tally: Any = None) 
             )
 
 
+def _time_of_making(sim: Simulation, part: str) -> float:
+    recording = backstage.recording(sim, "Little's law")
+    return float(recording.arrays(part, next(iter(recording.histories[part].tracks)))[0][0])
+
+
 def _compare_state_with_tally(sim: Simulation, state: Any, tally: Any) -> None:
     if state is None:
         raise InputError('tally= goes with a state: assert_littles_law(sim, "inside", tally=...).')
     (name,), (times,) = _names(sim, state, "state"), _names(sim, tally, "tally")
-    if not sim[name]._is_numeric():
+    recording = backstage.recording(sim, "Little's law")
+    if not recording.histories[name].numeric:
         raise InputError(f"{name} holds labels. Little's law needs a state that counts entities.")
     report = sim.report()
-    least, most = stays.possible_totals(name, sim[name]._monitor.series, report.warmup)
+    least, most = stays.possible_totals(name, recording.changes(name, "value"), report.warmup)
     total, count = report[f"{times}.total"], report[f"{times}.count"]
     if not _between(total, least, most, sim.now):
         raise AssertionError(
@@ -152,13 +158,15 @@ def assert_no_deadlock(sim: Simulation) -> None:
     ...     report = sim.run(until=100)
     ...     assert_no_deadlock(sim)
     """
-    scheduler = _simulation(sim)._scheduler
-    if not scheduler.closed:
-        if cycle := stalls.deadlock(scheduler):
+    if not backstage.is_closed(_simulation(sim)):
+        if cycle := backstage.deadlock(sim):
             raise AssertionError(f"deadlock at t={moment(sim.now)}: {cycle}")
         return
-    last = {r.process_id: r.action for r in Trace(scheduler.rows()) if r.process is not None}
-    if scheduler.trace is None or set(last.values()) - {"end"}:
+    recorded = backstage.is_recorded(sim)
+    last = {
+        r.process_id: r.action for r in (sim.trace if recorded else ()) if r.process is not None
+    }
+    if not recorded or set(last.values()) - {"end"}:
         raise ModelError(
             "this simulation is closed, and with it went who waited for whom. Call "
             'assert_no_deadlock before sim.close(), or inside the "with" block.'
@@ -235,12 +243,12 @@ def assert_same_history(
     context = as_count(context, "context")
     histories = [list(_trace(a)), list(_trace(b))]
     if subjects is not None:
-        known = {*a._catalog.parts, *b._catalog.parts}
+        known = {*backstage.kinds(a), *backstage.kinds(b)}
         known.update(name for history in histories for r in history for name in _about(r))
         wanted = _among(subjects, "subject", known)
         histories = [[r for r in history if wanted & _about(r)] for history in histories]
     if actions is not None:
-        wanted = _among(actions, "action", _PHRASES)
+        wanted = _among(actions, "action", PHRASES)
         histories = [[r for r in history if r.action in wanted] for history in histories]
     first, second = histories
     pairs = enumerate(zip(first, second, strict=False))
@@ -351,7 +359,7 @@ def _trace(sim: Simulation) -> Trace:
 
 def _names(sim: Simulation, part: Any, *kinds: str) -> list[str]:
     """The name of a part of one of those kinds, or for None the names of all such parts."""
-    names = [name for name, kind in sim._catalog.kinds.items() if kind in kinds]
+    names = [name for name, kind in backstage.kinds(sim).items() if kind in kinds]
     what = " or ".join(kinds).replace("arrivals", "source of arrivals")
     if part is None:
         if not names:

@@ -10,6 +10,7 @@ from procsim.experiments.failures import rerun_line
 from procsim.experiments.plan import check_model, copies
 from procsim.experiments.replication import as_params
 from procsim.inputs.checks import as_count
+from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
 
 if TYPE_CHECKING:
@@ -91,10 +92,11 @@ class _Hunt:
         sim = Simulation(**own_options)
         cleanup(sim.close)  # after the property, which may ask who is still blocked
         timed = until is not None and not callable(until)
-        horizon = sim._scheduler.timebase.number(until, "until") if timed else None
-        player = sim._streams.stand_in = Player(draw, horizon, self._max_draws)
-        if sim._shuffler is not None:
-            sim._shuffler.uniform = player(sim._streams.made["ties"])
+        horizon = backstage.timebase(sim).number(until, "until") if timed else None
+        streams = backstage.streams(sim)
+        player = streams.stand_in = Player(draw, horizon, self._max_draws)
+        if (shuffler := backstage.shuffler(sim)) is not None:
+            shuffler.uniform = player(streams.made["ties"])
         day = _Day(sim, self._model, params, until, options, player.played)
         steps = 0
 
@@ -104,15 +106,13 @@ class _Hunt:
             if steps > self._max_steps:
                 sim.stop()
 
-        sim._scheduler.after_step.append(count)
         try:
-            self._model(sim, **own_params)
-            sim.run(until)
+            with backstage.after_each_step(sim, count):
+                self._model(sim, **own_params)
+                sim.run(until)
         except Exception as error:
             error.add_note(repr(day))
             raise
-        finally:
-            sim._scheduler.after_step.remove(count)
         if steps > self._max_steps:
             self._endless += 1
             if self._endless >= _ENDLESS_RUNS and not self._ended:

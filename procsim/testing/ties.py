@@ -15,6 +15,7 @@ from procsim.experiments.failures import rerun_line
 from procsim.experiments.plan import check_model, copies
 from procsim.experiments.replication import as_params
 from procsim.inputs.checks import as_count
+from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
 from procsim.stats.text import columns, number
 
@@ -112,11 +113,12 @@ def tie_sensitivity(
         own_options["inputs"]["ties"] = uniforms
         with Simulation(**own_options) as sim:
             model(sim, **own_params)
-            assert sim._shuffler is not None
+            shuffler = backstage.shuffler(sim)
+            assert shuffler is not None
             try:
-                return _Outcome(sim.run(until).to_dict(), sim._shuffler.log)
+                return _Outcome(sim.run(until).to_dict(), shuffler.log)
             except Exception as error:
-                order = _uniforms(sim._shuffler.log)
+                order = _uniforms(shuffler.log)
                 if any(order):
                     error.add_note("The usual order of simultaneous events does not raise this.")
                 error.add_note(

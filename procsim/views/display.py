@@ -7,17 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from itertools import islice
-from typing import TYPE_CHECKING
 
-from procsim.diagnostics import blame
+from procsim._display import view_of
 from procsim.errors import moment
-from procsim.recording.trace import Trace
-from procsim.stats.text import Grid, columns, number
-
-if TYPE_CHECKING:
-    from procsim.kernel.process import Process
-    from procsim.simulation.simulation import Simulation
+from procsim.inputs.fitting import Fits
+from procsim.inputs.tables import Table
+from procsim.kernel.process import Process
+from procsim.simulation import backstage
+from procsim.simulation.simulation import Simulation
+from procsim.stats.text import Grid, Shown, columns, number
 
 _MOST_ROWS = 60
 _LISTED = 10
@@ -33,7 +31,15 @@ def html(parts: Iterable[str]) -> str:
     return f'<div class="procsim tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
-def page(heading: str, rows: Sequence[Sequence[str]], note: str = "") -> str:
+@view_of(Shown)
+def as_printed(thing: Shown, parts: Iterable[str]) -> str:
+    """The same paragraphs and tables that it prints."""
+    return html(parts)
+
+
+@view_of(Table)
+@view_of(Fits)
+def page(thing: object, heading: str, rows: Sequence[Sequence[str]], note: str = "") -> str:
     """A heading, a table whose first row names its columns, and a note."""
     return html([heading, columns(rows), note])
 
@@ -68,35 +74,34 @@ def _table(grid: Grid) -> str:
     return table + (_paragraph(f"... and {more} more rows") if more > 0 else "")
 
 
+@view_of(Simulation)
 def simulation(sim: Simulation) -> str:
     """The clock, the resources, who waits for what, and the event list."""
-    scheduler, catalog = sim._scheduler, sim._catalog
-    clock = f"t = {moment(sim.now)} {scheduler.timebase.unit or ''}".strip()
-    if scheduler.timebase.start is not None:
+    kinds = backstage.kinds(sim)
+    clock = f"t = {moment(sim.now)} {sim.unit or ''}".strip()
+    if sim.start_date is not None:
         clock += f" ({sim.date:%Y-%m-%d %H:%M:%S})"
-    state = "closed" if scheduler.closed else f"{len(scheduler.live())} processes"
+    state = "closed" if backstage.is_closed(sim) else f"{backstage.population(sim)} processes"
     resources = [
         [
             resource.name + " (down)" * resource.down,
             f"{resource.in_use} of {resource.capacity}",
             str(resource.queue_length),
             _names(resource.holders, len(resource.holders)),
-            _names([g.process for g in islice(resource._queue, _NAMED)], resource.queue_length),
+            _names(backstage.next_in_line(resource, _NAMED), resource.queue_length),
         ]
-        for resource in catalog.resources
+        for resource in (sim[name] for name, kind in kinds.items() if kind == "resource")
     ]
     gauges = [
-        [name, kind, number(value) if type(value) in (int, float) else str(value)]
-        for name, kind in catalog.kinds.items()
-        if kind in ("state", "store", "tank")
-        for value in [catalog.parts[name]._measure()]
+        [name, kinds[name], number(value) if type(value) in (int, float) else str(value)]
+        for name, value in backstage.readings(sim).items()
     ]
     blocked = sim.blocked()
     waits = [
         [b.process.name, b.waits_for, f"{b.since:.6g}", b.line or ""] for b in blocked[:_LISTED]
     ]
-    notices = islice(scheduler.notices(), _LISTED)
-    events = [[f"{notice._key:.6g}", notice._describe()] for notice in notices]
+    future, pending = backstage.future(sim, _LISTED)
+    events = [[f"{time:.6g}", what] for time, what in future]
     return html(
         [
             f"Simulation at {clock}, seed {sim.seed}: {state}",
@@ -105,21 +110,22 @@ def simulation(sim: Simulation) -> str:
             ),
             *_listing(["name", "kind", "value"], gauges, {0, 1}),
             *_listing(["blocked", "waits for", "since", "line"], waits, {0, 1, 3}, len(blocked)),
-            *_listing(["time", "future event"], events, {1}, scheduler.pending()),
+            *_listing(["time", "future event"], events, {1}, pending),
         ]
     )
 
 
+@view_of(Process)
 def process(subject: Process) -> str:
     """What a process is doing and holding, and its latest records if the run is recorded."""
     facts = [["state", repr(subject).removeprefix(f"<Process {subject.name}: ").removesuffix(">")]]
-    if held := [f"{grant.units} {grant.resource.name}" for grant in subject._held if grant._holds]:
+    if held := [f"{units} {name}" for units, name in backstage.held_by(subject)]:
         facts.append(["holds", ", ".join(held[:_LISTED]) + _more(len(held), _LISTED)])
-    if line := blame.line_of(subject):
+    if line := backstage.line_of(subject):
         facts.append(["line", line])
     if subject.result is not None:
         facts.append(["result", repr(subject.result)[:200]])
-    own = Trace([row for row in subject._scheduler.rows() if row[5] == subject._about.id])
+    own = backstage.trace_of(subject)
     records = [[f"{record.time:.6g}", record.text] for record in own[-_LISTED:]]
     earlier = f"After {len(own) - _LISTED} earlier records:" * (len(own) > _LISTED)
     table = columns([["process", subject.name], *facts], left={0, 1})

@@ -11,10 +11,12 @@ from html import escape
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from procsim.views.history import rows_of
+from procsim.simulation import backstage
+from procsim.views import plots
 from procsim.views.replay import animate, write_document
 
 if TYPE_CHECKING:
+    from procsim.recording.recording import Recording
     from procsim.simulation.simulation import Simulation
 
 _MOST_PLOTTED = 12
@@ -38,22 +40,20 @@ def save_page(sim: Simulation, path: str | os.PathLike[str], *, title: str = "Si
     ...     "<h1>A quiet day</h1>" in page.read_text("utf-8")
     True
     """
-    rows_of(sim, "a page")
+    recording = backstage.recording(sim, "a page")
     sections = {
         "Report": sim.report()._repr_html_(),
         "Replay": animate(sim).html,
-        "Plots": _plots(sim),
+        "Plots": _plots(sim, recording),
     }
     body = "".join(f"<h2>{name}</h2><section>{html}</section>" for name, html in sections.items())
     write_document(path, title, f"<h1>{escape(title)}</h1>{body}", _STYLE)
 
 
-def _plots(sim: Simulation) -> str:
+def _plots(sim: Simulation, recording: Recording) -> str:
     if find_spec("matplotlib") is None:
         return "<p>There are no plots, as matplotlib is not installed: pip install matplotlib</p>"
-    from procsim.views import plots
-
-    resources = sim._catalog.resources
+    resources = [sim[name] for name, kind in recording.kinds.items() if kind == "resource"]
     found = []
     for resource in resources[:_MOST_PLOTTED]:
         name = resource.name
@@ -62,7 +62,7 @@ def _plots(sim: Simulation) -> str:
             found.append(_image(f"Waits for {name}", partial(plots.waits, sim, name)))
     if len(resources) > _MOST_PLOTTED:
         found.append(f"<p>{len(resources) - _MOST_PLOTTED} more resources are not plotted.</p>")
-    if any(row[2] in ("queue", "capture") for row in rows_of(sim, "a page")):
+    if any(row[2] in ("queue", "capture") for row in recording.rows):
         found.append(_image("Timeline of entities", partial(plots.timeline, sim), height=5.5))
     return "".join(found) or "<p>There are no resources to plot.</p>"
 

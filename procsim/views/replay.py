@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 from procsim.errors import InputError, moment
-from procsim.views.history import rows_of
+from procsim.simulation import backstage
 from procsim.views.scene import scene
 
 if TYPE_CHECKING:
@@ -63,14 +63,14 @@ def animate(
     >>> ps.animate(sim, start=4)
     <Replay of 4 to 15>
     """
-    rows, timebase = rows_of(sim, "a replay"), sim._scheduler.timebase
+    recording, timebase = backstage.recording(sim, "a replay"), backstage.timebase(sim)
     first = float(timebase.number(start, "start"))
     last = sim.now if end is None else float(timebase.number(end, "end"))
     if not 0 <= first <= sim.now:
         raise InputError(f"start is {moment(first)}, but the run covers 0 to {moment(sim.now)}.")
     if last < first:
         raise InputError(f"end is {moment(last)}, which is before the start, {moment(first)}.")
-    shown = scene(sim, rows, first, min(last, sim.now))
+    shown = scene(sim, recording, first, min(last, sim.now))
     # With no "<" in it, no name can end the script or open a comment.
     data = json.dumps(shown, separators=(",", ":"), default=float).replace("<", "\\u003c")
     style, script = (

@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import moment
 from procsim.stats.text import number
-from procsim.views.history import Points, Stage, series, stages, turn
 
 if TYPE_CHECKING:
+    from procsim.recording.recording import Points, Recording
+    from procsim.recording.stages import Row, Stage
     from procsim.simulation.simulation import Simulation
-
-Rows = list[tuple[Any, ...]]
 
 MOST_CHANGES = 10_000
 _STATIONS = ("resource", "store", "tank")
@@ -23,26 +23,26 @@ _AT_A_STATION = ("waiting", "served", "preempted")
 _LONGEST_VALUE = 60
 
 
-def scene(sim: Simulation, rows: Rows, start: float, end: float) -> dict[str, Any]:
+def scene(sim: Simulation, recording: Recording, start: float, end: float) -> dict[str, Any]:
     """All that the player draws from `start` to `end`, or to earlier if too much happens."""
-    kinds = sim._catalog.kinds
-    names, routes = _flow(rows, [name for name in kinds if kinds[name] in _STATIONS])
+    kinds = recording.kinds
+    names, routes = _flow(recording.rows, [name for name in kinds if kinds[name] in _STATIONS])
     names += [name for name in kinds if kinds[name] == "state"]
-    lines = {name: _lines(sim, rows, name) for name in names}
-    stays = [stage for stage in stages(sim) if _is_seen(stage, start)]
+    lines = {name: _lines(recording, name) for name in names}
+    stays = [stage for stage in recording.stages() if _is_seen(stage, start)]
     times = [stage.start for stage in stays]
     times += [time for part in lines.values() for points in part.values() for time, _ in points]
     stop = _last_that_fits(times, start, end)
-    stays = sorted((stage for stage in stays if stage.start <= stop), key=lambda s: turn(sim, s))
+    stays = sorted((stage for stage in stays if stage.start <= stop), key=recording.turn)
     places = {name: index for index, name in enumerate(names)}
     entities = {stage.process_id: stage.process for stage in stays}
     numbers = {process_id: index for index, process_id in enumerate(entities)}
     return {
         "start": start,
         "end": stop,
-        "unit": sim._scheduler.timebase.unit,
-        "note": _note(start, stop, sim.now, cut=stop < end),
-        "stations": [_station(sim, name, lines[name], start, stop) for name in names],
+        "unit": recording.unit,
+        "note": _note(start, stop, recording.now, cut=stop < end),
+        "stations": [_station(sim[name], recording, lines[name], start, stop) for name in names],
         "routes": [(places[source], places[target]) for source, target in routes],
         "entities": list(entities.values()),
         # In the order of their turns, so that those who wait at any time are in their queue's.
@@ -90,7 +90,7 @@ def _note(start: float, stop: float, now: float, cut: bool) -> str:
     return note
 
 
-def _flow(rows: Rows, names: list[str]) -> tuple[list[str], list[tuple[str, str]]]:
+def _flow(rows: Sequence[Row], names: list[str]) -> tuple[list[str], list[tuple[str, str]]]:
     """The stations, each after those that feed it, and the routes that lead between them."""
     paths: defaultdict[int, dict[str, None]] = defaultdict(dict)
     first_use: dict[str, int] = {}
@@ -112,19 +112,19 @@ def _flow(rows: Rows, names: list[str]) -> tuple[list[str], list[tuple[str, str]
     return ordered + [name for name in names if name not in first_use], list(routes)
 
 
-def _lines(sim: Simulation, rows: Rows, name: str) -> dict[str, Points]:
+def _lines(recording: Recording, name: str) -> dict[str, Points]:
     """The time series that a station's picture needs."""
-    kind = sim._catalog.kinds[name]
+    kind = recording.kinds[name]
     if kind == "state":
-        return {"value": sim[name]._monitor.series}
-    found = series(sim, name)
+        return {"value": recording.changes(name, "value")}
+    found = recording.series(name)
     if kind != "resource":
         return {"value": found["items" if kind == "store" else "level"]}
     broken: Points = [(0, 0)]
-    if cycles := sim[name]._capacity.breakdowns:
+    if failing := recording.histories[name].failing_units:
         # The trace does not say which cycle failed, so each counts as the smallest.
-        units, failures = min(cycle.units for cycle in cycles), 0
-        for time, _, action, subject, _, _ in rows:
+        units, failures = min(failing), 0
+        for time, _, action, subject, _, _ in recording.rows:
             if subject == name and action in ("down", "up"):
                 failures += 1 if action == "down" else -1
                 broken.append((time, failures and failures * units))
@@ -132,10 +132,13 @@ def _lines(sim: Simulation, rows: Rows, name: str) -> dict[str, Points]:
 
 
 def _station(
-    sim: Simulation, name: str, lines: dict[str, Points], start: float, stop: float
+    part: Any, recording: Recording, lines: dict[str, Points], start: float, stop: float
 ) -> dict[str, Any]:
-    kind, part = sim._catalog.kinds[name], sim[name]
-    station = {"name": name, "kind": kind, "shuffled": getattr(part, "_shuffled", False)}
+    kind, shuffled = (
+        recording.kinds[part.name],
+        recording.histories[part.name].discipline == "random",
+    )
+    station: dict[str, Any] = {"name": part.name, "kind": kind, "shuffled": shuffled}
     if kind in ("store", "tank"):
         station["room"] = _finite(part.capacity)
     plain = _text if kind == "state" else _finite

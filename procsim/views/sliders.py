@@ -17,6 +17,7 @@ from procsim.errors import InputError, SimulationWarning, UnknownName
 from procsim.experiments.plan import check_model
 from procsim.experiments.replication import replicate
 from procsim.inputs.checks import as_count
+from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
 from procsim.stats.text import brief
 from procsim.views import plots
@@ -171,7 +172,7 @@ def _picture(sim: Simulation) -> str:
     """The plots as one image. pyplot never learns of the figure, so it cannot keep it alive."""
     from matplotlib.figure import Figure
 
-    kinds = sim._catalog.kinds
+    kinds = backstage.kinds(sim)
     names = [name for name in kinds if kinds[name] == "resource"]
     names += [name for name in kinds if kinds[name] in ("store", "tank", "state", "tally")]
     names = names or [name for name in kinds if kinds[name] == "arrivals"]

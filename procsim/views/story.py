@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
-from procsim.errors import ModelError, UnknownName
+from procsim._display import view_of
+from procsim.errors import UnknownName
 from procsim.kernel.process import Process
+from procsim.recording.recording import Points, Recording
+from procsim.recording.stages import Row, Stage
 from procsim.recording.trace import TraceRecord
+from procsim.simulation import backstage
+from procsim.simulation.simulation import Simulation
 from procsim.stats.text import number
-from procsim.views import history
-from procsim.views.history import Points, Stage
-
-if TYPE_CHECKING:
-    from procsim.simulation.simulation import Simulation
 
 _NAMED = 4
 # Records that no stage tells of.
@@ -30,16 +29,17 @@ class Story(str):
         return str(self)
 
 
+@view_of(Simulation, "story")
 def explain(sim: Simulation, who: Process | str) -> Story:
     """The story of a process, given itself or its name."""
-    rows = history.rows_of(sim, "explain")
-    identity = _identify(sim, who)
-    everyone = history.stages(sim)
+    recording = backstage.recording(sim, "explain")
+    rows, everyone = recording.rows, recording.stages()
+    identity = backstage.id_in_trace(sim, who) if isinstance(who, Process) else _id_of(who, rows)
     own = [stage for stage in everyone if stage.process_id == identity]
     records = {i: TraceRecord(*row) for i, row in enumerate(rows) if row[5] == identity}
     if not records:
         return Story(f"{getattr(who, 'name', who)} has not started yet.")
-    teller = _Teller(sim, everyone)
+    teller = _Teller(recording, everyone)
     lines = [(i, r.time, [r.text]) for i, r in records.items() if r.action in _MOMENTS]
     lines += [(stage.first, stage.start, teller.tell(stage)) for stage in own]
     width = max(len(_time(time)) for _, time, _ in lines)
@@ -60,12 +60,7 @@ def explain(sim: Simulation, who: Process | str) -> Story:
     )
 
 
-def _identify(sim: Simulation, who: Process | str) -> int:
-    if isinstance(who, Process):
-        if who._scheduler is not sim._scheduler:
-            raise ModelError(f"{who.name} belongs to another simulation.")
-        return who._about.id
-    rows = history.rows_of(sim, "explain")
+def _id_of(who: str, rows: Sequence[Row]) -> int:
     found = {row[5] for row in rows if row[1] == who}
     if not found:
         raise UnknownName.among("process", who, dict.fromkeys(row[1] for row in rows if row[1]))
@@ -75,11 +70,11 @@ def _identify(sim: Simulation, who: Process | str) -> int:
 
 
 class _Teller:
-    def __init__(self, sim: Simulation, everyone: list[Stage]) -> None:
-        self._sim, self._everyone = sim, everyone
+    def __init__(self, recording: Recording, everyone: list[Stage]) -> None:
+        self._recording, self._everyone = recording, everyone
 
     def span(self, duration: float) -> str:
-        unit = self._sim._scheduler.timebase.unit
+        unit = self._recording.unit
         if unit is None:
             return number(duration)
         return f"{number(duration)} {unit.removesuffix('s') if duration == 1 else unit}"
@@ -107,26 +102,27 @@ class _Teller:
     def _reasons(self, wait: Stage) -> list[str]:
         if wait.end == wait.start and wait.outcome is not None:
             return []
-        sim, name = self._sim, str(wait.subject)
+        recording, name = self._recording, str(wait.subject)
+        history = recording.histories[name]
         there = [
             s for s in self._everyone if s.subject == name and s is not wait and _meet(s, wait)
         ]
         queued = [s for s in there if s.stage in ("waiting", "preempted")]
-        ahead = [s for s in queued if history.turn(sim, s) < history.turn(sim, wait)]
-        if sim[name]._shuffled:
+        ahead = [s for s in queued if recording.turn(s) < recording.turn(wait)]
+        if history.discipline == "random":
             ahead = [s for s in queued if s.last < wait.last and s.outcome != "leave"]
-        ahead.sort(key=lambda stage: history.turn(sim, stage))
+        ahead.sort(key=recording.turn)
         lists = {
             "held meanwhile by": [s for s in there if s.stage == "served"],
             "ahead in the queue:": [s for s in ahead if s.first < wait.first],
             "came later and went ahead:": [s for s in ahead if s.first > wait.first],
         }
         lines = [f"{label} {_names(stages)}" for label, stages in lists.items() if stages]
-        series = history.series(sim, name)
+        series = recording.series(name)
         if down := _time_with(series["down"], wait, {1}):
             lines.append(f"{name} had a breakdown for {self.span(down)} of that time")
         levels = {level for _, level in series["capacity"]}
-        cause = "shift" if sim[name]._capacity.schedule else "change of capacity"
+        cause = "shift" if history.on_shifts else "change of capacity"
         for level in sorted(levels - {max(levels)}):
             if time := _time_with(series["capacity"], wait, {level}):
                 staff = (

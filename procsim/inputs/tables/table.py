@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from procsim import _display
 from procsim.errors import InputError, UnknownName
 from procsim.inputs.tables.column import Cells, Column, Place, Stray, column_behind, key_of
 from procsim.inputs.values import is_series, plain
@@ -208,14 +209,18 @@ class Table:
         return shown
 
     def _repr_html_(self) -> str:
-        from procsim.views.display import page
-
-        return page("", list(zip(*self._shown(), strict=True)) or [[]], f"{len(self):,} rows")
+        rows = list(zip(*self._shown(), strict=True)) or [[]]
+        return _display.html(self, "", rows, f"{len(self):,} rows")
 
     def __repr__(self) -> str:
         blocks = [[text.rjust(max(map(len, texts))) for text in texts] for texts in self._shown()]
         lines = ["  ".join(line).rstrip() for line in zip(*blocks, strict=True)]
         return "\n".join([*lines, f"({len(self):,} row{'' if len(self) == 1 else 's'})"])
+
+
+def cells_of(table: Table) -> list[Any]:
+    """Each column's cells as they are kept, those that cannot be used too."""
+    return [column.values for column in table._columns]
 
 
 def is_frame(value: object) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from procsim.errors import InputError
+from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
 
 if TYPE_CHECKING:
@@ -162,7 +163,7 @@ def expect(given: object, kind: type, plot: str, what: str) -> None:
 def pick(sim: Simulation, name: Any, plot: str, *choices: Sequence[str]) -> str:
     """The name of the part to plot: the one given, or the only one of the first kinds with any."""
     expect(sim, Simulation, plot, "a Simulation")
-    kinds, allowed = sim._catalog.kinds, [kind for group in choices for kind in group]
+    kinds, allowed = backstage.kinds(sim), [kind for group in choices for kind in group]
     wanted = " or ".join(filter(None, [", ".join(allowed[:-1]), allowed[-1]]))
     if name is None:
         for group in choices:

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from procsim.errors import InputError, ModelError, UnknownName
+from procsim.errors import InputError, UnknownName
 from procsim.kernel.process import Process
+from procsim.recording.stages import Row, Stage
+from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
-from procsim.views import history
 from procsim.views.plots import canvas
 from procsim.views.plots.canvas import BLUE, GREY, ORANGE, PURPLE, RED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-Rows = list[tuple[Any, ...]]
 
 _FIRST, _MOST, _MOST_STAGES = 25, 200, 5000
 _QUEUES = {"queue", "capture", "wait_get", "wait_put"}
@@ -49,9 +48,9 @@ def timeline(
     ['customer-7', 'customer-8']
     """
     canvas.expect(sim, Simulation, "timeline", "a Simulation")
-    rows = history.rows_of(sim, "a timeline")
-    names, total = _choose(sim, rows, processes)
-    stages, cut = _stages(sim, rows, names)
+    recording = backstage.recording(sim, "a timeline")
+    names, total = _choose(sim, recording.rows, processes)
+    stages, cut = recording.stages_of(set(names), _MOST_STAGES)
     ax = canvas.axes(ax, height=max(2.4, 1.4 + 0.19 * len(names)))
     from matplotlib.collections import PolyCollection
 
@@ -63,8 +62,8 @@ def timeline(
         at = [s.end for s in left], [place[s.process_id] for s in left]
         ax.plot(*at, "x", color=RED, markersize=6, markeredgewidth=1.6, label="left the queue")
     first, last = min((s.start for s in stages), default=0), max((s.end for s in stages), default=0)
-    if first < sim._scheduler.warmup:
-        canvas.shade_warmup(ax, min(sim._scheduler.warmup, sim.now))
+    if first < sim.warmup:
+        canvas.shade_warmup(ax, min(sim.warmup, sim.now))
     margin = 0.01 * (last - first) or 1
     ax.set_xlim(max(first - margin, 0), last + margin)
     canvas.name_rows(ax, list(names.values()))
@@ -73,15 +72,15 @@ def timeline(
         canvas.remark(ax, "nothing has happened")
     title = "Timeline" + f" of the first {len(names)} of {total:,} entities" * (total > len(names))
     title += f", cut after {_MOST_STAGES:,} stages" * cut
-    return canvas.finish(ax, title, canvas.with_unit("time", sim._scheduler.timebase.unit), "", "x")
+    return canvas.finish(ax, title, canvas.with_unit("time", sim.unit), "", "x")
 
 
-def _box(stage: history.Stage, row: int, height: float) -> list[tuple[float, float]]:
+def _box(stage: Stage, row: int, height: float) -> list[tuple[float, float]]:
     low, high = row - height / 2, row + height / 2
     return [(stage.start, low), (stage.end, low), (stage.end, high), (stage.start, high)]
 
 
-def _choose(sim: Simulation, rows: Rows, processes: Any) -> tuple[dict[int, str], int]:
+def _choose(sim: Simulation, rows: Sequence[Row], processes: Any) -> tuple[dict[int, str], int]:
     """The names of the processes to draw, by their numbers, and how many there were to draw."""
     if processes is None or isinstance(processes, int):
         most = _FIRST if processes is None else processes
@@ -99,9 +98,7 @@ def _choose(sim: Simulation, rows: Rows, processes: Any) -> tuple[dict[int, str]
     found = {}
     for each in given:
         if isinstance(each, Process):
-            if each._scheduler is not sim._scheduler:
-                raise ModelError(f"{each.name} belongs to another simulation.")
-            found[each._about.id] = each.name
+            found[backstage.id_in_trace(sim, each)] = each.name
         elif not isinstance(each, str):
             raise InputError(f"a timeline takes processes or their names, not {each!r}.")
         elif not numbers[each]:
@@ -109,23 +106,3 @@ def _choose(sim: Simulation, rows: Rows, processes: Any) -> tuple[dict[int, str]
         else:
             found |= numbers[each]
     return dict(list(found.items())[:_MOST]), len(found)
-
-
-def _stages(sim: Simulation, rows: Rows, names: dict[int, str]) -> tuple[list[history.Stage], bool]:
-    """The stages of these processes alone, and whether they were cut short."""
-    queues = [resource._priorities for resource in sim._catalog.resources]
-    found: list[history.Stage] = []
-    lives = {each: history._Life(found, sim.now, len(rows)) for each in names}
-    for index, row in enumerate(rows):
-        if row[5] not in lives:
-            continue
-        if len(found) >= _MOST_STAGES:
-            for stage in found:
-                stage.end = min(stage.end, row[0])
-            return found, True
-        lives[row[5]].take(index, row, next((q[index] for q in queues if index in q), None))
-        if row[2] == "end":
-            del lives[row[5]]
-            if not lives:
-                break
-    return found, False

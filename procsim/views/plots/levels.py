@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from procsim.views import history
+from procsim.simulation import backstage
 from procsim.views.plots import canvas
 from procsim.views.plots.canvas import BLUE, PURPLE, RED, Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from procsim.recording.recording import Points
     from procsim.simulation.simulation import Simulation
 
 _MOST_LABELS = 20
@@ -34,21 +34,23 @@ def queue(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) -
     'time (minutes)'
     """
     name = canvas.pick(sim, name, "queue", ["resource"])
-    rows, part = history.rows_of(sim, "a plot of a queue"), sim[name]
-    times, in_use, queued = _arrays(part._series.points(), 3)
-    shifts = [(row[0], row[4]) for row in rows if row[2] == "capacity" and row[3] == name]
+    recording = backstage.recording(sim, "a plot of a queue")
+
+    def track(label: str) -> tuple[Floats, Floats]:
+        return _lasting(*recording.arrays(name, label), sim.now)
+
     ax = canvas.axes(ax)
     # Use is an area and the queue a line over it, since two areas or two lines would tangle.
-    use = canvas.thin(*_lasting(times, in_use, sim.now), canvas.columns_of(ax))
+    use = canvas.thin(*track("in_use"), canvas.columns_of(ax))
     area = ax.fill_between(*use, step="post", color=BLUE, alpha=0.5, linewidth=0, label="in use")
-    times, queued = _lasting(times, queued, sim.now)
+    times, queued = track("queue")
     _draw(ax, times, queued, "waiting", RED, 0)
     if len(use[0]) > _SOLID:  # steps narrower than a pixel show only by their outline
         area.set(linewidth=0.8)
     if len(times) > _SOLID:
         area.set(zorder=2.1, alpha=0.8)
-    _capacity(ax, *_lasting(*_pair(part._capacity.duty.series[:1] + shifts), sim.now))
-    times, down = _lasting(*_pair(part._capacity.outage.series), sim.now)
+    _capacity(ax, *track("capacity"))
+    times, down = track("down")
     if down.any():
         ax.broken_barh(
             _spells(times, down > 0, sim.now / canvas.columns_of(ax)),
@@ -76,21 +78,18 @@ def series(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) 
     ['red', 'green']
     """
     name = canvas.pick(sim, name, "series", ["arrivals", "state", "store", "tank"], ["resource"])
-    kind, part = sim._catalog.kinds[name], sim[name]
+    kind, part = backstage.kinds(sim)[name], sim[name]
     if kind == "resource":
         return queue(sim, name, ax=ax)
-    history.rows_of(sim, "a plot over time")
+    recording = backstage.recording(sim, "a plot over time")
+    (track,) = recording.histories[name].tracks
     ax = canvas.axes(ax)
-    if kind == "state" and not part._is_numeric():
-        _draw_labels(ax, history.series(sim, name)["value"], sim.now)
+    if kind == "state" and not recording.histories[name].numeric:
+        _draw_labels(ax, recording.series(name)[track], sim.now)
         return _finish(ax, sim, name, "state", "x")
-    if kind == "tank":
-        times, values = _pair(history.series(sim, name)["level"])
-    elif kind == "arrivals":
-        times, values = _lasting(*_pair(part._series.points()), sim.now)
-    else:
-        level = part._level if kind == "store" else part._monitor
-        times, values = _lasting(*_pair(level.series), sim.now)
+    times, values = recording.arrays(name, track)
+    if kind != "tank":
+        times, values = _lasting(times, values, sim.now)
     label = {"arrivals": "in the system", "store": "items", "tank": "level"}.get(kind, "value")
     _draw(ax, times, values, label, BLUE, 0.25 * (kind != "state"), steps=kind != "tank")
     if kind in ("store", "tank") and math.isfinite(part.capacity):
@@ -104,17 +103,8 @@ def series(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) 
     return _finish(ax, sim, name, "number in the system" if kind == "arrivals" else label)
 
 
-def _arrays(rows: list[Any], width: int) -> Floats:
-    return np.fromiter(chain.from_iterable(rows), float, width * len(rows)).reshape(-1, width).T
-
-
-def _pair(points: history.Points) -> tuple[Floats, Floats]:
-    times, values = _arrays(points, 2)
-    return times, values
-
-
 def _lasting(times: Floats, values: Floats, now: float) -> tuple[Floats, Floats]:
-    """The points that `history.series` gives, found in arrays, which is several times quicker."""
+    """The points that `Recording.series` gives, found in arrays, which is several times quicker."""
     last = np.r_[times[1:] > times[:-1], True]
     times, values = times[last], values[last]
     changed = np.r_[True, values[1:] != values[:-1]]
@@ -157,10 +147,12 @@ def _spells(times: Floats, holds: Any, pixel: float) -> list[tuple[float, float]
     return list(zip(starts.tolist(), (ends - starts).tolist(), strict=True))
 
 
-def _draw_labels(ax: Axes, points: history.Points, now: float) -> None:
+def _draw_labels(ax: Axes, points: Points, now: float) -> None:
     """A row for each label, with bars for when it held."""
     rows: dict[Any, int] = {}
-    times, codes = _pair([(time, rows.setdefault(label, len(rows))) for time, label in points])
+    times, codes = np.array(
+        [(t, rows.setdefault(label, len(rows))) for t, label in points], float
+    ).T
     names = [getattr(label, "name", label) for label in rows]
     if len(names) > _MOST_LABELS:
         names[_MOST_LABELS - 1 :] = [f"{len(names) - _MOST_LABELS + 1} others"]
@@ -177,8 +169,8 @@ def _from_zero(ax: Axes) -> None:
 
 
 def _finish(ax: Axes, sim: Simulation, title: str, y: str, grid: str = "y") -> Axes:
-    canvas.shade_warmup(ax, min(sim._scheduler.warmup, sim.now))
+    canvas.shade_warmup(ax, min(sim.warmup, sim.now))
     ax.set_xlim(0, sim.now or 1)
     if not sim.now:
         canvas.remark(ax, "no time has passed")
-    return canvas.finish(ax, title, canvas.with_unit("time", sim._scheduler.timebase.unit), y, grid)
+    return canvas.finish(ax, title, canvas.with_unit("time", sim.unit), y, grid)

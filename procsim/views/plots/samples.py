@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from procsim.errors import InputError, UnknownName
-from procsim.inputs.fitting import Fit, Fits, _short
+from procsim.inputs.fitting import Fit, Fits, in_short
+from procsim.simulation import backstage
 from procsim.stats.text import number
 from procsim.views.plots import canvas
 from procsim.views.plots.canvas import BLUE, GREY, ORANGE, Floats
@@ -42,7 +43,7 @@ def waits(
     [2, 1]
     """
     name = canvas.pick(sim, name, "waits", ["resource"], ["arrivals", "tally"])
-    kind, part, unit = sim._catalog.kinds[name], sim[name], sim._scheduler.timebase.unit
+    kind, part, unit = backstage.kinds(sim)[name], sim[name], sim.unit
     if kind == "resource":
         tally, title, label = part.wait, "wait", f"wait ({unit or 'time'})"
     elif kind == "arrivals":
@@ -79,7 +80,7 @@ def fit(fits: Fits, family: str | None = None, *, ax: Axes | None = None) -> Axe
     ['Poisson(mean=1.25)', 'data']
     """
     chosen, data = _candidate(fits, family, "fit"), np.array(fits.data)
-    cdf, label = chosen.distribution.cdf, _short(chosen.distribution)
+    cdf, label = chosen.distribution.cdf, in_short(chosen.distribution)
     # A few far values would squeeze all the others into one bar.
     low, high = np.quantile(data, [0, 0.99])
     shown = data[data <= high + (high - low)] if high > low else data

@@ -1,6 +1,6 @@
-"""The order in which a store gives out its items, when that is not first in, first out.
+"""The order in which a store gives out its items.
 
-Each shelf acts as the deque that a plain store uses: it iterates in the order of giving out,
+Each container acts as the deque of a plain store: it iterates in the order of giving out,
 `append` adds an item, `popleft` takes the next, and `appendleft` makes an item next again.
 """
 
@@ -16,8 +16,12 @@ from procsim.inputs.continuous import Uniform
 from procsim.inputs.registry import Streams
 
 
-def make(streams: Streams, name: str, discipline: str, key: Callable[[Any], Any] | None) -> Any:
-    """The shelf for a store's `discipline` and `key`."""
+def container_for(
+    streams: Streams, name: str, discipline: str, key: Callable[[Any], Any] | None
+) -> Any:
+    """The container for a store's `discipline` and `key`."""
+    if key is None and discipline == "fifo":
+        return deque()
     if key is None:
         lifo = discipline == "lifo"
         return _Stack() if lifo else _Shuffled(streams.make(f"{name}.order", Uniform(0, 1)))
@@ -37,7 +41,7 @@ class _Shuffled(list[Any]):
     """Kept in uniformly random order, with the next item last.
 
     Items that a `match` passed over would be next more often than their share, so after a deletion
-    the shelf is shuffled again before it is used.
+    the list is shuffled again before it is used.
     """
 
     def __init__(self, uniform: Callable[[], float]) -> None:

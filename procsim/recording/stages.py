@@ -1,19 +1,14 @@
-"""A recorded run as intervals and series, from which every view is made."""
+"""Who was where, from when to when, as read from the trace."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from math import inf
+from typing import Any
 
 import attrs
 
-from procsim.errors import InputError, ModelError
-
-if TYPE_CHECKING:
-    from procsim.simulation.simulation import Simulation
-
-Points = list[tuple[float, Any]]
+Row = tuple[Any, ...]  # the fields of a `TraceRecord`
 
 # What others do to a process, which ends none of its own waits.
 _FROM_OUTSIDE = {"preempt", "regain", "suspend", "resume", "interrupt", "cancel"}
@@ -48,27 +43,35 @@ class Stage:
     detail: Any = None
 
 
-def rows_of(sim: Simulation, purpose: str) -> list[tuple[Any, ...]]:
-    """The raw trace, or an error that says to record."""
-    if sim._scheduler.trace is None:
-        raise ModelError(f"{purpose} needs a recorded run. Write Simulation(record=True).")
-    return sim._scheduler.rows()
-
-
-def stages(sim: Simulation) -> list[Stage]:
-    """Every process's stages, in the order they began. They overlap where it holds and waits."""
-    rows = rows_of(sim, "this view")
-    priorities: dict[int, float] = {}
-    for resource in sim._catalog.resources:
-        priorities |= resource._priorities
+def read_stages(
+    rows: Sequence[Row],
+    priorities: Mapping[int, float],
+    now: float,
+    process_ids: set[int] | None = None,
+    most: float = inf,
+) -> tuple[list[Stage], bool]:
+    """The stages of all processes or of some, and whether they were cut short at `most`."""
     found: list[Stage] = []
-    lives: defaultdict[int, _Life] = defaultdict(lambda: _Life(found, sim.now, len(rows)))
+    lives: dict[int, _Life] = {}
+    left = None if process_ids is None else set(process_ids)
     for index, row in enumerate(rows):
-        if row[5] is not None:
-            lives[row[5]].take(index, row, priorities.get(index))
-            if row[2] == "end":
-                del lives[row[5]]
-    return found
+        who = row[5]
+        if who is None or (left is not None and who not in left):
+            continue
+        if len(found) >= most:
+            for stage in found:
+                stage.end = min(stage.end, row[0])
+            return found, True
+        if who not in lives:
+            lives[who] = _Life(found, now, len(rows))
+        lives[who].take(index, row, priorities.get(index))
+        if row[2] == "end":
+            del lives[who]
+            if left is not None:
+                left.remove(who)
+                if not left:
+                    break
+    return found, False
 
 
 class _Life:
@@ -79,7 +82,7 @@ class _Life:
         self._open: list[Stage] = []
         self._others: list[Stage] = []  # those that end with whatever the process does next
 
-    def take(self, index: int, row: tuple[Any, ...], priority: float | None) -> None:
+    def take(self, index: int, row: Row, priority: float | None) -> None:
         self._index, self._row = index, row
         time, _, action, subject, value, _ = row
         if self._others and action not in _FROM_OUTSIDE:
@@ -139,50 +142,3 @@ class _Life:
             if stage.units > units:
                 self._begin(self._open, stage.stage, stage.units - units, stage.priority)
             units -= stage.units
-
-
-def turn(sim: Simulation, stage: Stage) -> tuple[float, int, int]:
-    """A sort key that puts waiters in their queue's order, or by joining if that is random."""
-    if stage.stage == "preempted":
-        return stage.priority, 0, -stage.first
-    lifo = getattr(sim._catalog.parts.get(stage.subject or ""), "_lifo", False)
-    return stage.priority, 1, -stage.first if lifo else stage.first
-
-
-def series(sim: Simulation, name: str) -> dict[str, Points]:
-    """The `(time, value)` points of each of a part's time series, up to now.
-
-    A value holds until the next point, except for a tank's, which runs straight to it.
-    """
-    rows, part = rows_of(sim, "a time series"), sim[name]
-    kind = sim._catalog.kinds[name]
-    if kind == "resource":
-        changes = [(row[0], row[4]) for row in rows if row[2] == "capacity" and row[3] == name]
-        found = {
-            "queue": [(time, queued) for time, _, queued in part._series.points()],
-            "in_use": [(time, in_use) for time, in_use, _ in part._series.points()],
-            "capacity": part._capacity.duty.series[:1] + changes,
-            "down": part._capacity.outage.series,
-        }
-    elif kind == "arrivals":
-        found = {"in_system": part._series.points()}
-    elif kind == "state":
-        found = {"value": part._monitor.series}
-    elif kind == "store":
-        found = {"items": part._level.series}
-    elif kind == "tank":
-        return {"level": part._ramp.series + part._ramp.corners()}
-    else:
-        advice = " Its observations are in .values." * (kind == "tally")
-        raise InputError(f"the {kind} {name!r} has no time series.{advice}")
-    return {label: list(_lasting(points, sim.now)) for label, points in found.items()}
-
-
-def _lasting(points: Points, now: float) -> Iterator[tuple[float, Any]]:
-    """The last value of each instant, if it is a change, and a closing point at `now`."""
-    last: tuple[float, Any] | None = None
-    for point in dict(points).items():
-        if last is None or point[1] != last[1]:
-            yield (last := point)
-    if last is not None and last[0] < now:
-        yield now, last[1]

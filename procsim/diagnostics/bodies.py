@@ -1,4 +1,4 @@
-"""The function behind a process: which style it is written in, and which line it is at."""
+"""The function behind a process: which style it is written in, and whether it can be run."""
 
 from __future__ import annotations
 
@@ -7,9 +7,7 @@ from types import FunctionType
 from typing import Any
 
 from procsim.diagnostics import classes, lint
-from procsim.errors import InputError
-from procsim.kernel import misuse
-from procsim.kernel.request import Request
+from procsim.errors import InputError, ModelError
 
 _CLEAN = lint.CLEAN
 _GENERATOR = inspect.CO_GENERATOR
@@ -30,9 +28,9 @@ def is_generator_function(function: Any, args: tuple[Any, ...] = ()) -> bool:
         return False
     if inspect.isgeneratorfunction(function):
         return True
-    asynchronous = inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)
-    if asynchronous or inspect.iscoroutine(function) or inspect.isasyncgen(function):
-        raise misuse.asynchronous(function)
+    if inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function):
+        raise _asynchronous(function)
+    refuse_coroutine(function)
     if not callable(function):
         raise InputError(
             f"a process is a function, not {function!r}. Pass the function and then its "
@@ -48,9 +46,15 @@ def label_of(function: Any) -> str:
     return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
 
 
-def check_result(result: Any) -> None:
-    """Refuse a plain function's result that shows it was meant to wait."""
-    if inspect.iscoroutine(result) or inspect.isasyncgen(result):
-        raise misuse.asynchronous(result)
-    if isinstance(result, Request) and result.fresh:
-        raise misuse.returned(result, None)
+def refuse_coroutine(result: Any) -> None:
+    """Raise for what calling an `async def` function gives."""
+    if inspect.iscoroutine(result):
+        result.close()  # or Python adds a warning that it was never awaited
+        raise _asynchronous(result)
+    if inspect.isasyncgen(result):
+        raise _asynchronous(result)
+
+
+def _asynchronous(body: Any) -> ModelError:
+    name = getattr(body, "__name__", "the process")
+    return ModelError(f'{name} is an "async def". Write "def", and "yield" in place of "await".')
