@@ -1,20 +1,18 @@
 """Finding a forgotten `yield from`, by reading a process's function before it first runs.
 
 `ward.treat(room)` alone on a line makes a generator and drops it, which leaves no sign at run time.
-Nothing of the modeller's is run to find out what `ward.treat` is: not a property, nor even the
-`__class__` that `isinstance` asks for. What cannot be known that way is left alone. Each function
-that is read is also shown to `and_or`.
+A doubtful case is left alone, and so is a function with no source. Each function that is read is
+also shown to `and_or`.
 """
 
 from __future__ import annotations
 
+import ast
 import inspect
-from contextlib import suppress
-from functools import partial
-from types import CodeType, FunctionType, MemberDescriptorType, MethodType
+from types import CodeType, FunctionType
 from typing import Any
 
-from procsim.diagnostics import and_or, blame, bytecode
+from procsim.diagnostics import and_or, blame, names, results, source
 from procsim.errors import ModelError
 
 CLEAN: dict[int, CodeType] = {}  # by id, since hashing a code object is slow
@@ -23,7 +21,7 @@ _MOST_REMEMBERED = 10_000
 
 def refuse_slips(process: Any, args: tuple[Any, ...] = ()) -> None:
     """Raise if `process(*args)`, or a function that it names, has a slip that would be silent."""
-    function, args = _opened(process, args)
+    function, args = names.function_behind(process, args)
     code = getattr(process, "__code__", None) if function is None else function.__code__
     if code is None or id(code) in CLEAN:
         return
@@ -36,17 +34,14 @@ def refuse_slips(process: Any, args: tuple[Any, ...] = ()) -> None:
     CLEAN[id(code)] = code
 
 
+def names_a_wait(code: CodeType) -> bool:
+    """Whether a generator's code shows that it is steps of a process, and not data."""
+    return not names.WAITS.isdisjoint(code.co_names + code.co_freevars)
+
+
 def is_unbegun_helper(steps: Any) -> bool:
     """Whether a generator has yet to take its first step, and is written to wait."""
-    unbegun = inspect.getgeneratorstate(steps) == inspect.GEN_CREATED
-    return unbegun and bytecode.names_a_wait(steps.gi_code)
-
-
-def callees(function: FunctionType) -> list[Any]:
-    """What a function calls by a dotted name. None is anything unknown."""
-    steps = bytecode.steps_of(function.__code__)
-    scope = _Scope(function, ())
-    return [scope.find(call.path) for call in bytecode.calls_in(steps)]
+    return inspect.getgeneratorstate(steps) == inspect.GEN_CREATED and names_a_wait(steps.gi_code)
 
 
 class _Reading:
@@ -54,8 +49,8 @@ class _Reading:
 
     def __init__(self) -> None:
         self._seen: set[tuple[Any, ...]] = set()
-        self._assigned: set[str] = set()
-        self._dropped: list[tuple[bytecode.Path, str]] = []
+        self._attributes_set: set[str] = set()
+        self._dropped: list[tuple[str, str]] = []  # the name that is called, and where
 
     def read(self, function: FunctionType, args: tuple[Any, ...], for_effect: bool = False) -> None:
         """Read a function. If it is run `for_effect`, a generator that it returns is lost."""
@@ -63,31 +58,38 @@ class _Reading:
         if (key := (function, for_effect, *(id(type(arg)) for arg in args))) in self._seen:
             return
         self._seen.add(key)
-        self._assigned.update(bytecode.assigned(code, "ATTR"))
-        steps = bytecode.steps_of(code)
-        scope, calls = _Scope(function, args), list(bytecode.calls_in(steps))
-        and_or.refuse_choices(code, steps, calls, scope.find)
-        for call in calls:
-            given = tuple(map(scope.find, bytecode.arguments(steps[call.opens : call.closes])))
-            callee, given = _opened(scope.find(call.path), given)
+        if (definition := source.definition_of(code, function.__globals__)) is None:
+            self._attributes_set.update(code.co_names)  # for all that is known
+            return
+        for node in ast.walk(definition.tree):
+            if isinstance(node, ast.Attribute) and not isinstance(node.ctx, ast.Load):
+                self._attributes_set.add(definition.name_of(node))
+        scope = names.Scope(function, definition, args)
+        and_or.refuse_choices(definition, scope)
+        for call in definition.calls:
+            callee, given = names.function_behind(scope.find(call.func), _arguments(call, scope))
             if callee is None:
                 continue
-            waits = callee.__code__.co_flags & inspect.CO_GENERATOR
-            lost = bytecode.is_dropped(call, steps) or (
-                for_effect
-                and bytecode.is_returned(call, steps)
-                and bytecode.names_a_wait(callee.__code__)
+            if not callee.__code__.co_flags & inspect.CO_GENERATOR:
+                if callee.__globals__ is function.__globals__:  # not all through libraries
+                    self.read(callee, given)
+                continue
+            taker = results.taker(call, definition)
+            lost = results.is_dropped(call, definition) or (
+                for_effect and isinstance(taker, ast.Return) and names_a_wait(callee.__code__)
             )
-            if waits and lost and not bytecode.is_one_of_two_ways(call, calls, steps):
-                self._dropped.append((call.path, blame.place(code, call.line)))
-            elif waits or callee.__globals__ is function.__globals__:  # not all through libraries
-                self.read(callee, given, bool(waits) and bytecode.is_run_for_effect(call, steps))
+            if lost and not _is_one_of_two_ways(call, definition):
+                place = blame.place(code, call.func.end_lineno or call.lineno)
+                self._dropped.append((_dotted(call.func, definition), place))
+            elif isinstance(taker, ast.YieldFrom):
+                self.read(callee, given, isinstance(results.taker(taker, definition), ast.Expr))
+            else:
+                self.read(callee, given)
 
     def conclude(self) -> None:
-        for path, place in self._dropped:
+        for name, place in self._dropped:
             # An attribute that the process sets may be something else by the time of the call.
-            if self._assigned.isdisjoint(path[1:]):
-                name = ".".join(path)
+            if self._attributes_set.isdisjoint(name.split(".")[1:]):
                 raise ModelError(
                     f"{name}(...) at {place} does nothing, since it is a generator. Write "
                     f'"yield from {name}(...)" to go through its steps, or '
@@ -95,80 +97,29 @@ class _Reading:
                 )
 
 
-class _Scope:
-    """What a function's names stand for. None is anything unknown."""
-
-    def __init__(self, function: FunctionType, args: tuple[Any, ...]) -> None:
-        code = function.__code__
-        self._globals = function.__globals__
-        self._first = args[0] if args else None
-        self._names: dict[str, Any] = dict.fromkeys(
-            code.co_varnames + code.co_cellvars + code.co_freevars
-        )
-        self._names.update(zip(code.co_varnames[: code.co_argcount], args, strict=False))
-        for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-            with suppress(ValueError):  # the variable has no value yet
-                self._names[name] = cell.cell_contents
-        for kind in ("FAST", "DEREF", "GLOBAL"):
-            self._names.update(dict.fromkeys(bytecode.assigned(code, kind)))
-
-    def find(self, path: bytecode.Path) -> Any:
-        name, *attributes = path
-        if name == bytecode.SUPER:
-            value = _inherited(self._names.get("__class__"), self._first, attributes.pop(0))
-        else:
-            value = self._names[name] if name in self._names else self._globals.get(name)
-        for attribute in attributes:
-            value = _attribute(value, attribute)
-        return value
+def _dotted(node: ast.AST, definition: source.Definition) -> str:
+    if isinstance(node, ast.Attribute):
+        return f"{_dotted(node.value, definition)}.{definition.name_of(node)}"
+    return definition.name_of(node) if isinstance(node, ast.Name) else "super()"
 
 
-def _opened(callee: Any, args: tuple[Any, ...]) -> tuple[FunctionType | None, tuple[Any, ...]]:
-    """The function behind a method, a partial or a callable object, and its leading arguments."""
-    if type(callee) is MethodType:
-        return _opened(callee.__func__, (callee.__self__, *args))
-    if type(callee) is partial:
-        return _opened(callee.func, (*callee.args, *args))
-    if type(callee) is not FunctionType:
-        callee, args = _in_classes(type(callee).__mro__, "__call__"), (callee, *args)
-    return (callee, args) if type(callee) is FunctionType else (None, ())
+def _arguments(call: ast.Call, scope: names.Scope) -> tuple[Any, ...]:
+    """A call's arguments, if all are constants or dotted names that are given by position."""
+    parts = [{type(node) for node in ast.walk(arg)} for arg in call.args]
+    dotted = {ast.Name, ast.Attribute, ast.Load}
+    is_plain = all(kinds <= dotted or kinds.isdisjoint({ast.Name, ast.Starred}) for kinds in parts)
+    return tuple(map(scope.find, call.args)) if is_plain and not call.keywords else ()
 
 
-def _in_classes(classes: tuple[type, ...], name: str) -> Any:
-    return next((vars(each)[name] for each in classes if name in vars(each)), None)
+def _is_one_of_two_ways(call: ast.Call, definition: source.Definition) -> bool:
+    """Whether another branch makes the same call of a method and uses the result.
 
-
-def _is_class(value: Any) -> bool:
-    return issubclass(type(value), type)
-
-
-def _attribute(owner: Any, name: str) -> Any:
-    classes = type(owner).__mro__
-    if owner is None or type(_in_classes(classes, "__getattribute__")) is FunctionType:
-        return None
-    found = inspect.getattr_static(owner, name, None)
-    shared = _in_classes(owner.__mro__ if _is_class(owner) else classes, name)
-    return _bound(found, owner) if found is shared else found
-
-
-def _inherited(kind: Any, owner: Any, name: str) -> Any:
-    """What `super().name` is, in a method of `kind`."""
-    classes = (owner if _is_class(owner) else type(owner)).__mro__
-    if kind not in classes:
-        return None
-    return _bound(_in_classes(classes[classes.index(kind) + 1 :], name), owner)
-
-
-def _bound(member: Any, owner: Any) -> Any:
-    """What a member of a class is to `owner`, which is the class or an instance of it."""
-    kind = type(member)
-    if kind is staticmethod:
-        return member.__func__
-    if kind is classmethod and type(member.__func__) is FunctionType:
-        return MethodType(member.__func__, owner if _is_class(owner) else type(owner))
-    if kind is FunctionType:
-        return member if _is_class(owner) else MethodType(member, owner)
-    if kind is MemberDescriptorType and not _is_class(owner):
-        with suppress(AttributeError):  # the slot has no value yet
-            return member.__get__(owner)
-    return member if kind is MethodType or not _in_classes(kind.__mro__, "__get__") else None
+    That is how a model serves both the classes whose method waits and those whose method does not.
+    """
+    return isinstance(call.func, ast.Attribute) and any(
+        other is not call
+        and ast.dump(other) == ast.dump(call)
+        and not results.is_dropped(other, definition)
+        and results.are_alternatives(call, other, definition)
+        for other in definition.calls
+    )

@@ -85,7 +85,24 @@ def a_threshold_or_a_time(sim, stock, desk):
     blocking.wait_until(None or stock.below(3) or 480)
 
 
-@pytest.mark.parametrize("process", [either_threshold, either_from_a_list, a_threshold_or_a_time])
+def either_by_keyword(sim, stock, desk):
+    yield wait_until(what=stock.below(3) or 480)
+
+
+def either_in_a_comprehension(sim, stock, desk):
+    yield first_of(*(wait_until(stock.below(3) or time) for time in (240, 480)))
+
+
+@pytest.mark.parametrize(
+    "process",
+    [
+        either_threshold,
+        either_from_a_list,
+        a_threshold_or_a_time,
+        either_by_keyword,
+        either_in_a_comprehension,
+    ],
+)
 def test_waiting_until_a_threshold_or_something_else_is_refused(sim, parts, process):
     sim.start(process, *parts)
     with pytest.raises(ps.ModelError, match=r"test_and_or.py:\d+.*stock.below\(\d\) or.*first_of"):
@@ -126,6 +143,13 @@ def test_sound_uses_are_left_alone(sim, parts):
     sim.start(process), sim.start(plain)
     sim.run()
     assert times == ["empty box", 5, 8]
+
+
+def test_a_timeout_that_is_given_first_is_not_what_is_waited_until(sim):
+    def process(patience=None):
+        yield wait_until(timeout=patience and 2 * patience, what=3)
+
+    assert sim.run(until=sim.start(process)).time == 3
 
 
 def test_a_comparison_keeps_its_own_advice(sim):

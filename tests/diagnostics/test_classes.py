@@ -1,8 +1,10 @@
 """A class given as a process is refused only if its life would never be run."""
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, field
 from functools import partial
 
+import attrs
 import pytest
 
 import procsim as ps
@@ -33,6 +35,17 @@ class Record:
         yield ps.wait_for(3)
 
 
+@attrs.define
+class Defined(Bare):
+    sim: ps.Simulation
+    notes: list = attrs.Factory(list)
+
+
+class Filed(Bare):
+    def __init__(self, sim):
+        self.file = os.path.join("notes", "today")  # from a module that is frozen into Python
+
+
 class Plain:
     def run(self):
         hold(3)
@@ -45,6 +58,8 @@ class Plain:
         (Filled, "Filled.process"),
         (partial(Filled), "Filled.process"),
         (Record, "Record.visit"),
+        (Defined, "Defined.process"),
+        (Filed, "Filed.process"),
         (Plain, "Plain.run"),
     ],
 )
@@ -105,8 +120,44 @@ class StartsLater(Bare):
         self.sim.start(self.process)
 
 
+@dataclass
+class WaitsForAField(Bare):
+    sim: ps.Simulation
+    rested: None = field(default_factory=linger)
+
+
+@dataclass
+class HasItsOwnConstructor(Bare):
+    def __init__(self, sim):
+        enrol(sim, self)
+
+
+@attrs.define
+class IsHandedToAValidator(Bare):
+    sim: ps.Simulation = attrs.field(validator=lambda self, _, sim: enrol(sim, self))
+
+
+@attrs.define
+class IsHandedToAFactory(Bare):
+    sim: ps.Simulation
+    ticket: None = attrs.Factory(lambda self: enrol(self.sim, self), takes_self=True)
+
+
 @pytest.mark.parametrize(
-    "kind", [Starts, Inherits, HandsOver, Encloses, Waits, RunsItself, StartsLater]
+    "kind",
+    [
+        Starts,
+        Inherits,
+        HandsOver,
+        Encloses,
+        Waits,
+        RunsItself,
+        StartsLater,
+        WaitsForAField,
+        HasItsOwnConstructor,
+        IsHandedToAValidator,
+        IsHandedToAFactory,
+    ],
 )
 def test_a_constructor_that_waits_or_starts_something_is_a_process(sim, kind):
     sim.arrivals(kind, sim, at=[1])

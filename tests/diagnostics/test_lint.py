@@ -1,10 +1,10 @@
+import linecache
 import sys
 from functools import partial
 
 import pytest
 
 import procsim as ps
-from procsim.diagnostics import lint
 
 
 def treatment(minutes=5):
@@ -94,7 +94,10 @@ def process_of(body, **members):
     """A bound method with that body, and a code object that no other test has had read."""
     lines = "".join(f"        {line}\n" for line in body.split("\n"))
     names = dict(globals())
-    exec(f"class Made(Ward):\n    def run(self):\n{lines}        yield ps.wait_for(1)", names)
+    text = f"class Made(Ward):\n    def run(self):\n{lines}        yield ps.wait_for(1)\n"
+    file = f"<made {hash(text)}>"
+    linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
+    exec(compile(text, file, "exec"), names)
     for name, member in members.items():
         setattr(names["Made"], name, member)
     made = names["Made"]()
@@ -122,6 +125,24 @@ def process_of(body, **members):
         ("yield from self.treat()\nif self:\n    self.treat()", "self.treat"),
         ("if self:\n    yield from self.treat(1)\nelse:\n    self.treat(2)", "self.treat"),
         ("yield from visit(3, self.ward)", "ward.treat"),
+        ("yield from visit(-2 * 60, self.ward)", "ward.treat"),
+        ("self.desk and self.treat()", "self.treat"),
+        ("self.treat() if self.desk else None", "self.treat"),
+        ("outcome: str = self.treat()\ndel outcome", "self.treat"),
+        ("minutes, outcome = 1, self.treat()\nprint(minutes)", "self.treat"),
+        ("outcome = self.treat()\nprint('%s: %s' % (self, outcome))", "self.treat"),
+        ("while self.treat() is None:\n    pass", "self.treat"),
+        ("assert self.treat()", "self.treat"),
+        ("match self.treat():\n    case 'cured':\n        pass", "self.treat"),
+        ("beds = {n: 0 for n in range(3)}\nself.treat()", "self.treat"),
+        ("beds = [self for self in range(3)]\nself.treat()", "self.treat"),
+        ("def other(self):\n    self = DESK\nself.treat()", "self.treat"),
+        ("global WARD\nWARD.treat()", "WARD.treat"),
+        ("café = 'thé'; self.treat()", "self.treat"),
+        (
+            "try:\n    yield from self.treat()\nexcept OSError:\n    return\nself.treat()",
+            "self.treat",
+        ),
     ],
 )
 def test_a_forgotten_yield_from_on_a_method_is_refused(sim, body, name):
@@ -146,6 +167,20 @@ def test_a_forgotten_yield_from_on_a_method_is_refused(sim, body, name):
         ("if self.ward:\n    yield from self.treat()\nelse:\n    self.treat()", 6),
         ("yield from visit(3, self.desk)", 2),
         ("yield from visit(ward=self.desk, minutes=self.ward)", 2),
+        ("self.ward = DESK\nyield from visit(len([]) + 1, self.ward)", 2),
+        ("if False:\n    self.treat()", 1),
+        ("return\nself.treat()", 0),
+        ("[self.treat() for self in [DESK] if self.treat()]", 1),
+        ("match DESK:\n    case self:\n        self.treat()", 1),
+        ("match self.treat():\n    case steps:\n        yield from steps", 6),
+        ("def swap():\n    nonlocal self\n    self = DESK\nswap()\nself.treat()", 1),
+        ("def swap():\n    self.ward = DESK\nswap()\nself.ward.treat()", 1),
+        ("steps = self.treat()\nyield from (lambda: steps)()", 6),
+        ("if steps := self.treat():\n    yield from steps", 6),
+        ("minutes, *rest = 1, self.treat()\nyield from rest[0]", 6),
+        ("(yield from self.treat()) if self.ward else self.treat()", 6),
+        ("if self.ward:\n    return (yield from self.treat())\nself.treat()", 5),
+        ("try:\n    yield from self.treat()\nexcept TypeError:\n    self.treat()", 6),
     ],
 )
 def test_methods_that_lose_no_step_are_left_alone(sim, body, end):
@@ -204,13 +239,20 @@ def test_the_check_runs_none_of_the_model(sim):
     assert asked == []
 
 
-def test_a_function_is_read_once(sim, monkeypatch):
-    process = process_of("yield from self.treat()")
-    sim.start(process)
-    monkeypatch.setattr(lint, "_Reading", None)
-    sim.start(process)
-    sim.start(partial(process))
-    assert sim.run().time == 6
+def test_a_private_method_is_found_under_the_name_that_python_gives_it(sim):
+    with pytest.raises(ps.ModelError, match=r"yield from self\._Made__rest"):
+        sim.start(process_of("self.__rest()", _Made__rest=Ward.treat))
+
+
+def test_a_function_is_read_once(sim):
+    def patient(place):
+        place.treat()
+        yield ps.wait_for(1)
+
+    sim.start(patient, Desk())
+    sim.start(patient, Ward())  # a first start with a ward is refused
+    sim.start(partial(patient, Ward()))
+    assert sim.run().time == 1
 
 
 def assigns():
@@ -288,6 +330,17 @@ def test_a_generator_that_is_kept_to_be_run_is_left_alone(sim):
             yield from steps
 
     assert sim.run(until=sim.start(process)).time == 1 + 2 + 4 + 8 + 16 + 1 + 5
+
+
+def test_a_generator_that_is_searched_is_left_alone(sim):
+    def readings():
+        yield from (3, 4)
+
+    def process():
+        if 4 in readings():
+            yield ps.wait_for(1)
+
+    assert sim.run(until=sim.start(process)).time == 1
 
 
 def test_a_generator_of_data_can_be_a_result(sim):
