@@ -26,7 +26,7 @@ cdef class Condition(Waiter):
     cdef Audience join_audience(self)
     cpdef attempt(self)
     cpdef announce(self)
-    cpdef void enlist(self) except *
+    cpdef enlist(self)
     cdef int abandon(self) except -1
     cdef int leave(self) except -1
     cdef _leave_audience(self)

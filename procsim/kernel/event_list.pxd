@@ -7,8 +7,6 @@ cdef int _LONGEST_CHAIN
 
 cdef class Notice(Entry):
     cdef Notice _next
-    cdef readonly bint _scheduled
-    cdef public bint _background
 
     cpdef _occur(self)
     cpdef _describe(self)
@@ -24,9 +22,10 @@ cdef class EventList:
     cdef long long _ever_scheduled
 
     cpdef Notice first(self)
+    cpdef int schedule(self, Notice notice, double time) except -1
 
     @cython.locals(ahead=Notice)
-    cpdef void schedule(self, Notice notice, double time) except *
+    cdef inline int _add_to_chain(self, Notice notice) except -1
     cdef int _shorten_chain(self, Notice last) except -1
     cpdef int remove(self, Notice notice) except -1
     cdef int replace(self, Notice notice, Notice heir) except -1

@@ -61,24 +61,28 @@ class EventList:
     def schedule(self, notice: Notice, time: float) -> None:
         """Put a notice on the list. One for the end of time is left off."""
         notice._key = time
-        if time == _FOREVER:
-            return
-        if self._snap is not None:
-            time = notice._key = self._snap(time)
-        notice._order = self._ever_scheduled = self._ever_scheduled + 1
-        notice._scheduled = True
-        self.size += 1
-        self.backgrounds += notice._background
-        if self._heap.size and _follows(notice, self._heap.top):
-            self._heap.push(notice)
-            return
-        ahead = self._chain
-        if ahead is None or not _follows(notice, ahead):
-            self._chain, notice._next = notice, ahead
+        if time != _FOREVER:
+            if self._snap is not None:
+                notice._key = self._snap(time)
+            notice._order = self._ever_scheduled = self._ever_scheduled + 1
+            notice._scheduled = True
+            self.size += 1
+            self.backgrounds += notice._background
+            if self._heap.size and _follows(notice, self._heap.top):
+                self._heap.push(notice)
+            else:
+                self._add_to_chain(notice)
+
+    def _add_to_chain(self, notice: Notice) -> None:
+        if self._chain is None or not _follows(notice, self._chain):
+            notice._next = self._chain
+            self._chain = notice
         else:
+            ahead = self._chain
             while ahead._next is not None and _follows(notice, ahead._next):
                 ahead = ahead._next
-            ahead._next, notice._next = notice, ahead._next
+            notice._next = ahead._next
+            ahead._next = notice
         if self.size - self._heap.size > _LONGEST_CHAIN:
             self._shorten_chain(notice)
 

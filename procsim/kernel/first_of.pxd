@@ -11,8 +11,8 @@ cdef class FirstOf(Request):
     cpdef attempt(self)
 
     @cython.locals(child=Request)
-    cpdef void enlist(self) except *
+    cpdef enlist(self)
 
     @cython.locals(child=Request)
-    cpdef void delist(self) except *
+    cpdef delist(self)
     cdef outcome(self, Request child, value)

@@ -9,6 +9,7 @@ cdef class Entry:
     cdef public long long _order
     cdef readonly int _ticket
     cdef public signed char _rank
+    cdef public signed char _scheduled, _background  # a notice's, which fit in the padding here
 
     cdef bint _precedes(self, Entry other) noexcept
     cdef void _prefetch(self) noexcept
@@ -25,11 +26,11 @@ cdef class Heap:
     cdef Py_ssize_t _room
 
     @cython.locals(place=Py_ssize_t, ticket=int)
-    cpdef void push(self, Entry entry) except *
+    cpdef int push(self, Entry entry) except -1
     cdef _grow(self)
 
     @cython.locals(hole=int, size=int, child=int, freed=int)
-    cpdef void remove(self, Entry entry) except *
+    cpdef int remove(self, Entry entry) except -1
     cdef replace(self, Entry entry, Entry heir)
 
     @cython.locals(leaf=int, eldest=Py_ssize_t, place=int, ticket=int, key=double)

@@ -1,4 +1,5 @@
 from procsim.kernel.request cimport Request
+from procsim.kernel.runs cimport Runs
 
 cdef extern from *:
     """
@@ -37,11 +38,33 @@ cdef extern from *:
         Py_SET_SIZE(list, Py_SIZE(list) - 1);
         return ((PyListObject *)list)->ob_item[Py_SIZE(list)];
     }
+
+    static inline int procsim_keep(PyObject *spares, PyObject *request) {
+        Py_ssize_t size = Py_SIZE(spares);
+        if (size == ((PyListObject *)spares)->allocated)
+            return size < 64 ? PyList_Append(spares, request) : 0;
+        ((PyListObject *)spares)->ob_item[size] = Py_NewRef(request);
+        Py_SET_SIZE(spares, size + 1);
+        return 0;
+    }
+
+    static inline void *procsim_spare(PyObject *spares) {
+        if (Py_SIZE(spares)) {
+            PyObject *request = procsim_pop(spares);
+            if (Py_REFCNT(request) == 1) return request;
+            Py_DECREF(request);
+        }
+        return Py_NewRef(Py_None);
+    }
     """
     # What is yielded may be anything, so its caller asks `is_a` before taking it for a request.
     Request send "procsim_send"(object generator, object value)
     Request throw "procsim_throw"(object generator, object error)
     bint is_a "procsim_is_a"(object anything, object cls)
     object pop "procsim_pop"(list items)
-    Py_ssize_t references "Py_REFCNT"(object anything)
-    const Py_ssize_t ALONE "1"
+    int keep "procsim_keep"(list spares, object request) except -1
+    Request spare "procsim_spare"(list spares)
+
+
+cdef inline Py_ssize_t stamp(Runs runs) except -1:
+    return runs.stamp() if runs.faults else runs.count

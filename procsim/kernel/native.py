@@ -5,6 +5,8 @@ from collections.abc import Callable
 from types import GeneratorType
 from typing import Any
 
+from procsim.kernel.runs import Runs
+
 # In C, a bare return makes `send` give the generator itself, and raise nothing.
 send: Callable[[Any, Any], Any] = GeneratorType.send
 
@@ -14,13 +16,16 @@ is_a = isinstance  # in C, for classes with one base each
 
 pop: Callable[[list[Any]], Any] = list.pop  # in C, of a list that is not empty and keeps its room
 
-references: Callable[[object], int] = sys.getrefcount
+stamp = Runs.stamp  # in C, with no call unless some run has a fault
 
 
-def _alone() -> int:
-    probe = object()
-    return references(probe)
+def keep(spares: list[Any], request: Any) -> None:
+    """Keep a request that has been yielded, to use again: making one costs as much as meeting it."""
+    if len(spares) < 64:
+        spares.append(request)
 
 
-# What `references` gives for an object that one local variable has to itself.
-ALONE = _alone()
+def spare(spares: list[Any]) -> Any:
+    """A kept request to which nothing else refers, so that no one sees it change. Or None."""
+    request, alone = spares.pop() if spares else None, object()
+    return request if sys.getrefcount(request) == sys.getrefcount(alone) else None

@@ -24,7 +24,7 @@ cdef class Place(HasWaiters):
 
     @cython.locals(queue=WaitQueue)
     cpdef Waiter _next_to_serve(self)
-    cpdef void _queue_changed(self, Waiter waiter) except *
+    cpdef _queue_changed(self, Waiter waiter)
     cpdef _watch(self, watcher)
     cpdef _unwatch(self, watcher)
     cpdef _watchers_changed(self)
@@ -47,9 +47,9 @@ cdef class Waiter(Request):
     cpdef take(self)
     cpdef announce(self)
     cpdef attempt(self)
-    cpdef void enlist(self) except *
-    cpdef void delist(self) except *
-    cpdef void serve(self) except *
+    cpdef enlist(self)
+    cpdef delist(self)
+    cpdef serve(self)
     cpdef go(self)
     cdef int abandon(self) except -1
     cdef int leave(self) except -1

@@ -20,8 +20,10 @@ cdef class PlainProcess(Process):
     cdef object _worker, _hub, _context
     cdef list _idle_workers
 
+    cdef int _run(self) except -1
+
     @cython.locals(last=PlainProcess)
-    cdef void _run(self) except *
+    cdef int _switch_to_worker(self) except -1
     cdef int _hire(self, hub, list idle) except -1
     cdef int _report_to(self, hub) except -1
     cdef int _work(self) except -1

@@ -89,7 +89,10 @@ class PlainProcess(Process):
     def _run(self) -> None:
         if self._args is None:
             Process._run(self)
-            return
+        else:
+            self._switch_to_worker()
+
+    def _switch_to_worker(self) -> None:
         last: Any = self
         try:
             hub = getcurrent()
@@ -145,7 +148,7 @@ class PlainProcess(Process):
         result = self._value
         if type(result) is GeneratorType:  # a lambda or a decorator stood before a generator
             self._body, self._value = result, None
-            self._proceed()
+            self._scheduler.give_turn(self)
             return
         if result is not None:
             bodies.refuse_coroutine(result)

@@ -37,10 +37,10 @@ cdef class Process(Notice):
     cpdef void _prepare(self, Scheduler scheduler, body, Origin origin, long long number) noexcept
     cdef _start_at(self, double time)
     cpdef _occur(self)
-    cpdef int _proceed(self) except -1
+    cdef void _miss_turn(self) noexcept
 
     @cython.locals(request=Request, steps=int)
-    cdef void _run(self) except *
+    cdef int _run(self) except -1
     cdef _submit(self, Request request)
     cdef int _wait(self, Request request) except -1
 
@@ -50,6 +50,7 @@ cdef class Process(Notice):
     cpdef bint _is_waiting(self) noexcept
     cpdef Request _awaited_request(self)
     cdef void _end_wait(self, value) noexcept
+    cdef void _resume_with(self, value) noexcept
     cdef int _enable(self) except -1
     cpdef _fail(self, error)
     cdef void _throw(self, error) noexcept
@@ -59,10 +60,10 @@ cdef class Process(Notice):
     @cython.locals(holding=Request)
     cdef _deliver(self, error, Request request)
     cdef _stall(self, int change, bint restart)
-    cpdef void _hold(self, Request holding) noexcept
+    cdef void _hold(self, Request holding) noexcept
 
     @cython.locals(later=Request)
-    cpdef void _forget(self, Request holding) noexcept
+    cdef void _forget(self, Request holding) noexcept
 
     @cython.locals(holding=Request, holdings=list)
     cpdef list _holdings(self)
@@ -71,7 +72,7 @@ cdef class Process(Notice):
     cdef _end_in(self, error)
 
     @cython.locals(holding=Request, request=Request)
-    cdef void _end(self, result) except *
+    cdef _end(self, result)
     cdef _refuse_unyielded(self, result)
     cdef int _enrol(self) except -2
     cdef void _prefetch(self) noexcept

@@ -126,14 +126,8 @@ class Process(Notice):
             self._scheduler.note(self, "start", None, None)
         return self
 
-    def _proceed(self) -> None:
-        """Run the modeller's code, unless the process has ended or is suspended."""
-        if self._suspended:
-            self._missed_turn = True
-        elif self._body is not None:
-            self._scheduler.current = self
-            self._run()
-            self._scheduler.current = None
+    def _miss_turn(self) -> None:
+        self._missed_turn = True
 
     def _run(self) -> None:
         """Meet one request after another, until the process has to wait, or ends."""
@@ -147,7 +141,7 @@ class Process(Notice):
                 if native.is_a(request, Request):
                     value = self._submit(request) if self._disturbed else request.submit(self)
                     if value is WAITING:
-                        return
+                        break
                 elif request is self._body:  # see `native.send`
                     value = None
                     break
@@ -160,9 +154,10 @@ class Process(Notice):
         except StopIteration as stop:
             value = stop.value
         except BaseException as error:
+            value = WAITING
             self._end_in(error)
-            return
-        self._end(value)
+        if value is not WAITING:
+            self._end(value)
 
     def _submit(self, request: Request) -> Any:
         """Meet a request and return its value, or begin to wait and return WAITING.
@@ -198,13 +193,16 @@ class Process(Notice):
             request.wait()
             self._begin_wait(request)
 
-    def _begin_wait(self, request: Request | None) -> None:
-        self._request, self._value = request, WAITING
+    def _begin_wait(self, request: Request) -> None:
+        self._request = request
+        self._value = WAITING
 
     def _sleep(self, duration: float) -> None:
         """Short cut for the usual `wait_for`: the process itself goes on the event list."""
         self._sleep_duration = duration
-        self._begin_wait(None)
+        self._value = WAITING
+        if self._request is not None:
+            self._request = None
         self._scheduler.events.schedule(self, self._scheduler.now + duration)
 
     def _is_waiting(self) -> bool:
@@ -220,6 +218,11 @@ class Process(Notice):
 
     def _end_wait(self, value: Any) -> None:
         self._value = value
+
+    def _resume_with(self, value: Any) -> None:
+        """For short cuts: end a wait that has nothing left to withdraw, and enable the process."""
+        self._value = value
+        self._scheduler.enable(self)
 
     def _enable(self) -> None:
         """Give it its turn, and then serve whomever its leaving a queue lets go."""
@@ -297,7 +300,7 @@ class Process(Notice):
         scheduler.cancellers.append(scheduler.current)
         outer = RUNS.put_to_work(scheduler)
         try:
-            self._proceed()
+            scheduler.give_turn(self)
         finally:
             RUNS.put_to_work(outer)
             scheduler.current = scheduler.cancellers.pop()
@@ -335,17 +338,20 @@ class Process(Notice):
     # What it holds, and who waits for its end.
 
     def _hold(self, holding: Request) -> None:
-        holding._earlier, self._latest_holding = self._latest_holding, holding
+        if self._latest_holding is not None:
+            holding._earlier = self._latest_holding
+        self._latest_holding = holding
 
     def _forget(self, holding: Request) -> None:
-        later: Any = self._latest_holding
-        if later is holding:
+        if self._latest_holding is holding:
             self._latest_holding = holding._earlier
         else:
+            later: Any = self._latest_holding
             while later._earlier is not holding:
                 later = later._earlier
             later._earlier = holding._earlier
-        holding._earlier = None
+        if holding._earlier is not None:
+            holding._earlier = None
 
     def _holdings(self) -> list[Any]:
         """Earliest first."""

@@ -1,5 +1,4 @@
 cimport cython
-from procsim.kernel cimport native
 from procsim.kernel.event_list cimport Notice
 from procsim.kernel.process cimport Process
 from procsim.kernel.runs cimport Runs
@@ -11,7 +10,7 @@ cdef Runs RUNS
 cdef class Request(Notice):
     cdef public Process process
     cdef public Request parent
-    cdef readonly Py_ssize_t unused
+    cdef public Py_ssize_t unused
     cdef public double since
     cdef Request _earlier
     cdef object timeout
@@ -21,19 +20,19 @@ cdef class Request(Notice):
     cdef submit(self, Process process)
     cdef int bind(self, Process process) except -1
     cpdef attempt(self)
-    cpdef void enlist(self) except *
-    cpdef void delist(self) except *
+    cpdef enlist(self)
+    cpdef delist(self)
 
     @cython.locals(timer=Timer)
-    cdef void wait(self) except *
+    cdef wait(self)
     cdef int withdraw(self) except -1
-    cpdef void serve(self) except *
+    cpdef serve(self)
     cpdef int succeed(self, value) except -1
     cdef int conclude(self, value) except -1
     cpdef become_part_of(self, Request parent)
     cdef outcome(self, Request child, value)
     cpdef adjust(self, bint restart)
-    cpdef void _release(self) except *
+    cpdef _release(self)
     cdef bint _ends_with(self, error) except -1
     cpdef remaining(self)
     cpdef discard(self)
@@ -43,12 +42,3 @@ cdef class Timer(Notice):
     cdef Request request
 
     cpdef _occur(self)
-
-
-@cython.final
-cdef class Spares:
-    cdef Notice _latest
-    cdef Py_ssize_t _room
-
-    cdef void keep(self, Request request) noexcept
-    cdef take(self)

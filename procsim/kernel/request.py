@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 from procsim.diagnostics import advice
 from procsim.errors import TimedOut
 from procsim.inputs.checks import as_duration
-from procsim.kernel import native
 from procsim.kernel.constants import TIMEOUT, WAITING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.runs import RUNS
@@ -173,28 +172,6 @@ class Timer(Notice):
 
     def _describe(self) -> str:
         return f"{self.request.process.name} times out of {self.request!r}"
-
-
-class Spares:
-    """Spent requests, to be used again: making one costs as much as meeting it."""
-
-    def __init__(self, most: int) -> None:
-        self._latest: Any = None  # each is linked to the `_next`
-        self._room = most
-
-    def keep(self, request: Request) -> None:
-        """Take in a request that has been yielded, and is not on the event list."""
-        if self._room > 0:
-            self._room -= 1
-            self._latest, request._next = request, self._latest
-
-    def take(self) -> Any:
-        """A request to which nothing else refers, so that no one sees it change. Or None."""
-        request = self._latest
-        if request is not None:
-            self._room += 1
-            self._latest, request._next = request._next, None
-        return request if native.references(request) == native.ALONE else None
 
 
 def words_for(anything: object) -> str:

@@ -4,8 +4,8 @@ cimport cython
 @cython.final
 cdef class Runs:
     cdef object _thread, _count_at_first_run
-    cdef Py_ssize_t _count
+    cdef Py_ssize_t count
     cdef readonly dict faults
 
     cpdef at_work(self)
-    cdef Py_ssize_t stamp(self) except -1
+    cpdef Py_ssize_t stamp(self) except -1

@@ -27,7 +27,7 @@ class Runs:
 
     def __init__(self) -> None:
         self._thread = _OnThisThread()
-        self._count = 1  # moves on whenever a run begins or ends
+        self.count = 1  # moves on whenever a run begins or ends
         self._count_at_first_run: WeakKeyDictionary[Scheduler, int] = WeakKeyDictionary()
         self.faults: dict[Scheduler, BaseException] = {}
 
@@ -42,13 +42,13 @@ class Runs:
 
     def begin(self, scheduler: Scheduler) -> Scheduler | None:
         """Hear that a run begins. Returns what to pass to `end`."""
-        self._count += 1
-        self._count_at_first_run.setdefault(scheduler, self._count)
+        self.count += 1
+        self._count_at_first_run.setdefault(scheduler, self.count)
         return self.put_to_work(scheduler)
 
     def end(self, outer: Scheduler | None) -> None:
         """Hear that this thread's run has ended, and forget its fault."""
-        self._count += 1
+        self.count += 1
         self.faults.pop(self.put_to_work(outer), None)  # type: ignore[arg-type]
 
     def stamp(self) -> int:
@@ -56,7 +56,7 @@ class Runs:
         # A loop that forgets to yield never returns to the scheduler, so it is stopped here.
         if self.faults and (scheduler := self.at_work()) in self.faults:
             raise self.faults[scheduler]
-        return self._count
+        return self.count
 
     def abort(self, scheduler: Scheduler, error: BaseException, process: Process | None) -> None:
         """End a run with an error, from a place where raising it would do no good."""
@@ -70,7 +70,7 @@ class Runs:
         if sys.is_finalizing():
             return
         if scheduler is None:
-            if stamp == self._count:
+            if stamp == self.count:
                 advice.warn_of_no_effect(request)
         elif stamp >= self._count_at_first_run.get(scheduler, 0):
             process = scheduler.current

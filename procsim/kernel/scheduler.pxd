@@ -36,7 +36,8 @@ cdef class Scheduler(Clock):
     cpdef run(self, double horizon, bint bounded, double most_events)
     cdef inline Notice upcoming(self)
     cdef inline Process take(self, Notice notice)
-    cpdef int advance(self, double time) except -1
+    cpdef inline int give_turn(self, Process process) except -1
+    cpdef inline int advance(self, double time) except -1
     cpdef void enable(self, Notice notice) noexcept
     cdef void enable_first(self, Notice notice) noexcept
     cpdef bint has_work(self) except -1

@@ -83,7 +83,7 @@ class Scheduler(Clock):
                 break
             process = self.take(notice)
             if process is not None:
-                process._proceed()
+                self.give_turn(process)
             if self._steps_left < 0:
                 self._break_loop(process)
             if self.after_step:
@@ -107,9 +107,11 @@ class Scheduler(Clock):
         """Have the upcoming notice occur, and return the process that is then to run."""
         self._steps_left -= 1
         if notice is self.first_enabled:
-            self.first_enabled, notice._next = notice._next, None
-            if self.first_enabled is None:
+            self.first_enabled = notice._next
+            if notice._next is None:
                 self._last_enabled = None
+            else:
+                notice._next = None
         else:
             if self.events.size > self.events.backgrounds:
                 self._backgrounds_in_a_row = 0
@@ -119,6 +121,15 @@ class Scheduler(Clock):
             self.advance(notice._key)
             self.events.remove(notice)
         return notice._occur()
+
+    def give_turn(self, process: Process) -> None:
+        """Run the modeller's code until it waits, unless the process has ended or is suspended."""
+        if process._suspended:
+            process._miss_turn()
+        elif process._body is not None:
+            self.current = process
+            process._run()
+            self.current = None
 
     def advance(self, time: float) -> None:
         """Move the clock forward, past the end of the warm-up if need be."""
@@ -157,7 +168,7 @@ class Scheduler(Clock):
 
     def after(self, duration: Any, what: str) -> float:
         """The clock's reading at the end of a duration that the modeller gives."""
-        if is_plain(duration) and float(duration) >= 0.0:
+        if (type(duration) is float or is_plain(duration)) and float(duration) >= 0.0:
             return self.now + float(duration)
         return self.timebase.after(self.now, duration, what)
 

@@ -10,8 +10,8 @@ from procsim.stats.tally cimport Tally
 cdef class Chain:
     cdef Waiter first, last
 
-    cdef void append(self, Waiter waiter) noexcept
-    cdef void remove(self, Waiter waiter) noexcept
+    cdef inline void append(self, Waiter waiter) noexcept
+    cdef inline void remove(self, Waiter waiter) noexcept
 
 
 cdef class WaitQueue(Headcount):
@@ -29,12 +29,12 @@ cdef class WaitQueue(Headcount):
 
     @cython.locals(waiter=Waiter)
     cdef bint holds_up(self, Waiter newcomer) except -1
-    cpdef void add(self, Waiter waiter) except *
-    cpdef int cut_in(self, Waiter waiter, int rank, long long order) except -1
+    cdef int add(self, Waiter waiter) except -1
+    cdef int cut_in(self, Waiter waiter, int rank, long long order) except -1
 
     @cython.final
     cdef inline int _take_in(self, Waiter waiter, int rank, long long order) except -1
-    cpdef void remove(self, Waiter waiter) except *
+    cdef int remove(self, Waiter waiter) except -1
     cdef int count_served(self, double waited) except -1
     cpdef count_balked(self)
     cdef void count_reneged(self) noexcept

@@ -41,8 +41,9 @@ class Chain:
         if waiter._behind is None:
             self.last = waiter._ahead
         else:
-            waiter._behind._ahead = waiter._ahead
-        waiter._ahead = waiter._behind = None
+            waiter._behind._ahead, waiter._behind = waiter._ahead, None
+        if waiter._ahead is not None:
+            waiter._ahead = None
 
     def __iter__(self) -> Iterator[Any]:
         waiter = self.first

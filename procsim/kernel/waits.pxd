@@ -1,13 +1,16 @@
 cimport cython
+from procsim.kernel cimport native
 from procsim.kernel.process cimport Process
-from procsim.kernel.request cimport Request, Spares
+from procsim.kernel.request cimport Request
+from procsim.kernel.runs cimport Runs
 from procsim.stats.clock cimport is_plain
 
 cdef object WAITING, _ZERO
-cdef Spares _SPARE_ACTIVITIES
+cdef Runs RUNS
+cdef list _SPARE_ACTIVITIES
 
 
-@cython.locals(activity=Activity, plain=bint)
+@cython.locals(activity=Activity)
 cdef Request new_activity(duration, priority)
 
 
@@ -16,14 +19,14 @@ cpdef Request stand_in_for(Process process, double duration)
 
 
 cdef class Activity(Request):
-    cdef object duration
-    cdef double left
-    cdef bint _given_as_timedelta
+    cdef double duration, left
+    cdef object _timedelta
 
+    cdef int set_duration(self, duration) except -1
     cdef submit(self, Process process)
     cpdef attempt(self)
-    cpdef void enlist(self) except *
-    cpdef void delist(self) except *
+    cpdef enlist(self)
+    cpdef delist(self)
     cpdef _occur(self)
 
     @cython.locals(end=double)
@@ -34,8 +37,8 @@ cdef class Activity(Request):
 cdef class Appointment(Request):
     cdef object time
 
-    cpdef void enlist(self) except *
-    cpdef void delist(self) except *
+    cpdef enlist(self)
+    cpdef delist(self)
     cpdef _occur(self)
 
 
@@ -43,5 +46,5 @@ cdef class Join(Request):
     cdef readonly Process other
 
     cpdef attempt(self)
-    cpdef void enlist(self) except *
-    cpdef void delist(self) except *
+    cpdef enlist(self)
+    cpdef delist(self)

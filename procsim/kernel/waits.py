@@ -7,16 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.diagnostics import advice
 from procsim.errors import moment
-from procsim.inputs.checks import Duration, as_duration, as_number, is_timedelta
+from procsim.inputs.checks import Duration, as_duration, as_number
+from procsim.kernel import native
 from procsim.kernel.constants import WAITING
-from procsim.kernel.request import Request, Spares
+from procsim.kernel.request import Request
+from procsim.kernel.runs import RUNS
 from procsim.stats.clock import is_plain
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process
 
 _ZERO: Any = 0  # a default is told by identity, the cheapest test
-_SPARE_ACTIVITIES = Spares(1)
+_SPARE_ACTIVITIES: list[Activity] = []
 
 
 def wait_for(duration: Duration, *, priority: float = 0) -> Request:
@@ -36,15 +38,15 @@ def wait_for(duration: Duration, *, priority: float = 0) -> Request:
 
 def new_activity(duration: Any, priority: Any) -> Request:
     """`wait_for`, in the form that compiled code can call quickly."""
-    if type(duration) is not float or not float(duration) >= 0.0:
-        plain = is_plain(duration) and duration >= 0
-        duration = float(duration) if plain else as_duration(duration, "the duration of wait_for")
-    activity: Activity = _SPARE_ACTIVITIES.take()
+    activity: Activity = native.spare(_SPARE_ACTIVITIES)
     if activity is None:
         activity = Activity.__new__(Activity)
-    activity.duration = duration
+    if type(duration) is float and float(duration) >= 0.0:
+        activity.duration = duration
+    else:
+        activity.set_duration(duration)
     activity._priority = 0.0 if priority is _ZERO else as_number(priority, "priority")
-    activity.issue(None)
+    activity.unused = native.stamp(RUNS)
     return activity
 
 
@@ -65,25 +67,33 @@ def end_of_activity(name: str, duration: float) -> str:
 class Activity(Request):
     """A wait of known length. Its time stands still while the process is suspended or preempted."""
 
-    duration: Any
+    duration: float
     left: float
-    _given_as_timedelta: bool
+    _timedelta: Any  # the duration as it was given, if the clock must convert it
+
+    def set_duration(self, duration: Any) -> None:
+        """Check the modeller's duration, and take it."""
+        if is_plain(duration) and duration >= 0:
+            self.duration = float(duration)
+        elif type(checked := as_duration(duration, "the duration of wait_for")) is float:
+            self.duration = checked
+        else:
+            self._timedelta = checked
 
     def submit(self, process: Process) -> Any:
-        if not self.unused or self._priority or type(self.duration) is not float:
+        if not self.unused or self._priority or self._timedelta is not None:
             return process._submit(self)
         self.unused = 0
-        _SPARE_ACTIVITIES.keep(self)
+        native.keep(_SPARE_ACTIVITIES, self)
         process._sleep(self.duration)
         if process._scheduler.log is not None:
             process._scheduler.note(process, "wait_for", None, self.duration)
         return WAITING
 
     def attempt(self) -> Any:
-        if type(self.duration) is not float:
+        if self._timedelta is not None:
             timebase = self.process._scheduler.timebase
-            self._given_as_timedelta = is_timedelta(self.duration)
-            self.duration = timebase.duration(self.duration, "the duration of wait_for")
+            self.duration = timebase.duration(self._timedelta, "the duration of wait_for")
         self.left = self.duration
         return WAITING
 
@@ -106,7 +116,7 @@ class Activity(Request):
         if not self.process._stalls:
             if not self._scheduled:
                 end = scheduler.now + self.left
-                if self._given_as_timedelta:
+                if self._timedelta is not None:
                     end = scheduler.timebase.mend(end, scheduler.now)
                 scheduler.events.schedule(self, end)
         elif not self._scheduled or self._key > scheduler.now:  # work that ends now is done
@@ -120,8 +130,8 @@ class Activity(Request):
         return end_of_activity(self.process.name, self.duration)
 
     def __repr__(self) -> str:
-        duration = self.duration
-        return f"wait_for({moment(duration) if type(duration) is float else repr(duration)})"
+        unconverted = self._timedelta is not None and self.process is None
+        return f"wait_for({repr(self._timedelta) if unconverted else moment(self.duration)})"
 
 
 class Appointment(Request):

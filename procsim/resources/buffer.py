@@ -11,14 +11,17 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError
 from procsim.inputs.checks import Duration
+from procsim.kernel import native
 from procsim.kernel.place import Waiter
-from procsim.kernel.request import Request, Spares
+from procsim.kernel.request import Request
+from procsim.kernel.runs import RUNS
 from procsim.resources.gauge import Gauge
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from procsim.inputs.timebase import Time
+    from procsim.kernel.process import Process
     from procsim.kernel.scheduler import Scheduler
 
 _ZERO: Any = 0  # a default is told by identity, the cheapest test
@@ -74,39 +77,56 @@ def new_transfer(
     target: Any, putting: bool, load: Any, amount: Any, match: Any, timeout: Any, priority: Any
 ) -> Request:
     """`put` or `get`, in the form that compiled code can call quickly."""
-    if not isinstance(target, Buffer):
-        advice = " A resource takes capture and free." if hasattr(target, "holders") else ""
-        verb = "put" if putting else "get"
-        raise InputError(f"{verb} takes a store or a tank, not {target!r}.{advice}")
+    if not native.is_a(target, Buffer):
+        raise _not_a_buffer(target, putting)
     buffer = target
-    transfer: Transfer = (buffer._spare_puts if putting else buffer._spare_gets).take()
+    given = load is not ... and (putting or load is not None)
+    no_terms = amount is None and match is None and timeout is None and priority is _ZERO
+    ordinary = no_terms and given == putting
+    transfer: Transfer = native.spare(buffer._spare_puts if putting else buffer._spare_gets)
     if transfer is None:
         transfer = Transfer.__new__(Transfer)
         transfer.buffer, transfer.putting = buffer, putting
         transfer.aim(buffer, buffer._putters if putting else buffer._getters)
-    transfer._key = 0.0
-    if priority is not _ZERO:
-        transfer.set_priority(priority)
-    transfer.load = buffer._vet(
-        putting, ... if load is None and not putting else load, amount, match
-    )
-    transfer.match, transfer.choosy = match, match is not None
+    elif transfer.ordinary and ordinary:  # short cut: it has these terms already
+        if putting:
+            transfer.load = load
+        transfer.unused = native.stamp(RUNS)
+        return transfer
+    transfer._set_terms(load if given else ..., amount, match, priority)
+    transfer.ordinary = ordinary and buffer._takes_short_cuts
     transfer.issue(timeout)
     return transfer
+
+
+def _not_a_buffer(target: Any, putting: bool) -> InputError:
+    advice = " A resource takes capture and free." if hasattr(target, "holders") else ""
+    verb = "put" if putting else "get"
+    return InputError(f"{verb} takes a store or a tank, not {target!r}.{advice}")
 
 
 class Buffer(Gauge):
     """A store or a tank. Subclasses say whether a transfer is `_possible`, and `_carry_out` one."""
 
-    __slots__ = ("_getters", "_putters", "_spare_gets", "_spare_puts")
+    __slots__ = ("_getters", "_putters", "_spare_gets", "_spare_puts", "_takes_short_cuts")
 
     def __init__(self, scheduler: Scheduler, name: str) -> None:
         Gauge.__init__(self, scheduler, name)
         self._getters, self._putters = self._add_queue(), self._add_queue()
-        self._spare_gets, self._spare_puts = Spares(1), Spares(1)
+        self._takes_short_cuts = False
+        self._spare_gets: list[Transfer] = []
+        self._spare_puts: list[Transfer] = []
 
     def _vet(self, putting: bool, load: Any, amount: Any, match: Any) -> Any:
         """The item, count or amount of a transfer, checked. One that was not given is `...`."""
+        raise NotImplementedError
+
+    def _submit_put(self, put: Transfer, process: Process) -> Any:
+        """The short cut for an ordinary put, in a buffer that `_takes_short_cuts`."""
+        raise NotImplementedError
+
+    def _submit_get(self, get: Transfer, process: Process) -> Any:
+        """The same for a get."""
         raise NotImplementedError
 
     def _possible(self, transfer: Transfer) -> bool:
@@ -125,9 +145,24 @@ class Transfer(Waiter):
 
     buffer: Buffer
     putting: bool
+    ordinary: bool  # it is for one item, on no terms, and its buffer has a short cut for that
     load: Any
     match: Callable[[Any], object] | None
     _failure: Exception | None  # what its `match` raised while it waited
+
+    def _set_terms(self, load: Any, amount: Any, match: Any, priority: Any) -> None:
+        self._key = 0.0
+        if priority is not _ZERO:
+            self.set_priority(priority)
+        self.load = self.buffer._vet(self.putting, load, amount, match)
+        self.match, self.choosy = match, match is not None
+
+    def submit(self, process: Process) -> Any:
+        if not (self.unused and self.ordinary and self.buffer._scheduler is process._scheduler):
+            return process._submit(self)
+        if self.putting:
+            return self.buffer._submit_put(self, process)
+        return self.buffer._submit_get(self, process)
 
     def can_go(self) -> bool:
         if not (self.choosy and self.queued):
@@ -153,7 +188,7 @@ class Transfer(Waiter):
         buffer._changed()
         if self.putting:
             self.load = ...  # or the spare would keep the item alive
-        (buffer._spare_puts if self.putting else buffer._spare_gets).keep(self)
+        native.keep(buffer._spare_puts if self.putting else buffer._spare_gets, self)
         return value
 
     def announce(self) -> None:

@@ -1,12 +1,17 @@
 cimport cython
+from procsim.kernel cimport native
 from procsim.kernel.place cimport Waiter
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
+from procsim.kernel.runs cimport Runs
 from procsim.resources.grant cimport Grant, new_grant
 from procsim.resources.resource cimport Resource
 
+cdef Runs RUNS
+cdef object _ZERO, _ONE, _RESUME
 
-@cython.locals(grant=Grant)
+
+@cython.locals(grant=Grant, resource=Resource, no_terms=bint)
 cdef Grant new_capture(target, units, priority, timeout, preempt, on_preempt, waited)
 
 
@@ -24,5 +29,6 @@ cdef class Free(Request):
     @cython.locals(grant=Grant)
     cdef _free_among(self, list grants)
 
+    @cython.final
     @cython.locals(grant=Grant, other=Waiter)
-    cdef Grant _only_grant(self, Process process)
+    cdef inline Grant _only_grant(self, Process process)

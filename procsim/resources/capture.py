@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from procsim.errors import InputError, ModelError
 from procsim.inputs.checks import Duration, as_count
+from procsim.kernel import native
 from procsim.kernel.request import Request
+from procsim.kernel.runs import RUNS
 from procsim.resources.grant import Grant, grants_of, new_grant
 from procsim.resources.resource import Resource
 
@@ -16,6 +18,11 @@ if TYPE_CHECKING:
     from procsim.kernel.process import Process
 
 OnPreempt: TypeAlias = Literal["resume", "restart", "raise"]
+
+# Defaults are told by identity, the cheapest test. An equal value only takes the longer way.
+_ZERO: Any = 0
+_ONE: Any = 1
+_RESUME: Any = "resume"
 
 
 def capture(
@@ -52,8 +59,16 @@ def new_capture(
     """`capture`, in the form that compiled code can call quickly."""
     if type(target) is not Resource:
         raise not_a_resource("capture", target)
-    grant = new_grant(target, units, priority, preempt, on_preempt, waited)
+    resource = target
+    no_terms = units is _ONE and timeout is None and preempt is False and waited is _ZERO
+    if no_terms and on_preempt is _RESUME and priority is _ZERO:
+        grant: Grant = native.spare(resource._spare_grants)
+        if grant is not None and grant._ordinary:  # short cut: it has these terms already
+            grant.units, grant._key, grant.unused = 1, 0.0, native.stamp(RUNS)
+            return grant
+    grant = new_grant(resource, units, priority, preempt, on_preempt, waited)
     grant.issue(timeout)
+    grant._ordinary = no_terms and on_preempt is _RESUME
     return grant
 
 
@@ -72,18 +87,19 @@ def free(resource: Resource | Grant, units: int | None = None) -> Request:
     >>> report = sim.run()
     2
     """
-    request: Any = None
-    if type(resource) is Resource:
+    if type(resource) is Resource and units is None:  # short cut: a spare has these terms already
         target = resource
-        request = target._spare_frees.take()
-    elif not isinstance(resource, Grant) or resource.unused:
+        request: Free = native.spare(target._spare_frees)
+        if request is not None:
+            request.unused = native.stamp(RUNS)
+            return request
+    elif type(resource) is not Resource and (not isinstance(resource, Grant) or resource.unused):
         raise not_a_resource("free", resource)
-    if request is None:
-        request = Free.__new__(Free)
-        request.target = resource
+    request = Free.__new__(Free)
+    request.target = resource
     request.units = None if units is None else as_count(units, "units", 1)
     request.issue(None)
-    return request  # type: ignore[no-any-return]
+    return request
 
 
 def not_a_resource(verb: str, given: object) -> InputError:
@@ -110,9 +126,8 @@ class Free(Request):
         if grant is None:
             return process._submit(self)
         self.unused = 0
-        grant.resource._spare_frees.keep(self)
-        grant._shrink(grant.units)
-        process._scheduler.settle()
+        native.keep(grant.resource._spare_frees, self)
+        grant._free_now()
         return None
 
     def _only_grant(self, process: Process) -> Any:
@@ -120,10 +135,14 @@ class Free(Request):
         if type(process._latest_holding) is not Grant:
             return None
         grant = process._latest_holding
-        other = grant._earlier
-        while other is not None and other.place is not self.target:
+        if grant.place is not self.target or not grant._holds:
+            return None
+        other = grant
+        while other._earlier is not None:
             other = other._earlier
-        return grant if other is None and grant.place is self.target else None
+            if other.place is self.target:
+                return None
+        return grant
 
     def attempt(self) -> Any:
         scheduler = self.process._scheduler

@@ -55,7 +55,7 @@ class RandomQueue(WaitQueue):
         self.cut_in(waiter, 0, order)
 
     def remove(self, waiter: Waiter) -> None:
-        super().remove(waiter)
+        WaitQueue.remove(self, waiter)
         place = self._places.pop(waiter, None)
         if place is not None:
             equals = self._equals[waiter._key]

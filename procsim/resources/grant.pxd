@@ -1,4 +1,5 @@
 cimport cython
+from procsim.kernel cimport native
 from procsim.kernel.place cimport Waiter
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
@@ -15,26 +16,30 @@ cdef class Grant(Waiter):
     cdef readonly object _joint
     cdef object _on_preempt, _loss, _preempted_as_done
     cdef readonly bint _holds, _preempts, _displaced
-    cdef bint _needs_partners
+    cdef bint _needs_partners, _ordinary
 
     @cython.final
     cdef inline int _set_terms(self, units, priority, preempt, on_preempt, waited) except -1
+    cdef submit(self, Process process)
     cpdef attempt(self)
 
     cpdef bint can_go(self) except -1
-    cpdef void enlist(self) except *
+    cpdef enlist(self)
     cdef bint _must_balk(self) noexcept
     cdef _enlist_with(self, joint, bint needs_partners)
     cpdef announce(self)
-    cpdef void delist(self) except *
+    cpdef delist(self)
     cdef _give_up(self, bint reneging)
     cdef int leave(self) except -1
     cdef bint _may_pass_others(self) noexcept
-    cpdef void serve(self) except *
+    cpdef serve(self)
     cpdef take(self)
 
     @cython.final
     cdef inline int _occupy(self, action) except -1
+
+    @cython.final
+    cdef inline int _take_quietly(self, double waited) except -1
     cdef _go_in_place_of(self, list victims)
     cdef _evict(self, Process by, reason)
     cdef _tell_of_loss(self)
@@ -43,10 +48,17 @@ cdef class Grant(Waiter):
     cdef _regain(self)
     cdef _end_displacement(self)
     cpdef list _parts(self)
-    cpdef void _release(self) except *
+    cpdef _release(self)
 
     @cython.final
     cdef int _shrink(self, Py_ssize_t units) except -1
+
+    @cython.final
+    @cython.locals(heir=Grant)
+    cdef int _free_now(self) except -1
+
+    @cython.final
+    cdef inline int _inherit(self) except -1
 
 
 @cython.locals(grant=Grant)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError, ModelError, Preempted, QueueFull
 from procsim.inputs.checks import as_choice, as_count
+from procsim.kernel import native
 from procsim.kernel.constants import WAITING
 from procsim.kernel.place import Waiter
 from procsim.kernel.request import Request
@@ -39,6 +40,7 @@ class Grant(Waiter):
     units: int
 
     _holds: bool  # whether it has its units now
+    _ordinary: bool  # a `capture` of one unit on no terms but a priority, and never preempted
     _preempts: bool
     _on_preempt: str
     _joint: Several | None  # the `capture_all` or `capture_any` that it is waiting as part of
@@ -68,6 +70,22 @@ class Grant(Waiter):
         if waited is not _ZERO:
             self.waited_before = self.place._scheduler.timebase.duration(waited, "waited")
         self._loss = self._preempted_as_done = None
+        self._ordinary = False
+
+    def submit(self, process: Process) -> Any:
+        """Short cut for an ordinary grant that either finds a unit and no queue, or no unit."""
+        resource, queue = self.resource, self.queue
+        if self.unused and self._ordinary and resource._is_quiet_for(process):
+            if resource._in_use >= resource._working:
+                self.unused, self.process = 0, process
+                queue.add(self)
+                process._begin_wait(self)
+                return WAITING
+            if not queue.size:
+                self.unused, self.process = 0, process
+                self._take_quietly(0.0)
+                return self
+        return process._submit(self)
 
     def attempt(self) -> Any:
         self.resource._admit(self.process)
@@ -150,9 +168,17 @@ class Grant(Waiter):
         self._occupy("capture")
         return self
 
+    def _take_quietly(self, waited: float) -> None:
+        self.queue.count_served(waited)
+        self.process._hold(self)
+        self._holds, self.since = True, self.resource._scheduler.now
+        self.resource._add_holder(self)
+
     def _occupy(self, action: str) -> None:
         self._holds, self.since = True, self.resource._scheduler.now
-        self.resource._add_holder(self, action)
+        self.resource._add_holder(self)
+        if self.resource._scheduler.log is not None:
+            self.resource._scheduler.note(self.process, action, self.resource.name, self.units)
 
     def _go_in_place_of(self, victims: list[Grant]) -> None:
         preemption.evict(victims, self.process, None)
@@ -168,7 +194,7 @@ class Grant(Waiter):
         if by is not None and (scheduler.log is not None or self._on_preempt == "raise"):
             reason = by.name
         scheduler.note(process, "preempt", resource.name, reason)
-        self._holds = False
+        self._holds = self._ordinary = False
         resource._take_back(self, self.units, True)
         resource._unsettle()
         resource._count_preempted(1)
@@ -241,9 +267,35 @@ class Grant(Waiter):
             resource._unsettle()
         if not self.units:
             self.process._forget(self)
-            resource._spare_grants.keep(self)
+            native.keep(resource._spare_grants, self)
             if self._preempted_as_done is not None and self._preempted_as_done == scheduler.now:
                 resource._count_preempted(-1)  # it lost nothing
+
+    def _free_now(self) -> None:
+        """`_release` and `settle`, with a short cut: an ordinary heir gets the unit at once."""
+        resource = self.resource
+        if self._ordinary and resource._is_quiet_for(self.process):
+            self._holds, self.units = False, 0
+            resource._take_back(self, 1, True)
+            self.process._forget(self)
+            native.keep(resource._spare_grants, self)
+            if self.queue.size:
+                heir = self.queue.first()
+                heir._inherit()
+        else:
+            self._shrink(self.units)
+            resource._scheduler.settle()
+
+    def _inherit(self) -> None:
+        """Be served, at the head of a quiet resource's queue, if a unit that was freed allows."""
+        resource = self.resource
+        if self._ordinary and self.parent is None and resource._in_use + 1 == resource._working:
+            self.queue.remove(self)
+            self._take_quietly(resource._scheduler.now - self.since)
+            self.process._resume_with(self)
+        else:
+            resource._unsettle()
+            resource._scheduler.settle()
 
     def __enter__(self) -> Grant:
         if self.unused:
@@ -255,11 +307,11 @@ class Grant(Waiter):
         if scheduler.closed:
             return
         if self._holds:
-            self._shrink(self.units)
+            self._free_now()
         else:
             for part in self._parts():
                 part._release()
-        scheduler.settle()
+            scheduler.settle()
 
     def __repr__(self) -> str:
         return f"capture({self.resource.name}{f', {self.units}' if self.units > 1 else ''})"
@@ -269,7 +321,7 @@ def new_grant(
     resource: Resource, units: Any, priority: Any, preempt: Any, on_preempt: Any, waited: Any
 ) -> Grant:
     """A grant on these terms, yet to be issued."""
-    grant: Grant = resource._spare_grants.take()
+    grant: Grant = native.spare(resource._spare_grants)
     if grant is None:
         grant = Grant.__new__(Grant)
         grant.resource = resource

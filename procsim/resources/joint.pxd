@@ -26,7 +26,7 @@ cdef class Several(Request):
 
     @cython.locals(grant=Grant)
     cdef leave_queues(self, bint reneging)
-    cpdef void delist(self) except *
+    cpdef delist(self)
     cpdef serve_by(self, Grant grant)
 
 
@@ -35,7 +35,7 @@ cdef class CaptureAll(Several):
     cpdef attempt(self)
 
     @cython.locals(grant=Grant)
-    cpdef void enlist(self) except *
+    cpdef enlist(self)
 
     @cython.locals(part=Grant)
     cpdef serve_by(self, Grant grant)
@@ -46,7 +46,7 @@ cdef class CaptureAny(Several):
     cpdef attempt(self)
 
     @cython.locals(grant=Grant)
-    cpdef void enlist(self) except *
+    cpdef enlist(self)
 
     @cython.locals(chosen=Grant)
     cpdef serve_by(self, Grant grant)

@@ -1,6 +1,6 @@
 cimport cython
 from procsim.kernel.place cimport Place, Waiter
-from procsim.kernel.request cimport Spares
+from procsim.kernel.process cimport Process
 from procsim.kernel.waitqueue cimport Chain, WaitQueue
 from procsim.resources cimport selection
 from procsim.resources.grant cimport Grant
@@ -12,7 +12,7 @@ cdef class Resource(Place):
     cdef readonly Tally wait
     cdef readonly WaitQueue _queue
     cdef readonly Chain _holders
-    cdef Spares _spare_grants, _spare_frees
+    cdef list _spare_grants, _spare_frees
     cdef Series _series
     cdef readonly object _capacity, _discipline
     cdef readonly double _working, _queue_limit
@@ -20,18 +20,20 @@ cdef class Resource(Place):
     cdef readonly Py_ssize_t _in_use, _may_pass, _largest_request
     cdef long long _preempted
     cdef readonly bint _overtake
-    cdef bint _overtime, _shuffled
+    cdef bint _overtime, _shuffled, _simple
 
+    @cython.final
     cdef double _free_units(self) noexcept
-    cdef int _add_holder(self, Grant grant, action) except -1
+    cdef int _add_holder(self, Grant grant) except -1
     cdef int _take_back(self, Grant grant, Py_ssize_t units, bint wholly) except -1
     @cython.final
     cdef inline int _use_changed(self) except -1
 
     @cython.locals(grant=Grant)
-    cpdef void _queue_changed(self, Waiter waiter) except *
+    cpdef _queue_changed(self, Waiter waiter)
     @cython.final
     cdef inline int _attend(self) except -1
+    cdef bint _is_quiet_for(self, Process process) except -1
     cdef void _count_preempted(self, int change) noexcept
 
     @cython.locals(grant=Grant)

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, Literal
 from procsim.errors import ModelError
 from procsim.inputs.checks import as_capacity, as_choice, as_count
 from procsim.kernel.place import Place
-from procsim.kernel.request import Spares
 from procsim.kernel.waitqueue import Chain
 from procsim.recording.recording import History
 from procsim.resources import disciplines, selection
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from procsim.inputs.schedule import Schedule
     from procsim.kernel.place import Waiter
     from procsim.kernel.process import Process
+    from procsim.kernel.request import Request
     from procsim.kernel.scheduler import Scheduler
     from procsim.resources.grant import Grant
 
@@ -45,7 +45,8 @@ class Resource(Place):
     __slots__ = (
         "_busy", "_capacity", "_discipline", "_holders", "_idle_since", "_in_use",
         "_largest_request", "_may_pass", "_overtake", "_overtime", "_preempted", "_queue",
-        "_queue_limit", "_series", "_shuffled", "_spare_frees", "_spare_grants", "_working", "wait",
+        "_queue_limit", "_series", "_shuffled", "_simple", "_spare_frees", "_spare_grants",
+        "_working", "wait",
     )  # fmt: skip
 
     def __init__(
@@ -67,10 +68,13 @@ class Resource(Place):
         self._queue = self._add_queue(disciplines.queue_for(discipline, self, streams, keep))
         self.wait = self._queue.waits
         self._overtake = bool(overtake)
+        self._simple = queue_limit is None and scheduler.log is None
+        self._simple &= not (self._shuffled or self._overtake)
         self._may_pass = 0  # waiters who preempt, or who wait for other resources as well
         self._largest_request = 1  # the most units that anyone has queued for
         self._holders = Chain()  # in the order they got their units
-        self._spare_grants, self._spare_frees = Spares(64), Spares(1)
+        self._spare_grants: list[Grant] = []
+        self._spare_frees: list[Request] = []
         self._in_use = self._preempted = 0
         self._overtime = False  # more are in use than are on duty
         self._busy = 0.0  # unit-time of holdings that have ended since the warm-up
@@ -173,11 +177,9 @@ class Resource(Place):
 
     # Changes of use, of the queue and of the capacity.
 
-    def _add_holder(self, grant: Grant, action: str) -> None:
+    def _add_holder(self, grant: Grant) -> None:
         self._in_use += grant.units
         self._holders.append(grant)
-        if self._series is not None:
-            self._scheduler.note(grant.process, action, self.name, grant.units)
         self._use_changed()
 
     def _take_back(self, grant: Grant, units: int, wholly: bool) -> None:
@@ -223,6 +225,12 @@ class Resource(Place):
         actual = self._working, self._in_use
         self._working, self._in_use = working, in_use
         return actual
+
+    def _is_quiet_for(self, process: Process) -> bool:
+        """Whether the head of the queue is next, none can balk, and none must hear of a change."""
+        if self._may_pass or self._overtime or self._watchers:
+            return False
+        return self._simple and process._scheduler is self._scheduler
 
     def _next_to_serve(self) -> Waiter | None:
         if self._may_pass or self._overtake:

@@ -9,7 +9,7 @@ cdef class State(Gauge):
     cdef object _monitor, _value
 
     @cython.locals(scheduler=Scheduler, level=Level, shares=Shares)
-    cdef void _set(self, value) except *
+    cdef _set(self, value)
     cdef double _as_number(self, value) except? -1
     cdef _as_label(self, value)
     cpdef _measure(self)

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.errors import InputError, ModelError, QueueFull
 from procsim.inputs.checks import as_capacity, as_choice, as_count
+from procsim.kernel import native
+from procsim.kernel.constants import WAITING
 from procsim.recording.recording import History
 from procsim.resources import item_order
 from procsim.resources.buffer import Buffer
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
 
     from procsim.inputs.registry import Streams
+    from procsim.kernel.process import Process
     from procsim.kernel.scheduler import Scheduler
     from procsim.resources.buffer import Transfer
 
@@ -55,6 +58,8 @@ class Store(Buffer):
             self._items.append(item)
         self._size = len(self._items)
         self._level = Level(scheduler, self._size, scheduler.log is not None)
+        # A key may raise, and a random order draws a number for each item that comes in.
+        self._takes_short_cuts = key is None and discipline != "random" and scheduler.log is None
         self._append, self._pop = self._items.append, self._items.popleft
 
     @property
@@ -120,8 +125,11 @@ class Store(Buffer):
         return len(self._items)
 
     def _recount(self) -> None:
-        self._size = len(self._items)
-        self._level.set(self._size)
+        self._count(len(self._items))
+
+    def _count(self, size: int) -> None:
+        self._size = size
+        self._level.set(size)
 
     def _measure(self) -> Any:
         return len(self._items)
@@ -179,6 +187,41 @@ class Store(Buffer):
             value = [self._pop() for _ in range(transfer.load)]
         self._recount()
         return value
+
+    def _submit_put(self, put: Transfer, process: Process) -> Any:
+        """Short cut: shelve the item, or hand it straight to an ordinary getter."""
+        if self._watchers or self._putters.size or self._size >= self._capacity:
+            return process._submit(put)
+        if self._getters.size:
+            get = self._getters.first()
+            if not get.ordinary or get.parent is not None:
+                return process._submit(put)
+            self._getters.remove(get)
+            self._getters.count_served(self._scheduler.now - get.since)
+            get.process._resume_with(put.load)
+            native.keep(self._spare_gets, get)
+        else:
+            self._append(put.load)
+            self._count(self._size + 1)
+        self._putters.count_served(0.0)
+        put.unused, put.load = 0, ...
+        native.keep(self._spare_puts, put)
+        return None
+
+    def _submit_get(self, get: Transfer, process: Process) -> Any:
+        """Short cut: wait at an empty store, or take the next item from one with no queue."""
+        if self._watchers or self._putters.size or (self._size and self._getters.size):
+            return process._submit(get)
+        get.unused = 0
+        if not self._size:
+            get.process = process
+            self._getters.add(get)
+            process._begin_wait(get)
+            return WAITING
+        self._getters.count_served(0.0)
+        self._count(self._size - 1)
+        native.keep(self._spare_gets, get)
+        return self._pop()
 
     def _put_back(self, transfer: Transfer, value: Any) -> None:
         # The room may have been taken meanwhile. Better one too many for a while than one lost.

@@ -14,11 +14,11 @@ cdef class Tank(Buffer):
     cdef _Crossing _crossing
 
     cdef double _level(self) except? -1
-    cdef void _set(self, double level, double rate) except *
-    cdef void _plan(self) except *
-    cdef void _add(self, double change, double most) except *
+    cdef int _set(self, double level, double rate) except -1
+    cdef _plan(self)
+    cdef int _add(self, double change, double most) except -1
     cpdef _watchers_changed(self)
-    cpdef void _queue_changed(self, Waiter waiter) except *
+    cpdef _queue_changed(self, Waiter waiter)
     cpdef _measure(self)
     cpdef double _trend(self) except? -1
     cdef _vet(self, bint putting, load, amount, match)

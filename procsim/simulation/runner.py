@@ -100,7 +100,7 @@ class Run:
         watcher = Process.__new__(Process)
         watcher._prepare(self.scheduler, wait(), Origin("until"), 0)
         watcher._keep_out_of_trace()
-        watcher._proceed()
+        self.scheduler.give_turn(watcher)
         self.goal = lambda: not watcher.alive
         return watcher
 

@@ -10,4 +10,4 @@ cdef class Level:
     cdef double _since, _area, _min, _max
 
     @cython.locals(now=double, old=double)
-    cpdef void set(self, double value) except *
+    cpdef int set(self, double value) except -1

@@ -1,5 +1,10 @@
 cdef extern from *:
     """
+    #ifdef __GNUC__
+    /* Hot code seldom frees an object, so the compiler is to keep those branches out of its way. */
+    void _Py_Dealloc(PyObject *) __attribute__((cold));
+    #endif
+
     static inline void procsim_prefetch(void *start) {
     #ifdef __GNUC__
         for (int offset = 0; offset < 192; offset += 64) __builtin_prefetch((char *)start + offset);

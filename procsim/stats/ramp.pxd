@@ -20,7 +20,7 @@ cdef class Ramp:
     cpdef double at(self, double time) except? -1
 
     @cython.locals(now=double)
-    cpdef void set(self, double value, double rate) except *
+    cpdef int set(self, double value, double rate) except -1
 
     @cython.locals(room=double)
     cdef double _stop(self) except? -1

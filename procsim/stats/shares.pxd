@@ -11,4 +11,4 @@ cdef class Shares:
     cdef dict _time
 
     @cython.locals(now=double)
-    cpdef void set(self, label) except *
+    cpdef int set(self, label) except -1
