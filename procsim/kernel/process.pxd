@@ -72,6 +72,7 @@ cdef class Process(Notice):
     cdef _end_in(self, error)
 
     @cython.locals(holding=Request, request=Request)
+    @cython.final
     cdef _end(self, result)
     cdef _refuse_unyielded(self, result)
     cdef int _enrol(self) except -2
@@ -82,8 +83,8 @@ cdef class Process(Notice):
 cdef class Roster:
     cdef readonly Process youngest
 
-    cdef void add(self, Process process) noexcept
-    cdef void remove(self, Process process) noexcept
+    cdef inline void add(self, Process process) noexcept
+    cdef inline void remove(self, Process process) noexcept
 
     @cython.locals(process=Process)
     cpdef list oldest_first(self)

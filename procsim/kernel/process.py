@@ -479,8 +479,9 @@ class Roster:
         if process._younger is None:
             self.youngest = process._older
         else:
-            process._younger._older = process._older
-        process._older = process._younger = None
+            process._younger._older, process._younger = process._older, None
+        if process._older is not None:
+            process._older = None
 
     def oldest_first(self) -> list[Process]:
         """All of them."""

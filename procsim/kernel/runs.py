@@ -18,22 +18,18 @@ if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
 
 
-class _OnThisThread(threading.local):
-    scheduler: Scheduler | None = None
-
-
 class Runs:
     """The runs of all simulations, on all threads."""
 
     def __init__(self) -> None:
-        self._thread = _OnThisThread()
+        self._thread = threading.local()
         self.count = 1  # moves on whenever a run begins or ends
         self._count_at_first_run: WeakKeyDictionary[Scheduler, int] = WeakKeyDictionary()
         self.faults: dict[Scheduler, BaseException] = {}
 
     def at_work(self) -> Scheduler | None:
         """The innermost scheduler at work on this thread."""
-        return self._thread.scheduler
+        return getattr(self._thread, "scheduler", None)
 
     def put_to_work(self, scheduler: Scheduler | None) -> Scheduler | None:
         """Make a scheduler this thread's, and return the one that was."""

@@ -168,7 +168,7 @@ class Scheduler(Clock):
 
     def after(self, duration: Any, what: str) -> float:
         """The clock's reading at the end of a duration that the modeller gives."""
-        if (type(duration) is float or is_plain(duration)) and float(duration) >= 0.0:
+        if is_plain(duration) and float(duration) >= 0.0:
             return self.now + float(duration)
         return self.timebase.after(self.now, duration, what)
 

@@ -18,8 +18,9 @@ cdef class Arrivals(Origin):
     cdef double _born, _early_time
     cdef bint _is_generator
 
+    @cython.final
     @cython.locals(process=Process)
-    cdef Process _admit(self, tuple args, long long number)
+    cdef inline Process _admit(self, tuple args, long long number)
     cdef int _depart(self, Process process) except -1
 
     @cython.locals(process=Process, total=double)

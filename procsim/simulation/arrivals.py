@@ -184,6 +184,8 @@ class Door(Notice):
         if self._gap_trace is not None and self._gap_trace.exhausted:
             return inf
         gap = self._gap() if self._stream is None else self._stream.draw()
+        if type(gap) is float and float(gap) >= 0.0:
+            return self._scheduler.now + float(gap)
         return self._scheduler.after(gap, self._gap_in_words)
 
     def _occur(self) -> Process | None:

@@ -25,7 +25,8 @@ class Headcount:
         """Count some more, or some fewer."""
         if self._clock.now > self._since:
             self._since = self._clock.now
-            self._peak = max(self._peak, self.size)
+            if self.size > self._peak:
+                self._peak = self.size
         self.size += step
         if self.series is not None:
             self.series.add(self.size)
