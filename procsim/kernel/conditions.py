@@ -226,7 +226,8 @@ def conditions_of(scheduler: Scheduler) -> Conditions:
     if scheduler.conditions is None:
         scheduler.conditions = Conditions(scheduler)
         scheduler.after_step.insert(0, scheduler.conditions.review)
-    return scheduler.conditions
+    conditions: Conditions = scheduler.conditions
+    return conditions
 
 
 class Round(Notice):

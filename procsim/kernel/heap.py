@@ -25,6 +25,9 @@ def _zero_fields(cls: type) -> None:
             setattr(cls, name, {"float": 0.0, "int": 0, "bool": False}.get(kind))
 
 
+_ON_SUBCLASS: Any = classmethod(_zero_fields)  # Cython cannot compile a `def` of that name
+
+
 class Entry:
     """Something that takes its turn: by `_key`, then `_rank`, then `_priority`, then `_order`.
 
@@ -37,7 +40,7 @@ class Entry:
     _order: int
     _ticket: int  # by which a heap finds it, or 0 when it is in none
 
-    __init_subclass__ = classmethod(_zero_fields)  # type: ignore[assignment]
+    __init_subclass__ = _ON_SUBCLASS
 
     def _precedes(self, other: Entry) -> bool:
         """Whether this entry's turn comes before the other's."""

@@ -20,7 +20,7 @@ stamp = Runs.stamp  # in C, with no call unless some run has a fault
 
 
 def keep(spares: list[Any], request: Any) -> None:
-    """Keep a request that has been yielded, to use again: making one costs as much as meeting it."""
+    """Keep a spent request to use again, since making one costs as much as meeting it."""
     if len(spares) < 64:
         spares.append(request)
 

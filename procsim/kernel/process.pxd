@@ -2,18 +2,13 @@ cimport cython
 from procsim.kernel cimport native
 from procsim.kernel.event_list cimport Notice
 from procsim.kernel.request cimport Request
+from procsim.kernel.roster cimport Origin
 from procsim.kernel.scheduler cimport Scheduler
+from procsim.recording.log cimport Log
 from procsim.stats cimport native as memory
 
 cdef object WAITING, _UNSTARTED
 cdef int _STEPS_AT_A_TIME, _MOST_CANCELLATIONS
-
-
-cdef class Origin:
-    cdef object __weakref__
-    cdef readonly object name
-
-    cdef int _depart(self, Process process) except -1
 
 
 cdef class Process(Notice):
@@ -75,16 +70,5 @@ cdef class Process(Notice):
     @cython.final
     cdef _end(self, result)
     cdef _refuse_unyielded(self, result)
-    cdef int _enrol(self) except -2
+    cdef int _enrol(self, Log log) except -2
     cdef void _prefetch(self) noexcept
-
-
-@cython.final
-cdef class Roster:
-    cdef readonly Process youngest
-
-    cdef inline void add(self, Process process) noexcept
-    cdef inline void remove(self, Process process) noexcept
-
-    @cython.locals(process=Process)
-    cpdef list oldest_first(self)

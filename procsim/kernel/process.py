@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from types import GeneratorType
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 from procsim import _display
 from procsim.diagnostics import advice, blame, lint
-from procsim.errors import Interrupted, Preempted, cannot_copy
+from procsim.errors import Interrupted, Preempted
 from procsim.kernel import native
 from procsim.kernel.constants import WAITING
 from procsim.kernel.event_list import Notice
@@ -19,7 +19,9 @@ from procsim.stats import native as memory
 if TYPE_CHECKING:
     from types import FrameType
 
+    from procsim.kernel.roster import Origin
     from procsim.kernel.scheduler import Scheduler
+    from procsim.recording.log import Log
 
 _UNSTARTED = object()  # the `_value` of a process whose start is on the event list
 _MOST_CANCELLATIONS = 1000  # after which a process is taken to be swallowing them
@@ -28,19 +30,6 @@ _STEPS_AT_A_TIME = 16  # of counting towards the step limit
 
 class Cancelled(BaseException):
     """Unwinds a process. Not GeneratorExit, under which a `finally` block could not yield."""
-
-
-class Origin:
-    """Where processes come from. They are named after it, and it hears of their end."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-
-    def _depart(self, process: Process) -> None:
-        """Hear that a process has ended."""
-
-    def __reduce__(self) -> NoReturn:
-        raise cannot_copy(self)
 
 
 class Process(Notice):
@@ -420,10 +409,10 @@ class Process(Notice):
 
     # Telling of it.
 
-    def _enrol(self) -> int:
+    def _enrol(self, log: Log) -> int:
         """Its id in the trace, which it gets when it first appears there."""
         if not self._trace_id:
-            self._trace_id = self._scheduler.log.enrol(self._origin.name, self._number)
+            self._trace_id = log.enrol(self._origin.name, self._number)
         return self._trace_id
 
     def _keep_out_of_trace(self) -> None:
@@ -458,35 +447,3 @@ class Process(Notice):
         else:
             state = "running" if self._scheduler.current is self else "about to run"
         return f"<Process {name}: {'suspended, ' if self._suspended else ''}{state}>"
-
-
-class Roster:
-    """The processes that have not ended, each linked to the next older and the next younger."""
-
-    def __init__(self) -> None:
-        self.youngest: Process | None = None
-
-    def add(self, process: Process) -> None:
-        """Take in a new process."""
-        if self.youngest is not None:
-            self.youngest._younger, process._older = process, self.youngest
-        self.youngest = process
-
-    def remove(self, process: Process) -> None:
-        """Strike off a process."""
-        if process._older is not None:
-            process._older._younger = process._younger
-        if process._younger is None:
-            self.youngest = process._older
-        else:
-            process._younger._older, process._younger = process._older, None
-        if process._older is not None:
-            process._older = None
-
-    def oldest_first(self) -> list[Process]:
-        """All of them."""
-        processes, process = [], self.youngest
-        while process is not None:
-            processes.append(process)
-            process = process._older
-        return processes[::-1]

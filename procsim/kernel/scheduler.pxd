@@ -2,10 +2,10 @@ cimport cython
 from procsim.kernel cimport native
 from procsim.kernel.event_list cimport EventList, Notice
 from procsim.kernel.request cimport Request
-from procsim.kernel.process cimport Process, Roster
-from procsim.stats.clock cimport is_plain
+from procsim.kernel.process cimport Process
+from procsim.kernel.roster cimport Roster
 from procsim.recording.log cimport Log
-from procsim.stats.clock cimport Clock
+from procsim.stats.clock cimport Clock, is_plain
 
 
 cdef class HasWaiters:

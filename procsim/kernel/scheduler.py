@@ -16,7 +16,7 @@ from procsim.diagnostics import advice
 from procsim.diagnostics.warner import Warner
 from procsim.kernel import native
 from procsim.kernel.event_list import EventList
-from procsim.kernel.process import Roster
+from procsim.kernel.roster import Roster
 from procsim.kernel.runs import RUNS
 from procsim.recording.log import Log
 from procsim.stats.clock import Clock, is_plain
@@ -239,7 +239,7 @@ class Scheduler(Clock):
     def note(self, process: Process | None, action: str, subject: str | None, value: Any) -> None:
         """Add to the trace of a recorded run."""
         if self.log is not None and not self.closed:
-            who = 0 if process is None else process._enrol()
+            who = 0 if process is None else process._enrol(self.log)
             if who >= 0:
                 self.log.add(self.now, who, action, subject, value)
 

@@ -76,7 +76,7 @@ class WaitQueue(Headcount):
             return self._heap.top
         return first
 
-    def first_to_go(self) -> Waiter | None:
+    def first_to_go(self) -> Any:
         """The first who can go and is not held up, of a queue that is not empty."""
         waiter: Waiter = self.first()
         if not waiter.choosy:

@@ -11,8 +11,9 @@ from procsim.inputs.checks import as_choice, is_timedelta
 from procsim.kernel.conditions import Audience, conditions_of
 from procsim.kernel.constants import CAPACITY
 from procsim.kernel.event_list import Notice
-from procsim.kernel.process import Origin, Process
+from procsim.kernel.process import Process
 from procsim.kernel.request import Request
+from procsim.kernel.roster import Origin
 from procsim.kernel.waits import wait_for
 from procsim.resources.grant import new_grant
 

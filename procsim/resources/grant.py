@@ -120,7 +120,7 @@ class Grant(Waiter):
     def announce(self) -> None:
         scheduler = self.resource._scheduler
         scheduler.note(self.process, "queue", self.resource.name, self.units)
-        if self._key:
+        if self._key and scheduler.log is not None:
             scheduler.log.mark_priority(self._key)
 
     def delist(self) -> None:

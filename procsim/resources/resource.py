@@ -282,7 +282,7 @@ class Resource(Place):
             "queue": self._queue.series.array,
             "in_use": self._series.array,  # type: ignore[union-attr]
             "capacity": capacity.changes.copy,
-            "down": capacity.outage.series.copy,
+            "down": capacity.outage.series.copy,  # type: ignore[union-attr]
         }
         failing = tuple([cycle.units for cycle in capacity.breakdowns])
         return History(tracks, self._discipline, capacity.schedule is not None, failing)

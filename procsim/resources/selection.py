@@ -26,6 +26,7 @@ def blocker(grant: Grant) -> Grant | None:
     if resource._overtake or spare >= resource._largest_request:
         return None
     passes_equals = resource._discipline == "lifo" and not grant.queued
+    other: Grant
     for other in resource._queue:
         if other is grant or other._key > grant._key:
             break

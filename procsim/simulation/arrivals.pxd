@@ -2,7 +2,8 @@ cimport cython
 from procsim.inputs.streams cimport Stream
 from procsim.kernel cimport plain
 from procsim.kernel.event_list cimport Notice
-from procsim.kernel.process cimport Origin, Process
+from procsim.kernel.process cimport Process
+from procsim.kernel.roster cimport Origin
 from procsim.kernel.scheduler cimport Scheduler
 from procsim.stats.headcount cimport Headcount
 from procsim.stats.tally cimport Tally

@@ -13,7 +13,8 @@ from procsim.inputs.streams import Stream
 from procsim.kernel import plain
 from procsim.kernel.constants import ARRIVAL
 from procsim.kernel.event_list import Notice
-from procsim.kernel.process import Origin, Process
+from procsim.kernel.process import Process
+from procsim.kernel.roster import Origin
 from procsim.recording.recording import History
 from procsim.stats.headcount import Headcount
 from procsim.stats.tally import Tally

@@ -118,6 +118,7 @@ class Camera:
         _, (_, first, _), _, future = self._frames[index - 1] if index else (0, (0, 0, 0), 0, ())
         if future and future[0] == time:
             return _words(future[1])
+        assert self._scheduler.log is not None
         for row in self._scheduler.log.rows()[first:traced]:
             if row[0] == time:
                 record = TraceRecord(*row)

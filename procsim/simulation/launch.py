@@ -13,8 +13,9 @@ from procsim.inputs.checks import Duration, as_number
 from procsim.inputs.timebase import Time
 from procsim.kernel import plain
 from procsim.kernel.event_list import Notice
-from procsim.kernel.process import Origin, Process
+from procsim.kernel.process import Process
 from procsim.kernel.request import Request
+from procsim.kernel.roster import Origin
 from procsim.kernel.runs import RUNS
 
 if TYPE_CHECKING:

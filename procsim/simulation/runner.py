@@ -15,8 +15,9 @@ import numpy as np
 
 from procsim.diagnostics import advice, blame
 from procsim.errors import InputError
-from procsim.kernel.process import Origin, Process
+from procsim.kernel.process import Process
 from procsim.kernel.request import Steps
+from procsim.kernel.roster import Origin
 from procsim.kernel.runs import RUNS
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.until import as_predicate

@@ -30,6 +30,11 @@ _COLUMNS = {
     "tank": (["mean", "min", "max"], []),
     "state": (["mean", "min", "max"], []),
 }
+# For any other kind of place that counts a queue.
+_QUEUE_COLUMNS = (
+    ["p_wait", "wait.mean", "wait.max", "queue.mean", "queue.max"],
+    ["wait.p90", "balked", "reneged"],
+)
 
 
 def _one_nan(figures: Mapping[str, float]) -> dict[str, float]:
@@ -93,7 +98,9 @@ class Report(Mapping[str, float], Exportable, Shown):
         return {"seed": self.seed, "time": self.time, "statistics": self._figures}
 
     def _parts(self) -> list[str]:
-        tables = [self._table(kind) for kind in _COLUMNS]
+        tables = [
+            self._table(kind) for kind in dict.fromkeys([*_COLUMNS, *self._queues().values()])
+        ]
         return [self._heading(), *tables, self._shares(), self._outputs(), self._remarks()]
 
     def _heading(self) -> str:
@@ -106,9 +113,13 @@ class Report(Mapping[str, float], Exportable, Shown):
     def _names(self, kind: str) -> list[str]:
         return [name for name, its_kind in self._kinds.items() if its_kind == kind]
 
+    def _queues(self) -> dict[str, str]:
+        """The kind of each place that counts a queue, by name."""
+        return {name: kind for name, kind in self._kinds.items() if f"{name}.p_wait" in self}
+
     def _table(self, kind: str) -> str:
         names = [name for name in self._names(kind) if kind != "state" or f"{name}.mean" in self]
-        always, optional = _COLUMNS[kind]
+        always, optional = _COLUMNS.get(kind, _QUEUE_COLUMNS)
         figure = self._figures.get
         shown = always + [c for c in optional if any(abs(figure(f"{n}.{c}", 0)) > 0 for n in names)]
         rows = [[n, *(number(figure(f"{n}.{c}", math.nan)) for c in shown)] for n in names]
@@ -132,6 +143,6 @@ class Report(Mapping[str, float], Exportable, Shown):
             return f"Nothing is counted yet: the warm-up lasts until {moment(self.warmup)}."
         return "\n".join(
             f"{number(waiting)} still waiting for {name}: wait.mean leaves them out."
-            for name in self._names("resource")
-            if (waiting := self[f"{name}.waiting"])
+            for name in self._queues()
+            if (waiting := self.get(f"{name}.waiting"))
         )

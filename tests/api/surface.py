@@ -20,6 +20,7 @@ from typing import Any, NamedTuple
 
 import procsim as ps
 from procsim import cli, models
+from procsim.kernel.place import Waiter
 
 CONTENTS = tomllib.loads(Path(__file__).with_name("contents.toml").read_text("utf-8"))
 MODULES = ["procsim", *(f"procsim.{name}" for name in CONTENTS["modules"])]
@@ -139,7 +140,7 @@ def class_entry(name, cls):
     members = all_members(cls)
     internal = set(CONTENTS["internal"].get(name, ()))
     if name in CONTENTS["scheduled"]:
-        internal |= set(all_members(ps.Request)) - ({"__enter__"} if cls is ps.Grant else set())
+        internal |= set(all_members(Waiter)) - ({"__enter__"} if cls is ps.Grant else set())
     if issubclass(cls, Mapping | Sequence):
         internal |= set(OPERATORS)  # the base promises them
     public = [

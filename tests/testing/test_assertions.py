@@ -74,10 +74,12 @@ def test_a_report_that_loses_an_entity_is_caught():
         assert_littles_law(sim, "customer")
 
 
-def test_a_wait_missing_from_the_trace_breaks_littles_law():
+def test_a_wait_missing_from_the_trace_breaks_littles_law(monkeypatch):
     sim, _ = shop(10)
-    rows = sim._scheduler.rows()
-    rows[:] = [row for row in rows if row[1:3] != ("customer-2", "queue")]
+    rows = [
+        record for record in sim.trace if (record.process, record.action) != ("customer-2", "queue")
+    ]
+    monkeypatch.setattr(ps.Simulation, "trace", rows)
     with pytest.raises(AssertionError, match=r"till.queue.mean is 1.6, .* 13, which gives 1.3"):
         assert_littles_law(sim, "till")
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 import procsim as ps
 from procsim import plots
 from procsim.models.bank import bank
-from procsim.views import history
+from procsim.simulation import backstage
 from procsim.views.plots.canvas import thin
 
 WAIT = "teller.wait.mean"
@@ -72,7 +72,7 @@ def test_queue_draws_the_queue_use_and_capacity(shop, ax):
     assert plots.queue(shop, ax=ax) is ax
     times, queued = np.array(points(ax, "waiting")).T
     assert np.diff(times) @ queued[:-1] / 8 == pytest.approx(shop.report()["lathe.queue.mean"])
-    assert points(ax, "waiting") == history.series(shop, "lathe")["queue"]
+    assert points(ax, "waiting") == backstage.recording(shop, "a test").series("lathe")["queue"]
     (use,) = drawn(ax, "in use").get_paths()
     assert [use.contains_point((time, 0.5)) for time in (0.1, 6.9, 7.1)] == [True, True, False]
     assert points(ax, "capacity") == [(0, 1), (8, 1)]

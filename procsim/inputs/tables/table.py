@@ -209,7 +209,7 @@ class Table:
         return shown
 
     def _repr_html_(self) -> str:
-        rows = list(zip(*self._shown(), strict=True)) or [[]]
+        rows = list(zip(*self._shown(), strict=True)) or [()]
         return _display.html(self, "", rows, f"{len(self):,} rows")
 
     def __repr__(self) -> str:

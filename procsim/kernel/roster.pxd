@@ -1,0 +1,20 @@
+cimport cython
+from procsim.kernel.process cimport Process
+
+
+cdef class Origin:
+    cdef object __weakref__
+    cdef readonly object name
+
+    cdef int _depart(self, Process process) except -1
+
+
+@cython.final
+cdef class Roster:
+    cdef readonly Process youngest
+
+    cdef void add(self, Process process) noexcept
+    cdef void remove(self, Process process) noexcept
+
+    @cython.locals(process=Process)
+    cpdef list oldest_first(self)

@@ -1,0 +1,55 @@
+"""Where processes come from, and which of them are alive."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NoReturn
+
+from procsim.errors import cannot_copy
+
+if TYPE_CHECKING:
+    from procsim.kernel.process import Process
+
+
+class Origin:
+    """Where processes come from. They are named after it, and it hears of their end."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def _depart(self, process: Process) -> None:
+        """Hear that a process has ended."""
+
+    def __reduce__(self) -> NoReturn:
+        raise cannot_copy(self)
+
+
+class Roster:
+    """The processes that have not ended, each linked to the next older and the next younger."""
+
+    def __init__(self) -> None:
+        self.youngest: Process | None = None
+
+    def add(self, process: Process) -> None:
+        """Take in a new process."""
+        if self.youngest is not None:
+            self.youngest._younger, process._older = process, self.youngest
+        self.youngest = process
+
+    def remove(self, process: Process) -> None:
+        """Strike off a process."""
+        if process._older is not None:
+            process._older._younger = process._younger
+        if process._younger is None:
+            self.youngest = process._older
+        else:
+            process._younger._older, process._younger = process._older, None
+        if process._older is not None:
+            process._older = None
+
+    def oldest_first(self) -> list[Process]:
+        """All of them."""
+        processes, process = [], self.youngest
+        while process is not None:
+            processes.append(process)
+            process = process._older
+        return processes[::-1]
