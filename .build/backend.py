@@ -24,7 +24,8 @@ CACHE = Path("build", "compiled", EXTENSION_SUFFIXES[0].strip("."))
 # The annotations are for mypy and the reader. Cython takes its types from the .pxd alone.
 DIRECTIVES = {"language_level": 3, "annotation_typing": False, "auto_pickle": False}
 # Fused multiply-add is off because the compiled kernel must round exactly as the interpreter does.
-FLAGS = ["-O2", "-g0", "-fno-plt", "-fno-tree-vectorize", "-ffp-contract=off"]
+# Vectorizing only slows code that updates a few fields at a time.
+FLAGS = ["-O3", "-g0", "-fno-plt", "-fno-tree-vectorize", "-ffp-contract=off"]
 
 
 def hot_modules() -> list[Extension]:

@@ -1,89 +1,66 @@
-"""The shape of the package: who imports whom, what is compiled, and that both builds agree."""
+"""The shape of the package, beyond the direction of its imports, which `lint-imports` checks."""
 
 import ast
 import os
 import re
 import subprocess
 import sys
-from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
 import procsim as ps
 
-ROOT = Path(__file__).resolve().parent.parent
-PACKAGE = ROOT / "procsim"
-SOURCES = sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.pxd")])
-
-# What each part may import, besides itself and `errors`. "procsim" is the public API.
-CORE = {"stats", "inputs", "diagnostics", "kernel", "resources"}
-HELD = {"simulation", "catalog", "camera", "snapshots", "arrivals", "blocking"}
-BUILT_ON_TOP = {"experiments", "testing", "views", "plots", "blocks"}
-PUBLIC = {"procsim", "blocking", "plots", "blocks", "testing", "models"}
-MAY_IMPORT = {
-    "errors": set(),
-    "_loading": set(),
-    "stats": set(),
-    "inputs": set(),
-    "diagnostics": set(),
-    "kernel": {"stats", "diagnostics", "_loading"},
-    "resources": CORE,
-    **dict.fromkeys(HELD, CORE | HELD),
-    **dict.fromkeys(BUILT_ON_TOP, CORE | HELD | BUILT_ON_TOP | {"procsim"}),
-    "models": PUBLIC,
-    "cli": PUBLIC,
-    "__main__": {"cli"},
-    "__init__": CORE | HELD | BUILT_ON_TOP | {"_loading"},
-}
-DISPLAY_METHOD = re.compile(r"_repr_\w+_|_ipython_display_|plot\w*|explain|stages|series")
+PACKAGE = Path(__file__).resolve().parent.parent / "procsim"
+PUBLIC_MODULES = {"blocking", "blocks", "models", "plots", "testing"}
+CORE = ["diagnostics", "inputs", "kernel", "recording", "resources", "simulation", "stats"]
 
 
-def imports_in(source, package):
-    """Each dotted name imported, at any depth, with the function that imports it or None."""
+def nodes_in(*parts):
+    files = [file for part in parts for file in (PACKAGE / part).rglob("*.py")]
+    assert files
+    return [node for file in files for node in ast.walk(ast.parse(file.read_bytes()))]
 
-    def visit(node, function):
+
+def imported_by(part):
+    for node in nodes_in(part):
         if isinstance(node, ast.Import):
-            yield from ((alias.name, function) for alias in node.names)
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from ((f"{module}.{alias.name}", function) for alias in node.names)
-        for child in ast.iter_child_nodes(node):
-            yield from visit(child, node if isinstance(node, ast.FunctionDef) else function)
-
-    return visit(ast.parse(source), None)
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-def cimports_as_python(declarations):
-    statement = r"^ *((?:from +\S+ +)?cimport +(?:\([^)]*\)|.*))"
-    found = re.findall(statement, declarations, re.MULTILINE)
-    return "\n".join(re.sub(r"\bcimport\b", "import", line) for line in found)
+def private_names_defined_in(*parts):
+    names = set()
+    for node in nodes_in(*parts):
+        if isinstance(getattr(node, "ctx", None), ast.Store):
+            names.add(getattr(node, "attr", None) or getattr(node, "id", ""))
+        elif isinstance(node, ast.FunctionDef):
+            names.add(node.name)
+    return {name for name in names if re.fullmatch(r"_[a-z]\w*[^_]", name)}
 
 
-def breaches(file, source):
-    """The names that `file`, a path within the package, imports and may not."""
-    path = Path(file)
-    own = path.parts[0].partition(".")[0]
-    if path.suffix == ".pxd":
-        source = cimports_as_python(source)
-    found, displays = [], set()
-    for name, function in imports_in(source, ".".join(["procsim", *path.parent.parts])):
-        top, *rest = name.split(".")
-        if top != "procsim":
-            continue
-        part = rest[0] if rest and rest[0] in MAY_IMPORT else "procsim"
-        if part == "procsim" and rest and rest[0] not in [*ps.__all__, "__version__"]:
-            found.append(name)
-        elif part in MAY_IMPORT[own] | {own, "errors"}:
-            if own in ("cli", "models") and any(word.startswith("_") for word in rest[1:]):
-                found.append(name)
-        elif part == "views" and function and DISPLAY_METHOD.fullmatch(function.name):
-            if function in displays:
-                found.append(name)
-            displays.add(function)
-        else:
-            found.append(name)
-    return found
+@pytest.mark.parametrize("part", ["models", "cli"])
+def test_the_ready_models_and_the_command_import_only_the_public_api(part):
+    used = {name.split(".")[1] for name in imported_by(part) if name.startswith("procsim.")}
+    assert used - {part, "errors", "__version__", *ps.__all__, *PUBLIC_MODULES} == set()
+
+
+@pytest.mark.parametrize("part", ["experiments", "testing", "views", "models", "cli"])
+def test_what_is_built_on_the_core_uses_none_of_its_private_names(part):
+    used = {
+        node.attr
+        for node in nodes_in(part)
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) != "self"
+    }
+    assert used & private_names_defined_in(*CORE) - private_names_defined_in(part) == set()
+
+
+def test_declarations_take_in_nothing_from_above():
+    order = ["stats", "inputs", "diagnostics", "recording", "kernel", "resources", "simulation"]
+    for level, part in enumerate(order):
+        for file in (PACKAGE / part).glob("*.pxd"):
+            assert set(re.findall(r"procsim\.(\w+)", file.read_text())) <= {*order[: level + 1]}
 
 
 def python(code, **environment):
@@ -98,53 +75,6 @@ def python(code, **environment):
     )
     assert (done.returncode, done.stderr) == (0, "")
     return done.stdout
-
-
-def test_every_part_has_its_place_in_the_table():
-    parts = {path.relative_to(PACKAGE).parts[0].partition(".")[0] for path in SOURCES}
-    assert parts - set(MAY_IMPORT) == set()
-
-
-def test_each_part_imports_only_what_the_table_allows():
-    files = {path.relative_to(PACKAGE): path.read_text("utf-8") for path in SOURCES}
-    assert {file: found for file in files if (found := breaches(file, files[file]))} == {}
-
-
-@pytest.mark.parametrize(
-    ("file", "source"),
-    [
-        ("stats/a.py", "import procsim.kernel.heap"),
-        ("stats/a.py", "from procsim import kernel"),
-        ("stats/a.py", "from ..inputs import streams"),
-        ("kernel/a.py", "import procsim as ps"),
-        ("kernel/a.py", "def f():\n from procsim.resources.resource import Resource"),
-        ("kernel/a.py", "if TYPE_CHECKING:\n from procsim.inputs import Stream"),
-        ("kernel/a.pxd", "from procsim.resources.resource cimport (\n Resource,\n)\ncdef int n"),
-        ("kernel/a.pxd", "cimport procsim.arrivals"),
-        ("resources/a.py", "from procsim.simulation.catalog import Catalog"),
-        ("stats/a.py", "from procsim.views import table"),
-        ("stats/a.py", "def mean(self):\n from procsim.views import table"),
-        ("stats/a.py", "def _repr_html_(self):\n from procsim.views import table, chart"),
-        ("models/a.py", "from procsim.kernel.waits import wait_for"),
-        ("models/a.py", "from procsim.blocking import _perform"),
-        ("cli.py", "from procsim import _loading"),
-    ],
-)
-def test_a_breach_is_noticed(file, source):
-    assert len(breaches(file, source)) == 1
-
-
-@pytest.mark.parametrize(
-    ("file", "source"),
-    [
-        ("stats/a.py", "from procsim.errors import InputError"),
-        ("stats/a.py", "def _repr_html_(self):\n from procsim.views import table"),
-        ("models/a.py", "from procsim import capture\nfrom procsim.blocking import wait_for"),
-        ("views/a.py", "import procsim as ps\nfrom procsim.stats.text import number"),
-    ],
-)
-def test_what_the_table_allows_is_no_breach(file, source):
-    assert breaches(file, source) == []
 
 
 def test_importing_procsim_loads_no_heavy_library():

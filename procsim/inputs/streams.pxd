@@ -7,7 +7,6 @@ cdef class Stream:
     cdef readonly object name
     cdef readonly object what
     cdef readonly bint is_trace
-    cdef void *_entry
     cdef object _supply, _owner, _array
     cdef list _block, _running
     cdef double *_floats
@@ -19,6 +18,3 @@ cdef class Stream:
     cdef bint _has_duration(self) except -1
     cdef bint _fetch(self) except -1
     cdef object _refill(self)
-
-
-cdef object _draw(Stream stream)

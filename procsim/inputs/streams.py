@@ -42,7 +42,6 @@ class Stream:
         self._ended = False
         self._owner: Any = None
         self._running: list[object] = [None]  # empty while it has an owner that is not running
-        native.make_direct(self, _draw)
 
     def _belong(self, owner: Any) -> None:
         self._owner, self._running = owner, owner.running
@@ -134,7 +133,3 @@ class Stream:
 
     def __repr__(self) -> str:
         return f"<Stream {self.name!r} of {_brief.repr(self.what)}, {self.drawn} drawn>"
-
-
-def _draw(stream: Stream) -> Any:
-    return stream.draw()

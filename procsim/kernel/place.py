@@ -65,7 +65,6 @@ class Place(HasWaiters):
         return waiter
 
     def _next_to_serve(self) -> Waiter | None:
-        waiter: Waiter | None
         for queue in self._queues:
             if queue.size and (waiter := queue.first_to_go()) is not None:
                 return waiter

@@ -76,14 +76,14 @@ class WaitQueue(Headcount):
             return self._heap.top
         return first
 
-    def first_to_go(self) -> Any:
+    def first_to_go(self) -> Waiter | None:
         """The first who can go and is not held up, of a queue that is not empty."""
         waiter: Waiter = self.first()
         if not waiter.choosy:
             return waiter if waiter.can_go() else None
         for waiter in self:
             if waiter.can_go():
-                return waiter
+                return waiter  # type: ignore[no-any-return]
             if not waiter.choosy:
                 break
         return None

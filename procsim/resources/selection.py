@@ -26,14 +26,13 @@ def blocker(grant: Grant) -> Grant | None:
     if resource._overtake or spare >= resource._largest_request:
         return None
     passes_equals = resource._discipline == "lifo" and not grant.queued
-    other: Grant
     for other in resource._queue:
         if other is grant or other._key > grant._key:
             break
         if passes_equals and other._key == grant._key and not other._displaced:
             break
         if other.units > spare:
-            return other
+            return other  # type: ignore[no-any-return]
     return None
 
 

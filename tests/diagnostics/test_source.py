@@ -264,6 +264,13 @@ def test_notebook_cells_are_read_with_their_magics_and_awaits(tmp_path, monkeypa
     assert "wait_until(stock.below(3) or ...) waits for only one" in shown
 
 
+def test_a_notebook_cell_is_read_in_a_worker_too(tmp_path, monkeypatch):
+    pytest.importorskip("IPython")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    study = "ps.replicate(lambda sim: sim.start(patient), 2, seed=1, workers=2)"
+    assert ":8 does nothing" in python("-c", NOTEBOOK, "%xmode Minimal\n" + FORGETFUL, study)
+
+
 @pytest.mark.skipif(sys.version_info < (3, 13), reason="Python keeps no such source")
 def test_a_command_and_what_is_typed_at_the_prompt_are_read():
     text = FORGETFUL + "\nps.Simulation().start(patient)\n"
