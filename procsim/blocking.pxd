@@ -12,3 +12,7 @@ cdef Runs RUNS
 
 @cython.locals(scheduler=Scheduler, process=PlainProcess)
 cdef _perform(Request request)
+
+
+@cython.locals(process=PlainProcess)
+cdef PlainProcess _caller_in(Scheduler scheduler)

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from procsim.inputs.timebase import Time
     from procsim.kernel.place import Place
     from procsim.kernel.process import Process
+    from procsim.kernel.scheduler import Scheduler
     from procsim.resources.buffer import Buffer
     from procsim.resources.capture import OnPreempt
     from procsim.resources.grant import Grant
@@ -63,16 +64,29 @@ def perform(request: Request) -> Any:
 
 
 def _perform(request: Request) -> Any:
-    scheduler: Any = RUNS.at_work()
+    # With one thread the latest is the right one, and it is quicker to read than the thread's.
+    process = _caller_in(RUNS.latest)
+    if process is None:
+        process = _caller_in(RUNS.at_work())
+    if process is not None:
+        return process._block(request)
+    scheduler = RUNS.at_work()
     if scheduler is None:
         raise advice.cannot_block(request.discard(), False, False)
-    if type(scheduler.current) is PlainProcess and not scheduler.in_predicate:
-        process = scheduler.current
-        if process._is_calling():
-            return process._block(request)
     raise advice.cannot_block(
         request.discard(), scheduler.current is not None, scheduler.in_predicate
     )
+
+
+def _caller_in(scheduler: Scheduler | None) -> Any:
+    """A scheduler's running process, if that is the plain function that is calling."""
+    if scheduler is None or scheduler.in_predicate:
+        return None
+    current = scheduler.current  # read once, since it may be running on another thread
+    if type(current) is not PlainProcess:
+        return None
+    process = current
+    return process if process._is_calling() else None
 
 
 def wait_for(duration: Duration, *, priority: float = 0) -> None:

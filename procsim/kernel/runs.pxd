@@ -3,7 +3,7 @@ cimport cython
 
 @cython.final
 cdef class Runs:
-    cdef object _thread, _count_at_first_run
+    cdef object _thread, latest, _count_at_first_run
     cdef Py_ssize_t count
     cdef readonly dict faults
 

@@ -23,6 +23,7 @@ class Runs:
 
     def __init__(self) -> None:
         self._thread = threading.local()
+        self.latest: Scheduler | None = None  # the last to be put to work, on any thread
         self.count = 1  # moves on whenever a run begins or ends
         self._count_at_first_run: WeakKeyDictionary[Scheduler, int] = WeakKeyDictionary()
         self.faults: dict[Scheduler, BaseException] = {}
@@ -34,6 +35,7 @@ class Runs:
     def put_to_work(self, scheduler: Scheduler | None) -> Scheduler | None:
         """Make a scheduler this thread's, and return the one that was."""
         outer, self._thread.scheduler = self.at_work(), scheduler
+        self.latest = scheduler
         return outer
 
     def begin(self, scheduler: Scheduler) -> Scheduler | None:
