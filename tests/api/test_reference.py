@@ -51,7 +51,8 @@ def test_every_note_is_about_something_public():
 
 
 def test_the_docs_import_only_public_names():
-    statements = re.findall(r"(?m)^ *(from procsim\S* import .*)", "\n".join(PAGES.values()))
+    for_users = [text for page, text in PAGES.items() if page.name != "architecture.md"]
+    statements = re.findall(r"(?m)^ *(from procsim\S* import .*)", "\n".join(for_users))
     imported = {
         f"{node.module}.{alias.name}".removeprefix("procsim.")
         for node in ast.parse("\n".join(statements)).body
