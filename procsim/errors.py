@@ -66,6 +66,17 @@ class UnknownName(InputError, KeyError):
             hint = "There are none."
         return cls(f"no {kind} is named {name!r}. {hint}")
 
+    @staticmethod
+    def hint(name: str, known: Iterable[str]) -> str:
+        """A sentence with up to three of the `known` names nearest to `name`, or else them all."""
+        names = list(known)
+        folded = [each.casefold() for each in names]
+        close = dict.fromkeys(difflib.get_close_matches(name.casefold(), folded))
+        if nearest := [each for key in close for each in names if each.casefold() == key]:
+            return f"Did you mean {' or '.join(map(repr, nearest))}?"
+        listed = ", ".join(map(repr, names[:20])) + (", ..." if len(names) > 20 else ".")
+        return f"There are: {listed}" if names else "There are none."
+
 
 class Deadlock(SimulationError):
     """Processes wait for each other in a cycle, and nothing else can happen."""
