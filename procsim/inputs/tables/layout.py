@@ -24,9 +24,16 @@ _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
 
 
 def find_columns(
-    rows: list[list[Any]], source: str, header: bool | int | None, spaced: bool
+    rows: list[list[Any]],
+    source: str,
+    header: bool | int | None,
+    spaced: bool,
+    settings: bool = False,
 ) -> list[tuple[Place, Sequence[Any], str]]:
-    """Each column's place, cells and entry in a row of units. If `spaced`, no cell is empty."""
+    """Each column's place, cells and entry in a row of units. If `spaced`, no cell is empty.
+
+    A table of `settings` has no row of units, and "average" or "mean" may be the name of a row.
+    """
     numbers = [n for n, row in enumerate(rows, 1) if row and not _is_blank(row)]
     if not numbers:
         raise InputError(f"{source} is empty.")
@@ -35,7 +42,7 @@ def find_columns(
         named, start = _find_header(head, header)
     elif header in numbers:
         below = head.get(header + 1, [])
-        has_units = _is_units(below) and any(map(_is_of_time, below))
+        has_units = not settings and _is_units(below) and any(map(_is_of_time, below))
         named, start = header, header + 1 + (has_units and _has_value(head.get(header + 2, [])))
     else:
         raise InputError(f"header={header!r}, but {source} has no such row. Rows count from 1.")
@@ -45,7 +52,7 @@ def find_columns(
     numbers = [
         n for n in numbers if n >= start and (row := rows[n - 1]) != repeat and not _is_comment(row)
     ]
-    if len(numbers) > 1 and _is_total(_trimmed(rows[numbers[-1] - 1]), rows[numbers[-2] - 1]):
+    if len(numbers) > 1 and _is_total(rows[numbers[-1] - 1], rows[numbers[-2] - 1], settings):
         warnings.warn(
             f"{source}, row {numbers.pop()} sums up the others, and is left out.",
             SimulationWarning,
@@ -113,8 +120,11 @@ def _is_of_time(cell: Any) -> bool:
     return bool(unit_spelled(cell)) or "mm:" in str(cell) or ":mm" in str(cell)
 
 
-def _is_total(row: list[Any], above: list[Any]) -> bool:
-    return bool(_TOTAL(str(next(filter(None, row), "")))) and _has_value(above)
+def _is_total(row: list[Any], above: list[Any], settings: bool) -> bool:
+    word = str(next(filter(None, _trimmed(row)), ""))
+    if settings and word.lower() in ("average", "mean"):
+        return False
+    return bool(_TOTAL(word)) and _has_value(above)
 
 
 def _find_header(head: dict[int, list[Any]], wanted: bool | None) -> tuple[int | None, int]:

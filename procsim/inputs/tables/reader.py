@@ -43,12 +43,12 @@ def read_table(
     >>> read_table("log.csv")["service"]
     [4.5, 1.25]
     """
-    _check_options(header, delimiter, decimal, dayfirst, types)
+    check_options(header, delimiter, decimal, dayfirst, types)
     limit = int(min(real(max_bytes, "max_bytes", finite=False), 2**62))
-    data = _load(path, limit)
+    data = load(path, limit)
     source = Path(path).name
     with _collector_paused():
-        rows, delimiter = _rows(data, source, delimiter, decimal, encoding, sheet, limit)
+        rows, delimiter = split_rows(data, source, delimiter, decimal, encoding, sheet, limit)
         found = layout.find_columns(rows, source, header, spaced=delimiter == " ")
         del data, rows
         names = Header([place.label for place, *_ in found])
@@ -61,7 +61,7 @@ def read_table(
         return Table._of(cells.to_columns(drafts, decimal, dayfirst, delimiter != ";"))
 
 
-def _rows(
+def split_rows(
     data: bytes,
     source: str,
     delimiter: str | None,
@@ -77,7 +77,7 @@ def _rows(
     return dialect.split(decoding.decode(data, source, encoding), source, delimiter, decimal)
 
 
-def _check_options(header: Any, delimiter: Any, decimal: Any, dayfirst: Any, types: Any) -> None:
+def check_options(header: Any, delimiter: Any, decimal: Any, dayfirst: Any, types: Any) -> None:
     if not (header is None or isinstance(header, int)):
         raise InputError(f"header= takes True, False or the header's row, not {header!r}.")
     if delimiter is not None and (
@@ -94,7 +94,7 @@ def _check_options(header: Any, delimiter: Any, decimal: Any, dayfirst: Any, typ
         raise InputError(f"types= takes {{column: one of {cells.TYPES}}}, not {types!r}.")
 
 
-def _load(path: str | os.PathLike[str], limit: int) -> bytes:
+def load(path: str | os.PathLike[str], limit: int) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise InputError(
             f"read_table takes a file's path, not {reprlib.repr(path)}. "

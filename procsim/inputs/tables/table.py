@@ -223,6 +223,11 @@ def cells_of(table: Table) -> list[Any]:
     return [column.values for column in table._columns]
 
 
+def columns_of(table: Table) -> list[Column]:
+    """The columns, which know where their cells came from."""
+    return list(table._columns)
+
+
 def is_frame(value: object) -> bool:
     """Told by its attributes, so that pandas need not be there."""
     return hasattr(value, "columns") and hasattr(value, "dtypes") and not isinstance(value, type)
