@@ -11,7 +11,7 @@ from procsim.errors import InputError, UnknownName
 from procsim.experiments.estimate import Estimate, as_confidence
 from procsim.experiments.replication import warn
 from procsim.experiments.results import Results, with_all_labels
-from procsim.experiments.tables import describe, headline
+from procsim.experiments.tables import headline, labels_apart
 from procsim.stats.export import Exportable
 from procsim.stats.text import Shown, columns
 
@@ -99,12 +99,9 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
 
     @property
     def labels(self) -> tuple[str, str]:
-        """What to call the two scenarios: the parameters in which they differ."""
-        a, b = (
-            describe({k: v for k, v in x.items() if k not in y or repr(y[k]) != repr(v)})
-            for x, y in ((self.a.params, self.b.params), (self.b.params, self.a.params))
-        )
-        return a or "a", b or "b"
+        """What to call the two scenarios: their names, or the parameters in which they differ."""
+        a, b = labels_apart([self.a, self.b])
+        return ("a", "b") if a == b else (a, b)
 
     def verdict(self, name: str) -> str:
         """Whether `b` is "lower" or "higher" than `a`, the "same" in every pair, or "unclear"."""
@@ -126,10 +123,14 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
         return f"Going from {before} to {after} {effect[verdict]}."
 
     def _rows(self) -> list[dict[str, Any]]:
-        return [
+        rows = [
             {"statistic": name, "a": self.a[name].mean, "b": self.b[name].mean, **change.to_dict()}
             for name, change in self.items()
         ]
+        if not (self.a.name or self.b.name):
+            return rows
+        against, scenario = self.labels
+        return [{"scenario": scenario, "against": against, **row} for row in rows]
 
     def _document(self) -> dict[str, Any]:
         return {

@@ -15,7 +15,7 @@ import attrs
 
 from procsim.diagnostics import blame
 from procsim.errors import SimulationError
-from procsim.experiments.plan import Params, Plan, name_of
+from procsim.experiments.plan import Params, Plan, name_of, scenario_name
 
 
 class WorkerTraceback(Exception):
@@ -31,7 +31,8 @@ def explain(error: BaseException, plan: Plan, params: Params, number: int) -> No
 def which(plan: Plan, params: Params, number: int) -> str:
     """A replication as `replication 3 of seed 1, with tellers=2`."""
     given = f", with {', '.join(_arguments(params))}" if params else ""
-    return f"replication {number} of seed {plan.seed}{given}"
+    scenario = f" in scenario {name!r}" if (name := scenario_name(params)) else ""
+    return f"replication {number} of seed {plan.seed}{scenario}{given}"
 
 
 def rerun(plan: Plan, params: Params, number: int) -> str:

@@ -12,7 +12,7 @@ import threading
 import warnings
 from array import array
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -35,6 +35,23 @@ OPTIONS = {
     for name, parameter in inspect.signature(Simulation).parameters.items()
     if name not in _SET_BY_THE_STUDY
 }
+
+
+class Scenario(dict[str, Any]):
+    """All the parameters of one scenario, which remember its `name` and those that it `varied`.
+
+    The name is for people. A checkpoint goes by the parameters, so renaming loses no replication.
+    """
+
+    def __init__(self, fixed: Params, varied: Params, name: str | None = None) -> None:
+        super().__init__({**fixed, **varied})
+        self.varied = dict(varied)
+        self.name = name
+
+
+def scenario_name(params: Params) -> str | None:
+    """The name of the scenario that has these parameters, if it was given one."""
+    return params.name if isinstance(params, Scenario) else None
 
 
 class Outcome(NamedTuple):
@@ -131,6 +148,30 @@ def name_of(model: Any) -> str:
     """What the modeller calls a model, or "model" if it has no name that could be typed."""
     name = str(getattr(model, "__name__", ""))
     return name if name.isidentifier() else "model"
+
+
+def parameters_of(model: Any) -> dict[str, inspect.Parameter]:
+    """A model's own parameters by name, as far as its signature tells."""
+    return {
+        each.name: each
+        for each in _signature(model)[1:]
+        if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+    }
+
+
+def takes_any_name(model: Any) -> bool:
+    """Whether a model may have parameters that its signature does not list."""
+    taken = _signature(model)
+    return not taken or any(each.kind is each.VAR_KEYWORD for each in taken)
+
+
+def _signature(model: Any) -> list[inspect.Parameter]:
+    # An annotation may name what is imported only for the type checker, and compiled functions
+    # may not tell at all.
+    for evaluate in (True, False):
+        with suppress(Exception):
+            return list(inspect.signature(model, eval_str=evaluate).parameters.values())
+    return []
 
 
 def check_model(model: Any) -> None:

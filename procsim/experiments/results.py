@@ -73,6 +73,8 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
     unit: str | None = None
     until: float | str | None = None
     warmup: float = 0.0
+    name: str | None = attrs.field(default=None, kw_only=True)
+    varied: Mapping[str, Any] | None = attrs.field(default=None, kw_only=True)  # in a sweep
 
     def __getitem__(self, name: str) -> Estimate:
         if name not in self._columns:
@@ -111,10 +113,12 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
         return pd.DataFrame({name: list(values) for name, values in self._columns.items()}, index)
 
     def _rows(self) -> list[dict[str, Any]]:
-        return tagged(self.params, ({"statistic": name, **e} for name, e in self.to_dict().items()))
+        rows = ({"statistic": name, **e} for name, e in self.to_dict().items())
+        return tagged(self.params, rows, self.name)
 
     def _document(self) -> dict[str, Any]:
         return {
+            **({"scenario": self.name} if self.name else {}),
             "seed": self.seed,
             "replications": self.n,
             "confidence": self.confidence,
@@ -147,6 +151,7 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
 
     def _parts(self) -> list[str]:
         names = headline(self)
-        heading = self._heading() + (f"\n{describe(self.params)}" if self.params else "")
+        scenario = ": ".join(filter(None, [self.name, describe(self.params)]))
+        heading = f"{self._heading()}\n{scenario}".rstrip()
         table = estimates_table({name: self[name] for name in names})
         return [heading, table, "\n".join(self._remarks(names))]

@@ -71,7 +71,7 @@ class Study:
         """The figures of each job, given as its parameters and its replication's number."""
         for params, _ in jobs:
             if id(params) not in self._checked:
-                plan.check_params(self._plan.model, params)
+                self._check(params)
                 self._checked[id(params)] = params
         figures: dict[int, Figures] = {}
         checkpoint = self._checkpoint
@@ -85,7 +85,7 @@ class Study:
                 params, number = to_run[index]
                 checkpoint.keep(params, number, outcome)
             accept(places[index], outcome)
-            self._bar.advance()
+            self._bar.advance(scenario=plan.scenario_name(to_run[index][0]))
 
         if checkpoint is not None:
             for place, job in enumerate(jobs):
@@ -101,6 +101,14 @@ class Study:
         else:
             self._run_here(to_run, finished)
         return [figures[place] for place in range(len(jobs))]
+
+    def _check(self, params: Params) -> None:
+        try:
+            plan.check_params(self._plan.model, params)
+        except InputError as error:
+            if name := plan.scenario_name(params):
+                error.where = f"scenario {name!r}"
+            raise
 
     def _run_here(self, jobs: Sequence[Job], finished: Callable[[int, Outcome], None]) -> None:
         with plan.listening():
@@ -152,15 +160,18 @@ class _Bar:
         self._total += more + done
         self.advance(done)
 
-    def advance(self, count: int = 1) -> None:
+    def advance(self, count: int = 1, scenario: str | None = None) -> None:
         self._done += count
         if self._shown is not None:
             self._shown.total = self._total
+            self._shown.set_description_str(scenario, refresh=False)
             self._shown.update(count)
         elif time.monotonic() >= self._due:
             from tqdm.auto import tqdm
 
-            self._shown = tqdm(total=self._total, initial=self._done, unit="run", file=sys.stderr)
+            self._shown = tqdm(
+                desc=scenario, total=self._total, initial=self._done, unit="run", file=sys.stderr
+            )
 
     def close(self) -> None:
         if self._shown is not None:

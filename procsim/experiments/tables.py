@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from procsim.experiments.estimate import Estimate
 from procsim.stats.text import brief, columns, number
+
+if TYPE_CHECKING:
+    from procsim.experiments.results import Results
 
 # The endings of the names that a printed table leaves out, to stay readable.
 _DETAIL = (".std", ".min", ".count", ".total", ".in_use.mean", ".in_system.max", ".p50", ".p95")
@@ -37,6 +40,38 @@ def describe(params: Mapping[str, Any]) -> str:
     return ", ".join(f"{name}={brief(value)}" for name, value in params.items())
 
 
-def tagged(params: Mapping[str, Any], rows: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Rows with parameters in front. One that shares a column's name becomes `param.<name>`."""
-    return [{f"param.{k}" if k in row else k: v for k, v in params.items()} | row for row in rows]
+def label(name: str | None, varied: Mapping[str, Any]) -> str:
+    """What a scenario is called: its name, or else the parameters that it sets."""
+    return name or describe(varied) or "as given"
+
+
+def labels_apart(scenarios: Sequence[Results]) -> list[str]:
+    """What to call results that stand side by side: their names, or how their parameters differ.
+
+    Results that differ in neither get the same label.
+    """
+    names = [each.name for each in scenarios]
+    shown = [{key: repr(value) for key, value in each.params.items()} for each in scenarios]
+    differ = {key for one in shown for key in one if any(o.get(key) != one[key] for o in shown)}
+    labels = []
+    for each in scenarios:
+        own = {key: value for key, value in each.params.items() if key in differ}
+        if each.name and own and names.count(each.name) > 1:
+            labels.append(f"{each.name} ({describe(own)})")
+        else:
+            labels.append(label(each.name, own or each.varied or {}))
+    return labels
+
+
+def tagged(
+    params: Mapping[str, Any], rows: Iterable[dict[str, Any]], name: str | None = None
+) -> list[dict[str, Any]]:
+    """Rows with the scenario's name, if any, and its parameters in front.
+
+    A parameter that shares a column's name becomes `param.<name>`.
+    """
+    front = {} if name is None else {"scenario": name}
+    return [
+        front | {f"param.{k}" if k in row or k in front else k: v for k, v in params.items()} | row
+        for row in rows
+    ]
