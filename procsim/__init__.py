@@ -32,6 +32,7 @@ from procsim.experiments.comparison import Comparison, compare
 from procsim.experiments.estimate import Estimate
 from procsim.experiments.replication import replicate
 from procsim.experiments.results import Results
+from procsim.experiments.scenario_table import read_scenarios
 from procsim.experiments.selection import Selection, select_best
 from procsim.experiments.steady import SteadyState, steady_state
 from procsim.experiments.sweeps import Sweep, sweep
@@ -172,6 +173,7 @@ __all__ = [
     "get",
     "plots",
     "put",
+    "read_scenarios",
     "read_table",
     "replicate",
     "save_page",

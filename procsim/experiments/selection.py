@@ -17,11 +17,13 @@ import numpy as np
 
 from procsim.errors import InputError, UnknownName
 from procsim.experiments.estimate import as_confidence
+from procsim.experiments.plan import Scenario
 from procsim.experiments.replication import Model, as_params, warn
 from procsim.experiments.results import Results, if_absent, with_all_labels
+from procsim.experiments.scenarios import Scenarios, as_scenarios
 from procsim.experiments.study import Study
-from procsim.experiments.sweeps import Scenarios, as_scenarios
-from procsim.experiments.tables import describe, tagged
+from procsim.experiments.sweeps import defaults_of, filled_in, results_of
+from procsim.experiments.tables import label, tagged
 from procsim.inputs.checks import as_count, as_finite
 from procsim.stats.export import Exportable
 from procsim.stats.text import Shown, columns, number
@@ -64,8 +66,8 @@ def select_best(
     if "antithetic" in options:
         raise InputError("select_best takes replications one at a time, so not antithetic pairs.")
     params, confidence = as_params(params), as_confidence(confidence)
-    scenarios = as_scenarios(scenarios, params)
-    if len(scenarios) < 2:
+    settings = as_scenarios(model, scenarios, params)
+    if len(settings) < 2:
         raise InputError("select_best needs at least two scenarios to choose from.")
     first_stage = as_count(first_stage, "first_stage", 2)
     limit = as_count(limit, "limit", first_stage)
@@ -79,11 +81,11 @@ def select_best(
         options=options,
         fixed=params,
     ) as study:
-        race = _Race(study, [params | each for each in scenarios], name, -1 if minimize else 1)
+        race = _Race(study, settings, name, -1 if minimize else 1)
         winner, settled = race.run(delta, confidence, first_stage, limit)
     results = with_all_labels(
         [
-            Results(runs[:count], count, study.seed, setting, confidence, **study.span)
+            results_of(setting, runs[:count], study, confidence)
             for runs, count, setting in zip(race.runs, race.counts, race.settings, strict=True)
         ]
     )
@@ -92,15 +94,15 @@ def select_best(
             f"no scenario had won after {limit} replications, so the leader comes with no "
             "guarantee. Raise limit or indifference."
         )
-    return Selection(
-        tuple(scenarios), results, winner, name, bool(minimize), delta, confidence, settled
-    )
+    varied = tuple(setting.varied for setting in settings)
+    terms = name, bool(minimize), delta, confidence, settled
+    return Selection(varied, results, winner, *terms, defaults_of(model))
 
 
 class _Race:
     """The procedure, for the greatest mean of `sign` times a statistic."""
 
-    def __init__(self, study: Study, settings: list[dict[str, Any]], name: str, sign: int) -> None:
+    def __init__(self, study: Study, settings: list[Scenario], name: str, sign: int) -> None:
         self.settings = settings
         self.runs: list[list[Mapping[str, float]]] = [[] for _ in settings]
         self.counts = [0] * len(settings)
@@ -145,9 +147,10 @@ class _Race:
                 return 0.0
             raise UnknownName.among("statistic", self._name, run)
         if not np.isfinite(value := run[self._name]):
+            setting = self.settings[scenario]
             raise InputError(
                 f"{self._name} is {value} in replication {replication} of "
-                f"{describe(self.settings[scenario])}, so the scenarios cannot be ranked by it. "
+                f"{label(setting.name, setting.varied)}, so the scenarios cannot be ranked by it. "
                 "Rank by an output that always has a value."
             )
         return self._sign * value
@@ -168,28 +171,48 @@ class Selection(Exportable, Shown):
     indifference: float
     confidence: float
     guaranteed: bool
+    _defaults: Mapping[str, Any] = attrs.field(factory=dict, eq=False)
 
     @property
     def best(self) -> dict[str, Any]:
         """The parameters of the chosen scenario."""
         return self.scenarios[self.index]
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """What each scenario is called: its name, or else its parameters, or "as given" if none."""
+        return tuple(map(label, (each.name for each in self.results), self.scenarios))
+
+    @property
+    def name(self) -> str:
+        """What the chosen scenario is called.
+
+        >>> from procsim.models.bank import bank
+        >>> plans = {"base": {}, "more": {"tellers": 4}}
+        >>> ps.select_best(bank, plans, minimize="teller.wait.mean", indifference=1, seed=1).name
+        'more'
+        """
+        return self.names[self.index]
+
     def _rows(self) -> list[dict[str, Any]]:
-        rows = []
+        rows, wholes = [], filled_in(self.results, self._defaults)
         for k, results in enumerate(self.results):
             row = {"mean": results[self.statistic].mean, "n": results.n, "best": k == self.index}
-            rows += tagged(self.scenarios[k], [{"statistic": self.statistic, **row}])
+            params = wholes[k] if results.name else self.scenarios[k]
+            rows += tagged(params, [{"statistic": self.statistic, **row}], results.name)
         return rows
 
     def _document(self) -> dict[str, Any]:
         terms = ("best", "statistic", "minimize", "indifference", "confidence", "guaranteed")
         document = {name: getattr(self, name) for name in terms}
+        if self.results[self.index].name:
+            document["name"] = self.name
         return {"seed": self.results[0].seed, **document, "scenarios": self._rows()}
 
     def _parts(self) -> list[str]:
         rows = [
-            [describe(scenario), number(results[self.statistic].mean), str(results.n)]
-            for scenario, results in zip(self.scenarios, self.results, strict=True)
+            [name, number(results[self.statistic].mean), str(results.n)]
+            for name, results in zip(self.names, self.results, strict=True)
         ]
         promise = (
             f"If one scenario leads by {self.indifference:g} or more, the chance that this is it "
@@ -199,5 +222,5 @@ class Selection(Exportable, Shown):
         )
         extreme = "least" if self.minimize else "greatest"
         seed = self.results[0].seed
-        heading = f"{describe(self.best)} has the {extreme} {self.statistic} (seed {seed})."
+        heading = f"{self.name} has the {extreme} {self.statistic} (seed {seed})."
         return [f"{heading}\n{promise}", columns([["scenario", "mean", "replications"], *rows])]

@@ -20,7 +20,7 @@ class Question:
     """What a ready model is run to find out: the scenarios to try, and the statistics to show."""
 
     text: str
-    scenarios: Mapping[str, Sequence[Any]] | Sequence[Mapping[str, Any]]
+    scenarios: Mapping[str, Sequence[Any] | Mapping[str, Any]] | Sequence[Mapping[str, Any]]
     statistics: Sequence[str]
     replications: int
     until: float | None = None
@@ -31,7 +31,8 @@ class Question:
         """The question and a table. For two scenarios, also what the second changes."""
         parts = [self.text, sweep.table(*self.statistics)]
         if len(sweep) == 2:
-            parts.append(ps.compare(*sweep).summary(self.statistics[0]))
+            pair = sweep.results[::-1] if sweep.base is sweep.results[1] else sweep.results
+            parts.append(ps.compare(*pair).summary(sweep.statistics(*self.statistics)[0]))
         if self.postscript is not None:
             parts.append(self.postscript(sweep.seed))
         return "\n\n".join(parts)

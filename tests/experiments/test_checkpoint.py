@@ -417,3 +417,10 @@ def test_a_count_that_a_model_keeps_on_itself_is_no_change(file):
     ps.replicate(model, 2, checkpoint=file)
     ps.replicate(model, 3, checkpoint=file)
     assert model.calls == 3
+
+
+def test_a_checkpoint_of_format_1_continues_as_a_named_scenario(file, ran):
+    shutil.copy(FORMAT_1, file)
+    study = ps.sweep(kiosk, {"base": {}}, 4, until=50, params={"clerks": 1}, checkpoint=file)
+    assert (ran, study["base"].n) == ([3], 4)
+    assert sql(file, "PRAGMA user_version") == [(1,)]

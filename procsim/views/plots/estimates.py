@@ -14,7 +14,7 @@ from procsim.experiments.comparison import Comparison, check_alike
 from procsim.experiments.results import Results
 from procsim.experiments.steady import SteadyState
 from procsim.experiments.sweeps import Sweep
-from procsim.experiments.tables import describe
+from procsim.experiments.tables import label, labels_apart
 from procsim.views.plots import canvas
 from procsim.views.plots.canvas import BLUE, GREY, ORANGE
 
@@ -43,7 +43,7 @@ def intervals(
     'teller.wait.mean (minutes)'
     """
     scenarios = _scenarios(results)
-    rows = [(label, each[statistic]) for label, each in scenarios]
+    rows = [(name, each[statistic]) for name, each in scenarios]
     if unit is None and re.search(r"\.(wait|time)\.(mean|std|min|max|p\d+)$", statistic):
         unit = getattr(scenarios[0][1], "unit", None)
     ax = canvas.axes(ax, height=max(2.2, 1.2 + 0.36 * len(rows)))
@@ -63,7 +63,7 @@ def intervals(
         )
     if isinstance(results, Comparison):
         ax.axvline(0, color=GREY, linewidth=1, linestyle="--", zorder=1)
-    canvas.name_rows(ax, [label for label, _ in rows])
+    canvas.name_rows(ax, [name for name, _ in rows])
     levels = " and ".join(sorted({f"{100 * estimate.confidence:g}%" for _, estimate in rows}))
     title = f"Means with {levels} confidence intervals"
     return canvas.finish(ax, title, canvas.with_unit(statistic, unit), "", "x")
@@ -73,7 +73,7 @@ def _scenarios(given: Any) -> list[tuple[str, Results | Comparison]]:
     if isinstance(given, Comparison):
         return list(zip([*given.labels, "change"], [given.a, given.b, given], strict=True))
     if isinstance(given, Results):
-        return [(describe(given.params) or "as given", given)]
+        return [(label(given.name, given.params if given.varied is None else given.varied), given)]
     several = given.values() if isinstance(given, Mapping) else given
     found = list(several) if isinstance(several, Iterable) else []
     if not found or not all(isinstance(each, Results) for each in found):
@@ -85,12 +85,9 @@ def _scenarios(given: Any) -> list[tuple[str, Results | Comparison]]:
     if isinstance(given, Mapping):
         return list(zip(map(str, given), found, strict=True))
     if isinstance(given, Sweep):
-        varied = list(given.scenarios)
-    else:
-        shown = [{name: repr(value) for name, value in each.params.items()} for each in found]
-        differ = {k for one in shown for k in one if any(o.get(k) != one[k] for o in shown)}
-        varied = [{k: v for k, v in each.params.items() if k in differ} for each in found]
-    labels = [describe(params) or f"scenario {i}" for i, params in enumerate(varied, 1)]
+        return list(zip(given.names, found, strict=True))
+    labels = labels_apart(found)
+    labels = [f"scenario {i}" if labels.count(x) > 1 else x for i, x in enumerate(labels, 1)]
     return list(zip(labels, found, strict=True))
 
 
