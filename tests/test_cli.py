@@ -558,3 +558,47 @@ def test_list_names_each_ready_model_with_its_story(procsim):
     lines = procsim("list").out.splitlines()
     assert [line.split()[0] for line in lines] == models.names()
     assert all(line.endswith("?") for line in lines)
+
+
+# With two tills no one waits, and with a service of 4 they wait 0, 2 and 4.
+PLANS = "name,tills,minutes\nbase,,\nmore,2,\nslow,,4\n"
+
+
+def test_scenarios_come_from_a_file_and_are_set_against_a_base(procsim):
+    Path("plans.csv").write_text(PLANS)
+    line = "run shop.py --scenarios plans.csv --replications 2 --against base"
+    changes = procsim(line).out.partition("change from base")[2]
+    assert re.search(r"till.wait.mean +-1 ± 0 +1 ± 0", changes)
+    rows = csv.DictReader(procsim(f"{line} --csv").out.splitlines())
+    waits = {r["scenario"]: r["change"] for r in rows if r["statistic"] == "till.wait.mean"}
+    assert waits == {"base": "", "more": "-1.0", "slow": "1.0"}
+
+
+def test_a_file_of_scenarios_may_give_what_has_no_default(procsim):
+    write("strict.py", SHOP.replace("tills=1", "tills"))
+    Path("plans.csv").write_text("tills\n1\n2\n")
+    done = procsim("run strict.py --scenarios plans.csv --set minutes=4 --replications 2 --json")
+    waits = [each["statistics"]["till.wait.mean"] for each in json.loads(done.out)["scenarios"]]
+    assert [wait["mean"] for wait in waits] == [2, 0]
+
+
+@pytest.mark.parametrize("base", ["2", "tills=2"])
+def test_a_base_without_a_name_goes_by_its_parameters(procsim, base):
+    done = procsim(f"run shop.py --set tills=1,2,3 --replications 2 --against {base}")
+    assert "change from tills=2" in done.out
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--scenarios plans.csv --against bsae", "Did you mean 'base'"),
+        ("--against base", "Add --scenarios"),
+        ("--scenarios plans.csv --set tills=2", "both by --set and in plans.csv"),
+        ("--scenarios tills.csv --set minutes=2,3", "takes one value"),
+        ("--scenarios nowhere.csv", "cannot be read"),
+    ],
+)
+def test_slips_with_scenarios_are_told(procsim, options, words):
+    Path("plans.csv").write_text(PLANS)
+    Path("tills.csv").write_text("tills\n1\n2\n")
+    assert words in procsim(f"run shop.py {options}").complaint

@@ -98,6 +98,14 @@ def _parser() -> argparse.ArgumentParser:
         help="give a parameter a value, or several to sweep: tellers=2,3,4; may be repeated",
     )
     run.add_argument(
+        "--scenarios",
+        metavar="FILE",
+        help="sweep the rows of a table, which has a column for each parameter and one of names",
+    )
+    run.add_argument(
+        "--against", metavar="NAME", help="also give each scenario's change from this one"
+    )
+    run.add_argument(
         "--input",
         metavar="STREAM=FILE[:COLUMN]",
         action="append",

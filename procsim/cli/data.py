@@ -22,6 +22,12 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--header", action=flag, help="whether the columns have names")
 
 
+def reading_options(options: argparse.Namespace) -> dict[str, Any]:
+    """Those of them that were given."""
+    names = ("decimal", "delimiter", "encoding", "sheet", "dayfirst", "header")
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
 def read_column(source: str, options: argparse.Namespace) -> list[Any]:
     """The values of `FILE` or `FILE:COLUMN`. A column is a name, or a number from 1."""
     file, column = source, ""
@@ -31,9 +37,7 @@ def read_column(source: str, options: argparse.Namespace) -> list[Any]:
             c for c in cuts if len(c[0]) > 1
         ]
         file, column = likely[0] if likely else (source, "")
-    names = ("decimal", "delimiter", "encoding", "sheet", "dayfirst", "header")
-    given = {name: value for name in names if (value := getattr(options, name)) is not None}
-    table = ps.read_table(file, **given)
+    table = ps.read_table(file, **reading_options(options))
     count = len(table.columns)
     if not column:
         if count == 1:

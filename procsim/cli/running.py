@@ -15,7 +15,8 @@ import procsim as ps
 from procsim import models
 from procsim.cli.data import read_inputs
 from procsim.cli.finding import Model, find_model, process_as_model
-from procsim.cli.settings import by_name, read_settings
+from procsim.cli.scenarios import place_of_base, read_experiment
+from procsim.cli.settings import by_name
 from procsim.cli.telling import UsageError
 
 SWEEP_REPLICATIONS = 30
@@ -42,18 +43,17 @@ def run(options: argparse.Namespace) -> None:
 def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
     """The outcome to export, the text to print, and the trace if one was asked for."""
     model = find_model(options.model)
-    values = read_settings(model, options.settings)
-    fixed = {name: choices[0] for name, choices in values.items() if len(choices) == 1}
-    grid: Any = {name: choices for name, choices in values.items() if len(choices) > 1}
+    fixed, grid = read_experiment(model, options)
     count, question = options.replications, None
     terms = {"inputs": read_inputs(options), "unit": options.unit}
     if options.model.isidentifier():
         ready = models.question(options.model)
         options.until = ready.until if options.until is None else options.until
         options.warmup = ready.warmup if options.warmup is None else options.warmup
-        if not (values or count or options.trace or options.html or options.inputs):
+        if not (fixed or grid or count or options.trace or options.html or options.inputs):
             question, grid, count = ready, ready.scenarios, ready.replications
     terms = {name: value for name, value in (terms | {"warmup": options.warmup}).items() if value}
+    base = None if options.against is None else place_of_base(options.against, grid)
     if not grid and count in (None, 1) and not options.checkpoint:
         report, trace = _run_once(by_name(model), fixed, terms, options)
         return report, str(report), trace
@@ -70,9 +70,11 @@ def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
         results = ps.replicate(by_name(model), count or 1, params=fixed, **terms)
         return results, str(results), None
     sweep = ps.sweep(by_name(model), grid, count or SWEEP_REPLICATIONS, params=fixed, **terms)
+    if base is not None:
+        sweep = sweep.against(sweep.results[base])
     if question is not None:
         return sweep, question.answer(sweep), None
-    return sweep, str(ps.compare(*sweep) if len(sweep) == 2 else sweep), None
+    return sweep, str(ps.compare(*sweep) if len(sweep) == 2 and base is None else sweep), None
 
 
 def _run_once(

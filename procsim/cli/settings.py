@@ -8,7 +8,7 @@ import math
 import os
 import re
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from enum import Enum
 from inspect import Parameter
@@ -21,8 +21,13 @@ from procsim.cli.finding import WHAT_A_MODEL_IS, Model, annotation_of
 from procsim.cli.telling import UsageError
 
 
-def read_settings(model: Model, settings: list[str]) -> dict[str, list[object]]:
-    """The values for each parameter in `NAME=VALUE` and `NAME=VALUE,VALUE` settings."""
+def read_settings(
+    model: Model, settings: list[str], elsewhere: Collection[str] = ()
+) -> dict[str, list[object]]:
+    """The values for each parameter in `NAME=VALUE` and `NAME=VALUE,VALUE` settings.
+
+    A parameter that has no default must be among them, unless it is given `elsewhere`.
+    """
     label = getattr(model, "__name__", "the model")
     signature = inspect.signature(model)
     try:
@@ -44,7 +49,8 @@ def read_settings(model: Model, settings: list[str]) -> dict[str, list[object]]:
             raise _unknown_parameter(label, name, named)
         texts = [piece.strip().replace(r"\,", ",") for piece in re.split(r"(?<!\\),", text)]
         values[name] = [_value(name, piece, _types(model, parameter)) for piece in texts]
-    if missing := [n for n, p in named.items() if p.default is p.empty and n not in values]:
+    given = {*values, *elsewhere}
+    if missing := [n for n, p in named.items() if p.default is p.empty and n not in given]:
         additions = " ".join(f"--set {name}=VALUE" for name in missing)
         raise UsageError(f"{label} has no default for {', '.join(missing)}. Add {additions}.")
     return values
