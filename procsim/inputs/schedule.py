@@ -12,6 +12,7 @@ from typing import Any
 import attrs
 
 from procsim.errors import InputError
+from procsim.inputs.even_steps import even_steps
 from procsim.inputs.rate_profile import rate_profile
 from procsim.inputs.tables.column import unit_behind
 from procsim.inputs.timebase import TimeBase
@@ -62,6 +63,25 @@ class Schedule:
         self.__attrs_init__(tuple(pairs), period)
 
     @classmethod
+    def every(
+        cls,
+        step: float | timedelta,
+        values: Iterable[float],
+        start: float | timedelta | date | time = 0,
+        repeat: bool = False,
+    ) -> Schedule:
+        """A schedule in which `values` follow one another from `start`, each for one `step`.
+
+        The last value holds on. With `repeat` they go round instead, before `start` as after it.
+
+        >>> ps.Schedule.every(60, [2, 5, 0], start=480)
+        Schedule({480.0: 2, 540.0: 5, 600.0: 0})
+        >>> ps.Schedule.every(8, [1, 3, 2], start=6, repeat=True)
+        Schedule({6.0: 1, 14.0: 3, 22.0: 2}, period=24.0)
+        """
+        return cls(*even_steps(step, values, start, repeat))
+
+    @classmethod
     def from_arrivals(
         cls,
         times: Iterable[Any],
@@ -99,6 +119,28 @@ class Schedule:
             raise InputError(f'at takes a number of the clock, not {when!r}. Write "at(sim.now)".')
         _, index = self._locate(when)
         return self.steps[index - 1][1] if index or self.period is not None else 0
+
+    def __mul__(self, number: float) -> Schedule:
+        """The same times, with each value multiplied by a number, which may come first."""
+        factor = _factor(number, "multiplied")
+        if factor == 0 and math.isinf(self.peak):
+            raise InputError("this Schedule has an infinite value, and 0 × inf is no number.")
+        return self._with_values(value * factor for _, value in self.steps)
+
+    def __rmul__(self, number: float) -> Schedule:
+        return self * number
+
+    def __truediv__(self, number: float) -> Schedule:
+        """The same times, with each value divided by a number."""
+        if (divisor := _factor(number, "divided")) == 0:
+            raise InputError("a Schedule cannot be divided by 0.")
+        return self._with_values(value / divisor for _, value in self.steps)
+
+    def _with_values(self, values: Iterable[float]) -> Schedule:
+        pairs = zip(self.steps, values, strict=True)
+        schedule = Schedule({when: _mended(value) for (when, _), value in pairs}, self.period)
+        object.__setattr__(schedule, "_per", self._per)
+        return schedule
 
     def changes(self, after: float) -> Iterator[tuple[float, float]]:
         """The `(time, value)` of every change later than `after`."""
@@ -181,3 +223,17 @@ def _value(value: Any, when: Any) -> float:
     if number < 0:
         raise InputError(f"the Schedule's value at {when} is negative: {value}.")
     return int(number) if number.is_integer() else number
+
+
+def _factor(number: Any, verb: str) -> float:
+    factor = real(number, f"what a Schedule is {verb} by")
+    if factor < 0:
+        raise InputError(f"a Schedule cannot be {verb} by {number}: no value may be negative.")
+    return factor
+
+
+def _mended(value: float) -> float:
+    """In floats 1.1 * 50 is a little over 55, which would not do as a capacity."""
+    if math.isfinite(value) and value >= 0.5 and abs(value - round(value)) <= 2 * math.ulp(value):
+        return round(value)
+    return value
