@@ -6,8 +6,11 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from procsim.errors import InputError, ModelError, UnknownName
 from procsim.inputs.distributions import Distribution, unit_of
+from procsim.inputs.sources import own_generator
 from procsim.inputs.streams import Stream
 from procsim.inputs.supplies import make_stream
 from procsim.inputs.tables.replay import column_of
@@ -35,6 +38,7 @@ class Streams:
         self.antithetic = antithetic
         self.inputs = dict(inputs or {})
         self.made: dict[str, Stream] = {}
+        self._generators: dict[str, np.random.Generator] = {}
         self.stand_in: Callable[[Stream], Stream] | None = None  # may replace any not in `inputs`
         self.units = UnitCheck()
         self.owner: Any = None  # the clock of their simulation
@@ -69,6 +73,17 @@ class Streams:
             stream._belong(self.owner)
         self.made[name] = stream
         return stream
+
+    def generator(self, name: str) -> np.random.Generator:
+        """The numpy generator of that name, which is made when it is first asked for."""
+        if not isinstance(name, str):
+            raise InputError(
+                f'rng takes a name, as in sim.rng("routing"), not {name!r}. '
+                "Its seed is the simulation's."
+            )
+        if name not in self._generators:
+            self._generators[name] = own_generator(name, self.seed, self.replication)
+        return self._generators[name]
 
     def drawer(self, name: str, what: Any) -> tuple[Callable[[], Any], Stream | None]:
         """What to call for each value of an argument such as `every`, and the trace if it is one.
@@ -107,4 +122,9 @@ class Streams:
 
     def _unused(self) -> list[UnknownName]:
         names = [name for name in self.inputs if name not in self.made]
-        return [UnknownName.among("stream", name, self.made) for name in names]
+        return [
+            UnknownName(f"{name!r} is from sim.rng, and only a stream can be replaced.")
+            if name in self._generators
+            else UnknownName.among("stream", name, self.made)
+            for name in names
+        ]

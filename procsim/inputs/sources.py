@@ -76,6 +76,18 @@ class Lehmer(LCG):
         return f"Lehmer(seed={self.state})"
 
 
+def _bits_for(key: tuple[int | str, ...]) -> np.random.PCG64:
+    # JSON keeps seed 1, replication 23 apart from seed 12, replication 3.
+    digest = hashlib.sha256(json.dumps(key).encode("ascii")).digest()
+    return np.random.PCG64(int.from_bytes(digest, "big"))
+
+
+def own_generator(name: str, seed: int, replication: int) -> np.random.Generator:
+    """A numpy generator that depends on the seed, replication and name alone."""
+    # With a stream's key, it would repeat the uniforms of the stream that has its name.
+    return np.random.Generator(_bits_for((seed, replication, name, "rng")))
+
+
 class OwnUniforms:
     """A stream's own PCG64 generator, which depends on the seed, replication and name alone."""
 
@@ -86,9 +98,7 @@ class OwnUniforms:
     def take(self, wanted: int) -> Floats:
         """The next `wanted` uniforms."""
         if self._bits is None:
-            # JSON keeps seed 1, replication 23 apart from seed 12, replication 3.
-            digest = hashlib.sha256(json.dumps(self._key).encode("ascii")).digest()
-            self._bits = np.random.PCG64(int.from_bytes(digest, "big"))
+            self._bits = _bits_for(self._key)
         # The midpoints of 2**52 equal cells: never 0 or 1, and 1 - u is exactly another of them.
         # numpy promises that the raw bits never change, which it does not for Generator's methods.
         cells = self._bits.random_raw(wanted) >> np.uint64(12)

@@ -42,6 +42,7 @@ from procsim.stats.report import Report
 from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
 
     from procsim.inputs.tables import Table
@@ -199,6 +200,14 @@ class Simulation(Options):
         the uniforms.
         """
         return self._streams.make(name, what, source)
+
+    def rng(self, name: str) -> np.random.Generator:
+        """A numpy generator fixed by the seed, the replication and `name`. One name, one object.
+
+        >>> sorted(ps.Simulation(seed=1).rng("route").permutation(3).tolist())
+        [0, 1, 2]
+        """
+        return self._streams.generator(name)
 
     @overload
     def arrivals(
