@@ -1,5 +1,6 @@
 """Where a model's numbers come from: distributions, traces and the streams that serve them."""
 
+from procsim.inputs.arithmetic import Scaled, Shifted
 from procsim.inputs.continuous import (
     Beta,
     Erlang,
@@ -14,6 +15,7 @@ from procsim.inputs.discrete import Bernoulli, Discrete, Geometric, Integers, Po
 from procsim.inputs.distributions import Distribution
 from procsim.inputs.empirical import Empirical
 from procsim.inputs.fitting import Fit, Fits, fit
+from procsim.inputs.mixture import Mixture
 from procsim.inputs.normal import Normal
 from procsim.inputs.schedule import Schedule
 from procsim.inputs.sources import LCG, Lehmer
@@ -36,9 +38,12 @@ __all__ = [
     "Integers",
     "Lehmer",
     "Lognormal",
+    "Mixture",
     "Normal",
     "Poisson",
+    "Scaled",
     "Schedule",
+    "Shifted",
     "Stream",
     "Triangular",
     "Uniform",

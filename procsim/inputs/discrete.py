@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import reprlib
+import sys
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -18,8 +19,8 @@ from procsim.inputs.distributions import Distribution, Floats
 from procsim.inputs.values import is_number_or_bool, plain_list, real, whole
 
 # In floats 0.7 + 0.1 falls short of 0.8. A uniform this close to a step counts as being on it.
-_NOISE = 1e-15
-_SUM_TOLERANCE = 1e-9
+NOISE = 1e-15
+SUM_TOLERANCE = 1e-9
 _LARGEST_COUNT = 10**15  # floats tell every whole number apart up to a few times this
 _LARGEST_POISSON_MEAN = 10**6  # scipy's pdtr goes astray in the upper tail of larger ones
 
@@ -68,7 +69,7 @@ class Bernoulli(Distribution):
 
     def _ppf(self, u: Floats) -> NDArray[Any]:
         low, high = self.support
-        return np.where(u - _NOISE > 1 - self.p, high, low)
+        return np.where(u - NOISE > 1 - self.p, high, low)
 
     def _cdf(self, x: Floats) -> Floats:
         return np.full(x.shape, 1 - self.p)
@@ -153,7 +154,7 @@ class Geometric(Distribution):
         return (1, 1 if self.p == 1 else math.inf)
 
     def _ppf(self, u: Floats) -> NDArray[Any]:
-        trials = np.maximum(np.ceil(np.log1p(_NOISE - u) / np.log1p(-self.p)), 1)
+        trials = np.maximum(np.ceil(np.log1p(NOISE - u) / np.log1p(-self.p)), 1)
         return _counts(np.where(u == 1, self.support[1], trials))
 
     def _cdf(self, x: Floats) -> Floats:
@@ -207,10 +208,13 @@ class Discrete(Distribution):
     """A choice from a table of `{value: probability}`. The values need not be numbers.
 
     A uniform picks the first value, in the order given, whose cumulative probability reaches it.
-    `mean`, `std`, `support` and `cdf` exist only for numbers.
+    `mean`, `std`, `support` and `cdf` exist only for numbers. `weights`, such as counts, take the
+    place of probabilities and need not sum to 1.
 
     >>> Discrete({"cash": 0.3, "card": 0.7}).ppf([0.3, 0.31]).tolist()
     ['cash', 'card']
+    >>> Discrete(weights={"cash": 12, "card": 36})
+    Discrete({'cash': 0.25, 'card': 0.75})
     """
 
     values: tuple[Any, ...]
@@ -218,8 +222,18 @@ class Discrete(Distribution):
     _possible: NDArray[Any] = attrs.field(eq=False)
     _cumulative: Floats = attrs.field(eq=False)
 
-    def __init__(self, table: Mapping[Any, float]) -> None:
-        pairs = list(table.items()) if hasattr(table, "items") else []
+    def __init__(
+        self,
+        table: Mapping[Any, float] | None = None,
+        *,
+        weights: Mapping[Any, float] | None = None,
+    ) -> None:
+        if weights is not None:
+            if table is not None:
+                raise InputError("Discrete takes either probabilities or weights=, and not both.")
+            pairs = _in_proportion(weights)
+        else:
+            pairs = list(table.items()) if table is not None and hasattr(table, "items") else []
         if not pairs:
             raise InputError(
                 "Discrete takes a table of values and their probabilities, such as "
@@ -239,16 +253,16 @@ class Discrete(Distribution):
         sums = list(itertools.accumulate(Fraction(p) for p in shares if p))
         total = float(sums[-1]) if sums else 0.0
         self._require(
-            abs(total - 1) <= _SUM_TOLERANCE,
+            abs(total - 1) <= SUM_TOLERANCE,
             f"the probabilities sum to {total:.12g}, not 1. "
-            "If they are counts or weights, divide each by their total.",
+            "If they are counts or weights, write Discrete(weights={...}).",
         )
         self._set("_cumulative", np.array([float(partial / sums[-1]) for partial in sums]))
         self._set("_possible", _array_of(list(itertools.compress(values, shares))))
 
     def __repr__(self) -> str:
         pairs = zip(self.values, self.probabilities, strict=True)
-        return f"{type(self).__name__}({{{', '.join(f'{_literal(v)}: {p}' for v, p in pairs)}}})"
+        return f"{type(self).__name__}({{{', '.join(f'{literal(v)}: {p}' for v, p in pairs)}}})"
 
     @property
     def mean(self) -> float:
@@ -267,6 +281,10 @@ class Discrete(Distribution):
         values = [value for value, _ in self._numbers("support or cdf")]
         return (min(values), max(values))
 
+    def _is_always_finite(self) -> bool:
+        values = self._possible.tolist()
+        return all(type(v) in (int, float, bool) and abs(v) <= sys.float_info.max for v in values)
+
     def _numbers(self, wanted: str) -> list[tuple[Any, float]]:
         """The possible values with their probabilities, if they are all numbers."""
         pairs = [pair for pair in zip(self.values, self.probabilities, strict=True) if pair[1]]
@@ -278,12 +296,30 @@ class Discrete(Distribution):
         return pairs
 
     def _ppf(self, u: Floats) -> NDArray[Any]:
-        return self._possible[np.searchsorted(self._cumulative, u - _NOISE)]
+        return self._possible[np.searchsorted(self._cumulative, u - NOISE)]
 
     def _cdf(self, x: Floats) -> Floats:
         values, shares = np.array(sorted(self._numbers("cdf")), dtype=np.float64).T
         cumulative: Floats = np.minimum(np.cumsum(shares), 1.0)
         return cumulative[np.searchsorted(values, x, side="right") - 1]
+
+
+def _in_proportion(weights: Any) -> list[tuple[Any, float]]:
+    """Each value with its share of the total weight."""
+    pairs = list(weights.items()) if hasattr(weights, "items") else []
+    if not pairs:
+        raise InputError(
+            "weights= takes a table of values and their weights, such as "
+            f'Discrete(weights={{"cash": 12, "card": 36}}), not {reprlib.repr(weights)}.'
+        )
+    # Exact, so that the total neither overflows nor depends on the order.
+    sizes = [Fraction(real(weight, f"Discrete's weight of {value!r}")) for value, weight in pairs]
+    for value, weight in pairs:
+        if weight < 0:
+            raise InputError(f"Discrete's weight of {value!r} cannot be negative, as {weight} is.")
+    if not (total := sum(sizes)):
+        raise InputError("Discrete's weights are all 0. At least one value must be possible.")
+    return [(value, float(size / total)) for (value, _), size in zip(pairs, sizes, strict=True)]
 
 
 def _array_of(values: list[Any]) -> NDArray[Any]:
@@ -295,5 +331,6 @@ def _array_of(values: list[Any]) -> NDArray[Any]:
     return np.fromiter(values, dtype=object, count=len(values))
 
 
-def _literal(value: object) -> str:
+def literal(value: object) -> str:
+    """A repr that can be typed back in, as that of infinity cannot."""
     return f"float('{value}')" if isinstance(value, float) and math.isinf(value) else repr(value)

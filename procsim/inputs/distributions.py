@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import reprlib
 from abc import ABC, abstractmethod
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, NoReturn, SupportsIndex, TypeAlias
 
 import attrs
 import numpy as np
@@ -29,6 +29,8 @@ class Distribution(ABC):
     >>> walk = Uniform(2, 6)
     >>> walk.mean, walk.support, walk.ppf(0.25), walk.cdf(5)
     (4.0, (2.0, 6.0), 3.0, 0.75)
+    >>> (1 + walk / 2).support
+    (2.0, 4.0)
     """
 
     __slots__ = ("_unit",)  # no parameter: set only on one made from data in a known unit of time
@@ -71,6 +73,61 @@ class Distribution(ABC):
             with np.errstate(all="ignore"):
                 shares[inside] = self._cdf(points[inside])
         return shares if points.ndim else shares.item()
+
+    # What these give is a subclass, so its module cannot be imported before this one is done.
+
+    def __add__(self, number: float) -> Distribution:
+        """The distribution of each value plus a number, which may come first."""
+        from procsim.inputs.arithmetic import plus
+
+        return plus(self, number)
+
+    def __radd__(self, number: float) -> Distribution:
+        return self + number
+
+    def __sub__(self, number: float) -> Distribution:
+        """The distribution of each value minus a number, which may come first."""
+        from procsim.inputs.arithmetic import plus
+
+        return plus(self, number, sign=-1)
+
+    def __rsub__(self, number: float) -> Distribution:
+        from procsim.inputs.arithmetic import taken_from
+
+        return taken_from(self, number)
+
+    def __mul__(self, number: float) -> Distribution:
+        """The distribution of each value times a number, which may come first."""
+        from procsim.inputs.arithmetic import times
+
+        return times(self, number)
+
+    def __rmul__(self, number: float) -> Distribution:
+        return self * number
+
+    def __neg__(self) -> Distribution:
+        """The distribution of each value with its sign changed."""
+        return self * -1
+
+    def __truediv__(self, number: float) -> Distribution:
+        """The distribution of each value divided by a number."""
+        from procsim.inputs.arithmetic import over
+
+        return over(self, number)
+
+    def __rtruediv__(self, number: float) -> NoReturn:
+        raise InputError(
+            f"a number cannot be divided by {self!r}. Make a stream of it, and divide by each "
+            'value, as in "distance / speed()".'
+        )
+
+    def _is_smooth(self) -> bool:
+        """Whether the cdf is known to have no step, and the support no gap."""
+        return False
+
+    def _is_always_finite(self) -> bool:
+        """False if it lists labels, or infinity, as for a customer with endless patience."""
+        return True
 
     @abstractmethod
     def _ppf(self, u: Floats) -> NDArray[Any]:
@@ -143,6 +200,10 @@ class Continuous(Distribution):
     """A distribution over an interval, which may shrink to a point, as when `std` is 0."""
 
     __slots__ = ()
+
+    def _is_smooth(self) -> bool:
+        low, high = self.support
+        return low < high
 
     def _ppf(self, u: Floats) -> Floats:
         low, high = self.support

@@ -61,6 +61,9 @@ class Empirical(Distribution):
     def _has_gaps(self) -> bool:
         return self.interpolate and len(self.data) > 1
 
+    def _is_smooth(self) -> bool:
+        return self._has_gaps() and bool(np.diff(self._sorted).all())
+
     def _pieces(self) -> tuple[Floats, Floats]:
         """The centres and widths of the equally likely pieces. A bare observation has no width."""
         points = self._sorted.astype(np.float64)

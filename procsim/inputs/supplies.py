@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import functools
 import itertools
-import math
 import reprlib
 from collections.abc import Callable, Iterator, Mapping, Set
 from datetime import timedelta
@@ -17,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from procsim.errors import InputError
-from procsim.inputs.discrete import Discrete
 from procsim.inputs.distributions import Distribution, Floats
+from procsim.inputs.foreign import ScipyPpf, is_frozen_scipy
 from procsim.inputs.schedule import Schedule
 from procsim.inputs.sources import GivenUniforms, OwnUniforms
 from procsim.inputs.streams import Stream
@@ -65,15 +64,14 @@ def make_stream(
             what = real(what, label, finite=False)
         return Stream(name, what, functools.partial(_copies, what))
 
-    if isinstance(what, Distribution) or _is_frozen_scipy(what):
+    if isinstance(what, Distribution) or is_frozen_scipy(what):
         uniforms = (
             OwnUniforms(name, whole(seed, "the seed"), whole(replication, "the replication"))
             if source is None
             else GivenUniforms(name, source)
         )
-        ppf = what.ppf if isinstance(what, Distribution) else _ScipyPpf(what, label)
-        # A table may list infinity on purpose, as for a customer with endless patience.
-        finite = not isinstance(what, Discrete)
+        ppf = what.ppf if isinstance(what, Distribution) else ScipyPpf(what, label)
+        finite = not isinstance(what, Distribution) or what._is_always_finite()
         return Stream(name, what, _Inversion(label, ppf, uniforms, antithetic, finite))
 
     if isinstance(what, Iterator):
@@ -133,36 +131,6 @@ class _Inversion:
                 f"which is not finite. {advice}"
             )
         return values
-
-
-def _is_frozen_scipy(what: object) -> bool:
-    """Told by its attributes, so that only those who use scipy.stats wait for it to load."""
-    return all(hasattr(what, attribute) for attribute in ("ppf", "support", "dist"))
-
-
-class _ScipyPpf:
-    """A frozen scipy distribution's `ppf`, made to behave like ours."""
-
-    def __init__(self, frozen: Any, label: str) -> None:
-        try:
-            low, high = frozen.support()
-        except TypeError:
-            low = high = math.nan
-        if np.ndim(low) or np.ndim(high) or not low <= high:
-            raise InputError(
-                f"{label}: scipy's {frozen.dist.name} cannot use the parameters {frozen.args} "
-                f"{frozen.kwds}. Each must be a single number, in the range that scipy allows."
-            )
-        self._frozen = frozen
-        self._low = low
-
-    def __call__(self, u: Floats) -> NDArray[Any]:
-        # For a discrete distribution, scipy's ppf(0) is one below the support.
-        values: Floats = np.maximum(self._frozen.ppf(u), self._low).astype(np.float64)
-        if not hasattr(self._frozen.dist, "pmf"):
-            return values
-        # Value by value, since a shift or a table of its own can put it off the whole numbers.
-        return np.array([int(v) if v.is_integer() else v for v in values.tolist()], dtype=object)
 
 
 def _objection(what: Any) -> str:

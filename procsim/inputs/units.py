@@ -6,6 +6,7 @@ numbers are not converted behind the modeller's back, who may be dividing by 60 
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import sys
@@ -38,6 +39,14 @@ def unit_name(unit: str) -> str:
 def unit_length(unit: str) -> timedelta:
     """How long a named unit of time lasts."""
     return timedelta(**{unit_name(unit): 1})
+
+
+def unit_after_scaling(unit: str | None, factor: float) -> str | None:
+    """The unit of values that were multiplied: 60 times hours are minutes, and twice are hours."""
+    if unit is None:
+        return None
+    ratios = {name: unit_length(unit) / unit_length(name) for name in UNITS}
+    return next((name for name in UNITS if math.isclose(ratios[name], factor)), unit)
 
 
 def unit_spelled(cell: object) -> str | None:

@@ -9,9 +9,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from procsim.inputs import Discrete, Geometric, Integers, Poisson
+from procsim.inputs import Discrete, Geometric, Integers, Mixture, Poisson
+from procsim.inputs.arithmetic import Transformed
+from procsim.inputs.foreign import FromScipy
+from procsim.inputs.mixture import parts_of
 
 _RARE = 1e-6  # the quantile that stands for the end of a support that has none
+_MOST_POINTS = 50  # of a mixture's single values, which may be a whole log of observations
 _SHARES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98)
 
 
@@ -50,6 +54,8 @@ def _remembered(distribution: Any, text: str, horizon: float | None) -> Palette:
 
 
 def _palette(distribution: Any, horizon: float | None) -> Palette:
+    if _is_composite(distribution):
+        return _of_parts(distribution, horizon)
     usual = value_at(distribution, 0.5)
     if isinstance(distribution, Discrete):
         listed = list(dict.fromkeys(distribution.ppf(_midpoints(distribution)).tolist()))
@@ -66,9 +72,8 @@ def _palette(distribution: Any, horizon: float | None) -> Palette:
             if abs(end) < math.inf
         ]
         values = sorted({*quantiles, *ends})
-        if isinstance(distribution, Integers | Poisson | Geometric) or hasattr(
-            distribution, "dist"
-        ):
+        root = _root(distribution)
+        if isinstance(root, Integers | Poisson | Geometric | FromScipy) or hasattr(root, "dist"):
             # Any whole number may be the one that a model gets wrong by one.
             values = sorted({*values, *(value_at(distribution, k / 50) for k in range(1, 50))})
         return Palette(tuple(values), usual, usual if values == [0, 1] else values[-1], False)
@@ -89,6 +94,42 @@ def _palette(distribution: Any, horizon: float | None) -> Palette:
     return Palette(tuple(values), usual, most, True)
 
 
+def _root(distribution: Any) -> Any:
+    """What the arithmetic, if there is any, was done on."""
+    return _root(distribution.base) if isinstance(distribution, Transformed) else distribution
+
+
+def _is_composite(distribution: Any) -> bool:
+    """Whether quantiles could miss a rare part of it, and round numbers fall between its parts."""
+    root = _root(distribution)
+    return isinstance(root, Mixture) or (isinstance(root, Discrete) and root is not distribution)
+
+
+def _of_parts(distribution: Any, horizon: float | None) -> Palette:
+    """The palettes of a mixture's parts together, however unlikely each is."""
+    parts = parts_of(distribution)
+    if not parts.spreads:
+        colours = _palette(Discrete(weights=_likeliest(parts.points)), horizon)
+        return attrs.evolve(colours, usual=value_at(distribution, 0.5))
+    palettes = [_palette(spread, horizon) for spread, _ in parts.spreads]
+    kind = int if parts.are_whole() else float
+    listed = {*_likeliest(parts.points), *(value for each in palettes for value in each.values)}
+    values = sorted(kind(value) if math.isfinite(value) else value for value in listed)
+    median = value_at(distribution, 0.5)
+    # As a duration or a gap, a usual value of 0 would let no time pass.
+    usual = min(values, key=lambda x: (x == 0, x != median, abs(x - median)))
+    greatest = max(values[-1], *(kind(each.greatest) for each in palettes))
+    return Palette(tuple(values), usual, greatest, any(each.continuous for each in palettes))
+
+
+def _likeliest(points: dict[Any, float]) -> dict[Any, float]:
+    """The likeliest of many single values, and the extremes."""
+    if len(points) <= _MOST_POINTS or not all(isinstance(x, int | float) for x in points):
+        return points
+    kept = sorted(points, key=points.__getitem__, reverse=True)[:_MOST_POINTS]
+    return {value: points[value] for value in sorted({*kept, min(points), max(points)})}
+
+
 def _midpoints(distribution: Discrete) -> Any:
     """A uniform for each of a table's values, however unlikely."""
     chances = np.array([chance for chance in distribution.probabilities if chance > 0])
@@ -98,6 +139,10 @@ def _midpoints(distribution: Discrete) -> Any:
 def _is_continuous(distribution: Any, usual: Any) -> bool:
     if hasattr(distribution, "dist"):
         return not hasattr(distribution.dist, "pmf")
+    if isinstance(distribution, Transformed):
+        return _is_continuous(distribution.base, value_at(distribution.base, 0.5))
+    if isinstance(distribution, FromScipy):
+        return distribution._is_smooth()
     return type(usual) is float and getattr(distribution, "interpolate", True)
 
 
@@ -109,6 +154,11 @@ def _round_within(value: float, low: float, high: float) -> float:
 
 def odd_value(distribution: Any, u: float) -> float:
     """A value that is not round, but still short enough to read."""
+    if _is_composite(distribution):
+        spreads = [spread for spread, _ in parts_of(distribution).spreads]
+        smooth = [each for each in spreads if _is_continuous(each, value_at(each, 0.5))]
+        place, rest = divmod(u * len(smooth), 1)
+        return odd_value(smooth[int(place)], min(max(rest, 0.01), 0.99))
     value: float = value_at(distribution, u)
     width = value_at(distribution, min(u + 0.01, 1 - _RARE)) - value_at(
         distribution, max(u - 0.01, _RARE)
