@@ -27,6 +27,7 @@ MODULES = ["procsim", *(f"procsim.{name}" for name in CONTENTS["modules"])]
 
 # How each operator is written, for an object {0} and a parameter {1}.
 OPERATORS = {
+    "__add__": "{0} + {1}",
     "__bool__": "bool({0})",
     "__call__": "{0}()",
     "__contains__": "{1} in {0}",
@@ -37,7 +38,11 @@ OPERATORS = {
     "__getitem__": "{0}[{1}]",
     "__iter__": "iter({0})",
     "__len__": "len({0})",
+    "__mul__": "{0} * {1}",
+    "__neg__": "-{0}",
     "__next__": "next({0})",
+    "__sub__": "{0} - {1}",
+    "__truediv__": "{0} / {1}",
 }
 PROMISED_BASES = [Mapping, Sequence, ps.Distribution, ps.LCG]
 
