@@ -30,13 +30,13 @@ class ScipyPpf:
                 f"{label}: scipy's {frozen.dist.name} cannot use the parameters {frozen.args} "
                 f"{frozen.kwds}. Each must be a single number, in the range that scipy allows."
             )
-        self._frozen = frozen
+        self.frozen = frozen
         self._low = low
 
     def __call__(self, u: Floats) -> NDArray[Any]:
         # For a discrete distribution, scipy's ppf(0) is one below the support.
-        values: Floats = np.maximum(self._frozen.ppf(u), self._low).astype(np.float64)
-        if not hasattr(self._frozen.dist, "pmf"):
+        values: Floats = np.maximum(self.frozen.ppf(u), self._low).astype(np.float64)
+        if not hasattr(self.frozen.dist, "pmf"):
             return values
         # Value by value, since a shift or a table of its own can put it off the whole numbers.
         return np.array([int(v) if v.is_integer() else v for v in values.tolist()], dtype=object)
@@ -46,28 +46,28 @@ class FromScipy(Distribution):
     """A frozen scipy distribution as a component of a mixture."""
 
     def __init__(self, frozen: Any, label: str) -> None:
-        self._frozen = frozen
+        self.frozen = frozen
         self._quantiles = ScipyPpf(frozen, label)
 
     @property
     def mean(self) -> float:
-        return float(self._frozen.mean())
+        return float(self.frozen.mean())
 
     @property
     def std(self) -> float:
-        return float(self._frozen.std())
+        return float(self.frozen.std())
 
     @property
     def support(self) -> tuple[float, float]:
-        low, high = self._frozen.support()
+        low, high = self.frozen.support()
         return (float(low), float(high))
 
     def _is_smooth(self) -> bool:
-        return not hasattr(self._frozen.dist, "pmf")
+        return not hasattr(self.frozen.dist, "pmf")
 
     def _ppf(self, u: Floats) -> NDArray[Any]:
         return self._quantiles(u)
 
     def _cdf(self, x: Floats) -> Floats:
-        shares: Floats = self._frozen.cdf(x)
+        shares: Floats = self.frozen.cdf(x)
         return shares

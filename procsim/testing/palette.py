@@ -142,7 +142,7 @@ def _is_continuous(distribution: Any, usual: Any) -> bool:
     if isinstance(distribution, Transformed):
         return _is_continuous(distribution.base, value_at(distribution.base, 0.5))
     if isinstance(distribution, FromScipy):
-        return distribution._is_smooth()
+        return _is_continuous(distribution.frozen, usual)
     return type(usual) is float and getattr(distribution, "interpolate", True)
 
 
