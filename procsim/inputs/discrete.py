@@ -22,7 +22,7 @@ from procsim.inputs.values import is_number_or_bool, plain_list, real, whole
 NOISE = 1e-15
 SUM_TOLERANCE = 1e-9
 _LARGEST_COUNT = 10**15  # floats tell every whole number apart up to a few times this
-_LARGEST_POISSON_MEAN = 10**6  # scipy's pdtr goes astray in the upper tail of larger ones
+LARGEST_POISSON_MEAN = 10**6  # scipy's pdtr goes astray in the upper tail of larger ones
 
 
 def _counts(values: Floats) -> NDArray[Any]:
@@ -174,7 +174,7 @@ class Poisson(Distribution):
     def __attrs_post_init__(self) -> None:
         self._not_negative("mean")
         self._require(
-            self.mean <= _LARGEST_POISSON_MEAN,
+            self.mean <= LARGEST_POISSON_MEAN,
             "the mean can be at most a million. Beyond that, use Normal(mean, mean ** 0.5).",
         )
 

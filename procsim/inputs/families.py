@@ -14,6 +14,7 @@ import attrs
 import numpy as np
 
 from procsim.errors import InputError
+from procsim.inputs.arithmetic import Shifted
 from procsim.inputs.continuous import (
     Beta,
     Exponential,
@@ -72,9 +73,9 @@ def measure_families(sample: Sample) -> Iterator[Family]:
         mu, sigma = float(logs.mean()), float(logs.std())
         gap = max(math.log(float(np.exp(logs).mean())) - mu, 1e-9)
         shape = (3 - gap + math.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
-        yield Family(_gamma, (math.log(mean), math.log(shape)), (shape**-0.5, 1))
-        yield Family(_weibull, (mu + 0.45 * sigma, math.log(1.28 / sigma)), (sigma, 1))
-        yield Family(_lognormal, (mu, math.log(sigma)), (sigma, 1), exact)
+        yield Family(gamma_at, (math.log(mean), math.log(shape)), (shape**-0.5, 1))
+        yield Family(weibull_at, (mu + 0.45 * sigma, math.log(1.28 / sigma)), (sigma, 1))
+        yield Family(lognormal_at, (mu, math.log(sigma)), (sigma, 1), exact)
     shares = (low >= 0 and high <= 1 and 0 < step < 0.5) or (low > 0 and high < 1)
     if shares and high > 0.1:  # far from 1 it only repeats the gamma
         total = max(mean * (1 - mean) / std**2 - 1, 0.1)
@@ -98,15 +99,15 @@ def measure_families(sample: Sample) -> Iterator[Family]:
         )
 
 
-def _gamma(log_mean: float, log_shape: float) -> Gamma:
+def gamma_at(log_mean: float, log_shape: float) -> Gamma:
     return Gamma(math.exp(log_shape), math.exp(log_mean - log_shape))
 
 
-def _weibull(log_scale: float, log_shape: float) -> Weibull:
+def weibull_at(log_scale: float, log_shape: float) -> Weibull:
     return Weibull(math.exp(log_shape), math.exp(log_scale))
 
 
-def _lognormal(mu: float, log_sigma: float) -> Lognormal:
+def lognormal_at(mu: float, log_sigma: float) -> Lognormal:
     variance = math.exp(2 * log_sigma)
     mean = math.exp(mu + variance / 2)
     return Lognormal(mean, mean * math.sqrt(math.expm1(variance)))
@@ -126,6 +127,8 @@ def log_density(d: Distribution, x: Floats) -> Any:
     from scipy.special import betaln, gammaln, log_ndtr, xlog1py, xlogy
 
     match d:
+        case Shifted():
+            return log_density(d.base, x - d.shift)
         case Exponential():
             return -x / d.mean - math.log(d.mean)
         case Gamma():

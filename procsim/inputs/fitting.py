@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, overload
 
 import attrs
@@ -12,10 +14,18 @@ import numpy as np
 
 from procsim import _display
 from procsim.errors import InputError, SimulationWarning
+from procsim.inputs.arithmetic import Shifted
 from procsim.inputs.distributions import Distribution, Floats, in_unit
-from procsim.inputs.families import count_families, likeliest, log_likelihood, measure_families
+from procsim.inputs.families import (
+    Family,
+    count_families,
+    likeliest,
+    log_likelihood,
+    measure_families,
+)
 from procsim.inputs.goodness import distance, goodness
 from procsim.inputs.sample import Sample, grid_of, read_values, serial_correlation
+from procsim.inputs.shifts import shifted_counts, shifted_measures
 from procsim.inputs.tables.column import unit_behind
 from procsim.inputs.units import unit_name
 
@@ -23,7 +33,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FEWEST, _FEW = 5, 20
-_REJECTED = 0.01
+_REJECTED, _PASSED = 0.01, 0.05
+# In AIC. Four shifted families each get a try, and by less than this one often wins by chance.
+_CLEAR_LEAD = 10
 _CORRELATED, _SLIGHT_CORRELATION = 0.005, 0.05
 
 
@@ -48,7 +60,9 @@ class Fit:
 
     @property
     def name(self) -> str:
-        """The family's name, such as `"Gamma"`."""
+        """The family's name, such as `"Gamma"` or `"Shifted Gamma"`."""
+        if isinstance(self.distribution, Shifted):
+            return f"Shifted {type(self.distribution.base).__name__}"
         return type(self.distribution).__name__
 
     @property
@@ -124,7 +138,8 @@ def fit(values: Iterable[Any], *, unit: str | None = None, discrete: bool | None
     Give `values` in the order observed. Timedeltas need `unit`. Whole numbers are taken as counts
     if a distribution of counts fits them, and otherwise as rounded measurements; `discrete` settles
     it. A warning says if the values are few or autocorrelated, or the best fails its test.
-    A column that its file gives a unit is converted to `unit`, or else keeps its own.
+    A column that its file gives a unit is converted to `unit`, or else keeps its own. Shifted
+    families, such as `2 + Gamma(...)`, join the ranking only if one of them is clearly the best.
 
     >>> service = ps.Simulation(seed=1).stream("service", ps.Lognormal(mean=5, std=4))
     >>> best = ps.fit([service() for _ in range(2000)]).best
@@ -152,7 +167,10 @@ def fit(values: Iterable[Any], *, unit: str | None = None, discrete: bool | None
     if discrete is None and not timed and not len(broken):
         fits = _counts_or_measures(data, step)
     else:
-        fits = _ranked(data, 1.0 if discrete else step, bool(discrete))
+        sample = Sample.of(data, 1.0 if discrete else step)
+        fits = _ranked(sample, bool(discrete))
+        if fits and (shifted := _challengers(fits[0], sample, bool(discrete))):
+            fits = _by_aic([*fits, *shifted])
     if not fits:
         raise InputError("no distribution can be fitted to these values. Use Empirical(values).")
     for one in fits:
@@ -164,31 +182,91 @@ def fit(values: Iterable[Any], *, unit: str | None = None, discrete: bool | None
 
 
 def _counts_or_measures(data: Floats, step: float) -> list[Fit]:
-    counts = _ranked(data, 1.0, discrete=True)
-    if counts and not counts[0].rejected:
-        return counts
-    measures = _ranked(data, step, discrete=False)
+    """The ranking for whole numbers, which holds either counts or measures."""
+    samples = {True: Sample.of(data, 1.0), False: Sample.of(data, step)}
+    plain = functools.cache(lambda discrete: _ranked(samples[discrete], discrete))
     # On a grid of 1 both likelihoods are probabilities of the same cells, so they can be compared.
-    if counts and (not measures or (step == 1 and counts[0].aic <= measures[0].aic)):
-        return counts
-    return measures
+    comparable = step == 1
+    counts = plain(True)
+    settled = bool(counts) and not counts[0].rejected
+    counted = settled or bool(
+        counts and (not plain(False) or (comparable and counts[0].aic <= plain(False)[0].aic))
+    )
+    if not (fits := plain(counted)):
+        return fits
+    rankings = [
+        _by_aic([*plain(discrete), *shifted])
+        for discrete in ([True, False] if comparable and not settled else [counted])
+        if (shifted := _challengers(fits[0], samples[discrete], discrete))
+    ]
+    return min(rankings, key=lambda ranking: ranking[0].aic, default=fits)
 
 
-def _ranked(data: Floats, step: float, discrete: bool) -> list[Fit]:
-    sample, fits = Sample.of(data, step), []
+def _ranked(sample: Sample, discrete: bool) -> list[Fit]:
+    """The families that have no shift."""
+    families = (count_families if discrete else measure_families)(sample)
+    return _tested(_estimates(families, sample, discrete), sample)
+
+
+def _challengers(best: Fit, sample: Sample, discrete: bool) -> list[Fit]:
+    """The shifted families if the data call for a shift, and otherwise none.
+
+    They do if one leads `best` clearly, or leads it and passes the test that `best` fails.
+    """
+    if len(sample.values) < _FEW:
+        return []
+    families = (shifted_counts if discrete else shifted_measures)(sample)
+    found = [each for each in _estimates(families, sample, discrete) if each.is_shifted()]
+    lead = best.aic - min((each.aic for each in found), default=math.inf)
+    if lead <= (0 if best.rejected else _CLEAR_LEAD):
+        return []
+    if not (fits := _tested(found, sample)):
+        return []
+    lead, passes = best.aic - fits[0].aic, fits[0].p_value >= _PASSED
+    return fits if lead > _CLEAR_LEAD or (best.rejected and lead > 0 and passes) else []
+
+
+@attrs.frozen(eq=False)
+class _Estimate:
+    """A family's likeliest member, yet to be tested."""
+
+    family: Family
+    at: Floats
+    distribution: Distribution
+    likelihood: float
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.at) - 2 * self.likelihood
+
+    def is_shifted(self) -> bool:
+        return isinstance(self.distribution, Shifted) and self.distribution.shift != 0
+
+
+def _estimates(families: Iterable[Family], sample: Sample, discrete: bool) -> list[_Estimate]:
+    estimates = []
     with np.errstate(all="ignore"):  # the search strays to where the likelihood is 0
-        for family in (count_families if discrete else measure_families)(sample):
-            try:
+        for family in families:
+            # Its parameters may be beyond what the distribution accepts.
+            with suppress(InputError, OverflowError):
                 at = likeliest(family, sample)
                 found = family.make(*at.tolist())
-                likelihood = log_likelihood(found, sample, discrete)
-                if not math.isfinite(likelihood):
-                    continue
-                statistic, p_value = goodness(family, at, sample)
-            except (InputError, OverflowError):
-                continue  # its parameters would be beyond what the distribution accepts
-            aic, gap = 2 * len(at) - 2 * likelihood, distance(found, sample)
-            fits.append(Fit(found, aic, statistic, p_value, gap, likelihood, len(at)))
+                if math.isfinite(likelihood := log_likelihood(found, sample, discrete)):
+                    estimates.append(_Estimate(family, at, found, likelihood))
+    return estimates
+
+
+def _tested(estimates: list[_Estimate], sample: Sample) -> list[Fit]:
+    fits = []
+    for each in estimates:
+        with np.errstate(all="ignore"), suppress(InputError, OverflowError):
+            found, (statistic, p_value) = each.distribution, goodness(each.family, each.at, sample)
+            gap, size = distance(found, sample), len(each.at)
+            fits.append(Fit(found, each.aic, statistic, p_value, gap, each.likelihood, size))
+    return _by_aic(fits)
+
+
+def _by_aic(fits: list[Fit]) -> list[Fit]:
     return sorted(fits, key=lambda one: one.aic)
 
 
@@ -205,7 +283,7 @@ def _doubts(data: Floats, fits: list[Fit]) -> Iterator[str]:
                 "fit each part apart or use Schedule.from_arrivals."
             )
     if (best := fits[0]).rejected:
-        passing = [one for one in fits if one.p_value >= 0.05]
+        passing = [one for one in fits if one.p_value >= _PASSED]
         verdict = "the first in the ranking does not fit" if passing else "nothing fits well"
         other = f"{in_short(passing[0].distribution)} or " if passing else ""
         yield (
@@ -223,6 +301,10 @@ def in_short(distribution: Any) -> str:
     """Its repr, with only as many digits as its spread calls for."""
     ratio = abs(distribution.mean) / distribution.std if distribution.std else 1
     digits = 4 + int(math.log10(max(ratio, 1)))
+    if isinstance(distribution, Shifted):
+        base, shift = in_short(distribution.base), distribution.shift
+        size = abs(shift) if isinstance(shift, int) else format(abs(shift), f".{digits}g")
+        return f"{base} - {size}" if shift < 0 else f"{size} + {base}"
     shown = [
         f"{field.alias}={value if isinstance(value, int) else format(value, f'.{digits}g')}"
         for field in attrs.fields(type(distribution))

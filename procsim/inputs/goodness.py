@@ -19,7 +19,7 @@ from procsim.inputs.families import Family
 from procsim.inputs.sample import Sample
 
 RESAMPLES = 999
-_NUDGE = 1e-4
+NUDGE = 1e-4
 
 
 def goodness(family: Family, at: Floats, sample: Sample) -> tuple[float, float]:
@@ -34,7 +34,7 @@ def goodness(family: Family, at: Floats, sample: Sample) -> tuple[float, float]:
     slopes = np.array(
         [
             family.make(*(at + nudge).tolist()).cdf(cuts) - levels
-            for nudge in _NUDGE * np.diag(family.widths)
+            for nudge in NUDGE * np.diag(family.widths)
         ]
     ).T
     slopes = slopes[:, np.abs(slopes).max(axis=0, initial=0) > 1e-12]
