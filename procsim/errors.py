@@ -55,11 +55,11 @@ class UnknownName(InputError, KeyError):
     """Nothing goes by the name asked for."""
 
     @classmethod
-    def among(cls, kind: str, name: object, known: Iterable[str]) -> UnknownName:
+    def among(cls, kind: str, name: object, known: Iterable[str], most: int = 1) -> UnknownName:
         """The error for `name`, with the closest of the `known` names as a hint."""
         names = list(known)
-        if close := difflib.get_close_matches(str(name), names, n=1):
-            hint = f"Did you mean {close[0]!r}?"
+        if close := difflib.get_close_matches(str(name), names, n=most):
+            hint = f"Did you mean {' or '.join(map(repr, close))}?"
         elif names:
             hint = f"There are: {', '.join(names[:20])}{', ...' if len(names) > 20 else '.'}"
         else:
@@ -83,7 +83,12 @@ class Deadlock(SimulationError):
 
 
 class TimedOut(SimulationError):
-    """A request's `timeout` passed before it was met. The request is already withdrawn."""
+    """A request's `timeout` passed before it was met. The request is already withdrawn.
+
+    `waited` is how long it had waited, with any `waited=` that it was given.
+    """
+
+    waited: float = 0.0
 
 
 class QueueFull(SimulationError):

@@ -106,6 +106,25 @@ def _parser() -> argparse.ArgumentParser:
         "--against", metavar="NAME", help="also give each scenario's change from this one"
     )
     run.add_argument(
+        "--periods",
+        metavar="T",
+        type=_time,
+        help="also give the figures for periods of this length",
+    )
+    run.add_argument(
+        "--cycle",
+        metavar="T",
+        type=_time,
+        help="fold the periods into a day or week of this length",
+    )
+    run.add_argument(
+        "--show",
+        metavar="STATISTIC",
+        action="append",
+        default=[],
+        help="give only this statistic, or a pattern such as '*.wait.mean@*'; may be repeated",
+    )
+    run.add_argument(
         "--input",
         metavar="STREAM=FILE[:COLUMN]",
         action="append",

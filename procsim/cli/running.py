@@ -46,16 +46,22 @@ def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
     fixed, grid = read_experiment(model, options)
     count, question = options.replications, None
     terms = {"inputs": read_inputs(options), "unit": options.unit}
+    terms |= {"periods": options.periods, "cycle": options.cycle}
     if options.model.isidentifier():
         ready = models.question(options.model)
         options.until = ready.until if options.until is None else options.until
         options.warmup = ready.warmup if options.warmup is None else options.warmup
         if not (fixed or grid or count or options.trace or options.html or options.inputs):
             question, grid, count = ready, ready.scenarios, ready.replications
-    terms = {name: value for name, value in (terms | {"warmup": options.warmup}).items() if value}
+    terms = {
+        name: value
+        for name, value in (terms | {"warmup": options.warmup}).items()
+        if value or name in ("periods", "cycle")
+    }
     base = None if options.against is None else place_of_base(options.against, grid)
     if not grid and count in (None, 1) and not options.checkpoint:
         report, trace = _run_once(by_name(model), fixed, terms, options)
+        report = report.select(*options.show) if options.show else report
         return report, str(report), trace
     if options.trace or options.html:
         option = "--trace" if options.trace else "--html"
@@ -68,11 +74,13 @@ def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
     terms["progress"] = None if sys.stderr.isatty() else False
     if not grid:
         results = ps.replicate(by_name(model), count or 1, params=fixed, **terms)
+        results = results.select(*options.show) if options.show else results
         return results, str(results), None
     sweep = ps.sweep(by_name(model), grid, count or SWEEP_REPLICATIONS, params=fixed, **terms)
+    sweep = sweep.select(*options.show) if options.show else sweep
     if base is not None:
         sweep = sweep.against(sweep.results[base])
-    if question is not None:
+    if question is not None and not options.show:
         return sweep, question.answer(sweep), None
     return sweep, str(ps.compare(*sweep) if len(sweep) == 2 and base is None else sweep), None
 

@@ -5,6 +5,7 @@ It is an SQLite database of text and JSON, described in docs/clusters.md. Openin
 
 from __future__ import annotations
 
+import base64
 import json
 import operator
 import os
@@ -21,10 +22,12 @@ from typing import Any
 import attrs
 
 from procsim.errors import InputError
+from procsim.experiments.figures import Outcome
 from procsim.experiments.fingerprint import digest, fingerprint
-from procsim.experiments.plan import OPTIONS, Outcome, Params
+from procsim.experiments.plan import OPTIONS, Params
+from procsim.stats.figures import Sample
 
-FORMAT = 1
+FORMAT = 2
 APPLICATION_ID = int.from_bytes(b"PSIM", "big")
 
 _TABLES = (
@@ -32,7 +35,7 @@ _TABLES = (
     "CREATE TABLE scenarios (scenario TEXT PRIMARY KEY, params TEXT NOT NULL)",
     """CREATE TABLE replications (
         scenario TEXT NOT NULL, number INTEGER NOT NULL,
-        figures TEXT NOT NULL, warnings TEXT NOT NULL, crc INTEGER NOT NULL,
+        figures TEXT NOT NULL, warnings TEXT NOT NULL, crc INTEGER NOT NULL, pooling TEXT,
         PRIMARY KEY (scenario, number))""",
 )
 _START_AFRESH = "Name another file, or delete this one to start afresh."
@@ -107,6 +110,7 @@ class Checkpoint:
         self._listed: set[str] = set()
         self._database: sqlite3.Connection | None = None
         self._exists = self._writing = False
+        self._format = FORMAT
         folder = self._file.parent
         if self._file.is_dir():
             raise self._refusal("is a folder. Name a file.")
@@ -126,15 +130,18 @@ class Checkpoint:
             return None
         with self._connected() as database:
             row = database.execute(
-                "SELECT figures, warnings, crc FROM replications WHERE scenario = ? AND number = ?",
+                "SELECT * FROM replications WHERE scenario = ? AND number = ?",
                 (scenario, int(number)),
             ).fetchone()
         if row is None:
             return None
-        figures, warned, crc = row
-        if crc != _crc(scenario, number, figures, warned):
+        _, _, figures, warned, crc, *later = row
+        pooling = later[0] if later else None  # format 1 has no such column
+        if crc != _crc(scenario, number, figures, warned, *filter(None, [pooling])):
             raise self._refusal(f"is damaged at replication {number}. {_START_AFRESH}")
-        return Outcome(json.loads(figures), tuple(json.loads(warned)))
+        figures = json.loads(figures)
+        pooled_by = _read_pooling(pooling, figures) if pooling else (_counts_in(figures), None)
+        return Outcome(figures, tuple(json.loads(warned)), *pooled_by)
 
     def check_writable(self) -> None:
         """Refuse to go on if replications could not be kept, before any time is spent on them."""
@@ -150,6 +157,7 @@ class Checkpoint:
         scenario = self._scenario(params)
         figures = json.dumps(outcome.figures, separators=(",", ":"), default=_plain)
         row = scenario, int(number), figures, json.dumps(outcome.warned)
+        pooling = _pooling_as_text(outcome)
         with self._connected() as database:
             if not self._writing:
                 self._begin_writing(database)
@@ -158,7 +166,8 @@ class Checkpoint:
                 database.execute("INSERT OR IGNORE INTO scenarios VALUES (?, ?)", (scenario, shown))
                 self._listed.add(scenario)
             database.execute(
-                "INSERT OR IGNORE INTO replications VALUES (?, ?, ?, ?, ?)", (*row, _crc(*row))
+                "INSERT OR IGNORE INTO replications VALUES (?, ?, ?, ?, ?, ?)",
+                (*row, _crc(*row, pooling), pooling),
             )
 
     def close(self) -> None:
@@ -200,7 +209,7 @@ class Checkpoint:
             objection = f"seed={seed}, and this call has seed={self.seed}"
         if objection is not None:
             raise self._refusal(f"was made with {objection}. {_START_AFRESH}")
-        self.seed, self._exists = seed, True
+        self.seed, self._exists, self._format = seed, True, version
 
     def _begin_writing(self, database: sqlite3.Connection) -> None:
         if not self._exists:
@@ -213,6 +222,11 @@ class Checkpoint:
             for table in _TABLES:
                 database.execute(table)
             database.execute("INSERT INTO study VALUES (?, ?)", (terms, _crc(terms)))
+            database.execute("COMMIT")
+        elif self._format == 1:
+            database.execute("BEGIN EXCLUSIVE")
+            database.execute("ALTER TABLE replications ADD COLUMN pooling TEXT")
+            database.execute(f"PRAGMA user_version = {FORMAT}")
             database.execute("COMMIT")
         self._exists = self._writing = True
         # A commit is then an append to a log, with no wait for the disk. A power cut can lose the
@@ -242,6 +256,38 @@ class Checkpoint:
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"the checkpoint {self.path} {reason}")
+
+
+def _pooling_as_text(outcome: Outcome) -> str:
+    weights = [outcome.weights.get(name) for name in outcome.figures]
+    samples = {
+        name: [base64.b64encode(sample.packed).decode(), sample.kept]
+        for name, sample in (outcome.samples or {}).items()
+    }
+    return json.dumps({"weights": weights, "samples": samples}, separators=(",", ":"))
+
+
+def _read_pooling(
+    text: str, figures: dict[str, float]
+) -> tuple[dict[str, float], dict[str, Sample]]:
+    found = json.loads(text)
+    weights = zip(figures, found["weights"], strict=True)
+    samples = found["samples"].items()
+    return (
+        {name: weight for name, weight in weights if weight is not None},
+        {name: Sample(base64.b64decode(packed), kept) for name, (packed, kept) in samples},
+    )
+
+
+def _counts_in(figures: dict[str, float]) -> dict[str, float]:
+    """The weights that format 1 holds among its figures: the counts of observations."""
+    counted_by = {".time.mean": ".finished", ".mean": ".count", ".p_wait": ".wait.count"}
+    return {
+        name: figures[count]
+        for name in figures
+        for ending, its_count in counted_by.items()
+        if name.endswith(ending) and (count := name.removesuffix(ending) + its_count) in figures
+    }
 
 
 def _entry(value: Any) -> dict[str, str]:

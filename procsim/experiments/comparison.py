@@ -7,11 +7,13 @@ from typing import Any
 
 import attrs
 
-from procsim.errors import InputError, UnknownName
+from procsim.errors import InputError
+from procsim.experiments import pooling
 from procsim.experiments.estimate import Estimate, as_confidence
 from procsim.experiments.replication import warn
 from procsim.experiments.results import Results, with_all_labels
-from procsim.experiments.tables import headline, labels_apart
+from procsim.experiments.tables import labels_apart
+from procsim.stats import names
 from procsim.stats.export import Exportable
 from procsim.stats.text import Shown, columns
 
@@ -61,8 +63,10 @@ def check_alike(scenarios: Sequence[Results]) -> None:
 def _unlike(scenarios: Sequence[Results]) -> str:
     """How the terms of the runs differ, if they do."""
     differences = []
-    for term in ("until", "warmup", "unit"):
+    for term in ("until", "warmup", "unit", "period"):
         values = dict.fromkeys(getattr(each, term) for each in scenarios)
+        if term == "period":
+            values.pop(None, None)
         if len(values) > 1:
             shown = (f"{term}={str(value).removesuffix('.0')}" for value in values)
             differences.append(" against ".join(shown))
@@ -84,7 +88,9 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
 
     def __getitem__(self, name: str) -> Estimate:
         if name not in self:
-            raise UnknownName.among("statistic of both", name, self)
+            if pooling.unpooled(name) or self.a._columns.unstored or self.b._columns.unstored:
+                self.a[name], self.b[name]  # one of which says what is wrong with it
+            raise names.unknown(name, self, "statistic of both")
         pairs = zip(self.a[name].values, self.b[name].values, strict=True)
         return Estimate([after - before for before, after in pairs], self.confidence)
 
@@ -102,6 +108,10 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
         """What to call the two scenarios: their names, or the parameters in which they differ."""
         a, b = labels_apart([self.a, self.b])
         return ("a", "b") if a == b else (a, b)
+
+    def periods(self, name: str) -> list[Estimate]:
+        """The change in a figure in each period. Needs `periods=`."""
+        return [self[each] for each in names.by_period(name, self.a._columns.values)]
 
     def verdict(self, name: str) -> str:
         """Whether `b` is "lower" or "higher" than `a`, the "same" in every pair, or "unclear"."""
@@ -141,11 +151,11 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
         }
 
     def _parts(self) -> list[str]:
-        shown = {*headline(self.a), *headline(self.b)}
-        names = [name for name in self if name in shown]
+        shown = {*self.a._headline(), *self.b._headline()}
+        main = [name for name in self if name in shown]
         rows = [
             [name, *(repr(x[name]) for x in (self.a, self.b, self)), self.verdict(name)]
-            for name in names
+            for name in main
         ]
         numbers = "common" if self.a.seed == self.b.seed else "independent"
         heading = (
@@ -155,9 +165,10 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
         table = columns([["statistic", *self.labels, "change", ""], *rows], left={0, 4})
         gaps = [
             f"{n}: {self[n].missing} pairs with a NaN are left out."
-            for n in names
+            for n in main
             if self[n].missing
         ]
+        gaps += self.a._moved_by_pooling(main)[:1] or self.b._moved_by_pooling(main)[:1]
         if doubt := _unlike([self.a, self.b]):
             gaps.append(f"The two were {doubt}")
         return [heading, table, "\n".join(gaps)]

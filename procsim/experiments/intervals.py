@@ -22,7 +22,8 @@ from procsim.resources.store import Store
 from procsim.resources.tank import Tank
 from procsim.simulation.arrivals import Arrivals
 from procsim.simulation.simulation import Simulation
-from procsim.stats.report import Report
+from procsim.stats.names import QUANTILES, split_kind, split_period
+from procsim.stats.report import Report, weighted
 from procsim.stats.tally import Tally
 
 INTERVALS = 1000
@@ -89,7 +90,7 @@ def observe(sim: Simulation, until: float, snap: Callable[[float], float]) -> In
             worked = stage
         report = sim.run(until=time)
         edges.append(report.time)
-        for name, value in report.to_dict().items():
+        for name, value in _totals(report):
             if name not in columns:
                 columns[name] = np.zeros(INTERVALS + 1)
             columns[name][stage] = value
@@ -110,6 +111,15 @@ def observe(sim: Simulation, until: float, snap: Callable[[float], float]) -> In
     return Intervals(times, ratios, late)
 
 
+def _totals(report: Report) -> Iterator[tuple[str, float]]:
+    """Its figures but for the quantiles and the periods, and what each `within` is a share of."""
+    for name in report:
+        if name.rpartition(".")[2] not in QUANTILES and not split_period(name)[1]:
+            yield name, report[name]
+        if name.endswith(".within") and name in weighted(report):
+            yield f"{name}.known", weighted(report)[name]
+
+
 def _figures(sim: Simulation, report: Report) -> Iterator[tuple[str, str, str | None]]:
     """Each name with a steady-state meaning, its part, and the count that it is a mean over."""
     parts: dict[str, Any] = {}
@@ -118,9 +128,17 @@ def _figures(sim: Simulation, report: Report) -> Iterator[tuple[str, str, str | 
             owner, figure = name[:dot], name[dot + 1 :]
             if owner not in parts:
                 parts[owner] = None
-                with suppress(UnknownName):
-                    parts[owner] = sim[owner]
+                for part in split_kind(f"{owner}.")[0][:-1], owner:
+                    with suppress(UnknownName):
+                        parts[owner] = sim[part]
             known = _COUNTED_BY.get(type(parts[owner]), {})
+            if figure == "within" and name in weighted(report):
+                yield name, owner, "within.known"
+                break
+            if split_period(name)[1] or (
+                known and parts[owner].name != owner and not known.get(figure)
+            ):
+                continue  # of a kind, which may appear at any time, only means of observations
             if figure in known or (isinstance(parts[owner], State) and figure.startswith("share.")):
                 yield name, owner, known.get(figure)
                 break

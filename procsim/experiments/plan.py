@@ -7,23 +7,23 @@ import functools
 import inspect
 import math
 import reprlib
-import sys
 import threading
 import warnings
-from array import array
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import date, datetime, timedelta
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 
 from procsim.errors import InputError, SimulationWarning, UnknownName
+from procsim.experiments.figures import Outcome
 from procsim.inputs.distributions import Distribution
 from procsim.inputs.tables.table import Table
 from procsim.inputs.timebase import TimeBase
 from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
+from procsim.stats.report import gathered
 
 Params = Mapping[str, Any]
 Job = tuple[Params, int]
@@ -54,13 +54,6 @@ def scenario_name(params: Params) -> str | None:
     return params.name if isinstance(params, Scenario) else None
 
 
-class Outcome(NamedTuple):
-    """What is left of a finished replication."""
-
-    figures: dict[str, float]
-    warned: tuple[str, ...]
-
-
 @attrs.frozen
 class Plan:
     """A model and how to run it. With parameters and a number, it fixes a replication."""
@@ -78,7 +71,7 @@ class Plan:
         return {"replication": number}
 
     def span(self) -> dict[str, Any]:
-        """The `unit`, `until` and `warmup` of its results, the same however they were written."""
+        """The terms of its results that are times, the same however they were written."""
         option = self.options.get
         clock = TimeBase(option("unit"), option("start"), option("resolution"))
         until = self.until
@@ -87,61 +80,29 @@ class Plan:
         elif until is not None:
             until = clock.future(until, "until", 0.0)
         warmup = clock.future(option("warmup", 0), "warmup", 0.0)
-        return {"unit": clock.unit, "until": None if until == math.inf else until, "warmup": warmup}
+        period = None if option("periods") is None else clock.duration(option("periods"), "periods")
+        until = None if until == math.inf else until
+        return {
+            "unit": clock.unit,
+            "until": until,
+            "warmup": warmup,
+            "period": period,
+            "start": clock.start,
+        }
 
     def run(self, params: Params, number: int) -> Outcome:
         """Run one replication, on its own copy of all that it could alter."""
         params, options = copies(params, self.options)
         with _hearing() as heard, Simulation(self.seed, **self.identity(number), **options) as sim:
             self.model(sim, **params)
-            figures = sim.run(self.until).to_dict()
+            figures, weights, samples = gathered(sim.run(self.until))
             if sim.now < sim.warmup:
                 backstage.warn(
                     sim,
                     "the run ended within the warm-up, so nothing was counted. Shorten warmup=, "
                     "or run for longer.",
                 )
-        return Outcome(figures, tuple(heard))
-
-
-class Figures(Mapping[str, float]):
-    """A report's figures at eight bytes each. Replications share the table of names."""
-
-    __slots__ = ("_layout", "_values")
-
-    def __init__(self, figures: Mapping[str, float]) -> None:
-        values = tuple(figures.values())
-        kinds = tuple(map(type, values))
-        self._layout = _layout(tuple(figures), kinds)
-        exact = all(k is float or (k is int and abs(v) < 2**53) for v in values for k in [type(v)])
-        self._values = array("d", values) if exact else values
-
-    def __getitem__(self, name: str) -> float:
-        try:
-            place, is_int = self._layout[name]
-        except KeyError:
-            raise UnknownName.among("statistic", name, self._layout) from None
-        return int(self._values[place]) if is_int else self._values[place]
-
-    def get(self, name: str, default: Any = None) -> Any:
-        return self[name] if name in self._layout else default
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._layout
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._layout)
-
-    def __len__(self) -> int:
-        return len(self._layout)
-
-    def __repr__(self) -> str:
-        return repr(dict(self))
-
-
-@functools.lru_cache(maxsize=256)
-def _layout(names: tuple[str, ...], kinds: tuple[type, ...]) -> dict[str, tuple[int, bool]]:
-    return {sys.intern(name): (place, kinds[place] is int) for place, name in enumerate(names)}
+        return Outcome(figures, tuple(heard), weights, samples)
 
 
 def name_of(model: Any) -> str:

@@ -23,8 +23,9 @@ from typing import Any, NamedTuple
 
 from procsim.errors import InputError, SimulationError
 from procsim.experiments import failures
+from procsim.experiments.figures import Outcome
 from procsim.experiments.fingerprint import is_modellers
-from procsim.experiments.plan import Job, Outcome, Plan, listening
+from procsim.experiments.plan import Job, Plan, listening
 
 # Long enough to hide the cost of sending a chunk, and short enough to lose little to a kill.
 CHUNK_SECONDS = 0.2

@@ -11,9 +11,9 @@ from typing import Any
 from procsim.diagnostics import blame
 from procsim.errors import InputError, SimulationWarning
 from procsim.experiments.estimate import Estimate, as_confidence
+from procsim.experiments.figures import Figures
 from procsim.experiments.results import Results
 from procsim.experiments.study import Study
-from procsim.experiments.tables import headline
 from procsim.inputs.checks import as_count, as_finite
 
 Model = Callable[..., object]
@@ -65,7 +65,7 @@ def replicate(
         options=options,
         fixed=params,
     ) as study:
-        runs: list[Mapping[str, float]] = []
+        runs: list[Figures] = []
         count = min(most, _FIRST_STAGE * (1 + antithetic)) if targets else most
         while True:
             runs += study.run([(params, i) for i in range(len(runs), count)])
@@ -130,7 +130,7 @@ def tell_of_gaps(scenarios: Sequence[Results]) -> None:
     gaps = {
         name: f"{name} in {estimate.missing} of {len(estimate.values)}"
         for results in scenarios
-        for name in headline(results)
+        for name in results._headline()
         if (estimate := results[name]).missing and estimate.n
     }
     if gaps:

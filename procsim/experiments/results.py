@@ -2,56 +2,55 @@
 
 from __future__ import annotations
 
-import math
-from array import array
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 import attrs
 
 from procsim.errors import UnknownName
+from procsim.experiments import pooling
 from procsim.experiments.estimate import Estimate
+from procsim.experiments.figures import Columns, Figures
 from procsim.experiments.tables import describe, estimates_table, headline, tagged
+from procsim.stats import names
 from procsim.stats.export import Exportable
-from procsim.stats.text import Shown
+from procsim.stats.patterns import matching
+from procsim.stats.text import Shown, number
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHARE = ".share."
-
-
-def _by_name(runs: Sequence[Mapping[str, float]]) -> dict[str, array[float]]:
-    names: dict[str, None] = {}
-    for run in runs:
-        if run.keys() - names.keys():
-            names.update(dict.fromkeys(run))
-    return {
-        name: array("d", [run[name] if name in run else if_absent(name, run) for run in runs])
-        for name in names
-    }
-
-
-def if_absent(name: str, run: Mapping[str, float]) -> float:
-    """A figure that a run lacks: unknown, unless it is a share and the other labels have it all."""
-    state, found, _ = name.partition(_SHARE)
-    others = [run[other] for other in run if other.startswith(state + found)] if found else []
-    return 0.0 if math.isclose(sum(others), 1) else math.nan
+_MOST_REMARKS = 3
+_SINCE_FORMAT_1 = re.compile(r"\.(p50|p9[05]|p_lost|in_use\.max|(stay|(get|put)\.wait)\.\w+)$")
 
 
 def with_all_labels(scenarios: Sequence[Results]) -> tuple[Results, ...]:
-    """The same, with a share of 0 for each label that a state took only in other scenarios."""
-    shares = dict.fromkeys(name for each in scenarios for name in each if _SHARE in name)
-    return tuple(_with(each, [name for name in shares if name not in each]) for each in scenarios)
+    """The same, with the labels, kinds and periods that only other scenarios met with."""
+    columns = [each._columns for each in scenarios]
+    listed = [name for each in columns for name in each.values if names.may_be_absent(name)]
+    filled = []
+    for results, own in zip(scenarios, columns, strict=True):
+        (first,) = own.rows(1)
+        if absent := [
+            n for n in dict.fromkeys(listed) if n not in own.values and _has_part(own, first, n)
+        ]:
+            results = attrs.evolve(results, columns=own.with_absent(absent, columns))
+        filled.append(results)
+    return tuple(filled)
 
 
-def _with(results: Results, shares: list[str]) -> Results:
-    if not shares:
-        return results
-    runs = [
-        run | {name: 0.0 for name in shares if if_absent(name, run) == 0} for run in results.runs
-    ]
-    return attrs.evolve(results, columns=runs)
+def _has_part(columns: Columns, first: Mapping[str, float], name: str) -> bool:
+    """Whether a figure that they lack belongs to something that they have."""
+    stem = names.split_period(name)[0]
+    if ".share." in stem:
+        return stem in columns.values or names.accounted_by(name, first) is not None
+    return not columns.unstored and names.split_kind(stem)[0] in columns.values
+
+
+def _as_columns(runs: Columns | Sequence[Figures]) -> Columns:
+    return runs if isinstance(runs, Columns) else Columns(runs)
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -61,9 +60,17 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
     `n` is the number of replications. Under `antithetic`, an estimate's values are means of pairs.
     `reached` is False if a `precision` was asked for and not reached. `unit` is the clock's.
     `until` and `warmup` are as the clock reads them; a predicate goes by its name.
+
+    A mean, a share or a quantile with `.pooled` after its name is taken over the observations of
+    all the replications together. Such names are not listed, unless `select` is given them.
+
+    >>> from procsim.models.bank import bank
+    >>> results = ps.replicate(bank, 20, seed=1)
+    >>> results["teller.wait.p90"], results["teller.wait.p90.pooled"]
+    (7.6 ± 1.8, 8.1 ± 2.2)
     """
 
-    _columns: dict[str, array[float]] = attrs.field(converter=_by_name)
+    _columns: Columns = attrs.field(converter=_as_columns)
     n: int
     seed: int
     params: Mapping[str, Any]
@@ -75,31 +82,92 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
     warmup: float = 0.0
     name: str | None = attrs.field(default=None, kw_only=True)
     varied: Mapping[str, Any] | None = attrs.field(default=None, kw_only=True)  # in a sweep
+    period: float | None = attrs.field(default=None, kw_only=True)
+    start: datetime | None = attrs.field(default=None, kw_only=True)
+    _selected: tuple[str, ...] | None = attrs.field(default=None, kw_only=True)
 
     def __getitem__(self, name: str) -> Estimate:
-        if name not in self._columns:
-            raise UnknownName.among("statistic", name, self._columns)
-        values: Sequence[float] = self._columns[name]
+        if name not in self._columns.values and (figure := pooling.unpooled(name)):
+            columns = self._having(figure)
+            if columns.unstored and not pooling.can_pool(columns, figure):
+                raise self._never_stored(name)
+            return pooling.pooled(columns, figure, self.confidence, 1 + self.antithetic)
+        values = self._having(name).values[name]
         if self.antithetic:
-            values = [(a + b) / 2 for a, b in zip(values[::2], values[1::2], strict=True)]
-        return Estimate(values, self.confidence)
+            values = (values[::2] + values[1::2]) / 2
+        return Estimate(values.tolist(), self.confidence)
+
+    def _having(self, name: str) -> Columns:
+        """Columns among which is a figure, be it listed or only implied."""
+        columns = self._columns
+        if name in columns.values:
+            return columns
+        if names.is_implied(name, columns.values):
+            return columns.with_absent([name])
+        if columns.unstored and _SINCE_FORMAT_1.search(str(name)):
+            raise self._never_stored(name)
+        raise names.unknown(name, columns.values)
+
+    def _never_stored(self, name: str) -> UnknownName:
+        return UnknownName(
+            f"{name} was never stored: {self._columns.unstored} of these replications are from a "
+            "checkpoint that an earlier procsim wrote, which kept fewer figures. Run the study "
+            "again with a new checkpoint."
+        )
 
     def __contains__(self, name: object) -> bool:
-        return name in self._columns
+        listed = self._columns.values
+        if name not in listed and (figure := pooling.unpooled(name)):
+            known = figure in listed or names.is_implied(figure, listed)
+            return known and pooling.can_pool(self._having(figure), figure)
+        return name in listed or names.is_implied(name, listed)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
+        return iter(self._columns.values if self._selected is None else self._selected)
 
     def __len__(self) -> int:
-        return len(self._columns)
+        return len(self._columns.values if self._selected is None else self._selected)
+
+    def periods(self, name: str) -> list[Estimate]:
+        """A figure in each period: `name@0`, `name@1` and so on. Needs `periods=`.
+
+        >>> from procsim.models.bank import bank
+        >>> results = ps.replicate(bank, 20, seed=1, until=480, periods=240)
+        >>> results.periods("teller.wait.mean.pooled")
+        [2.41 ± 0.61, 2.9 ± 1.4]
+        """
+        return [self[each] for each in names.by_period(name, self._columns.values)]
+
+    def ratio(self, a: str, b: str) -> Estimate:
+        """The total of one figure over that of another, across all the replications.
+
+        >>> from procsim.models.bank import bank
+        >>> results = ps.replicate(bank, 20, seed=1, until=480)
+        >>> results.ratio("customer.finished", "customer.arrived")
+        0.9894 ± 0.0045
+        """
+        above, below = (self._having(name).values[name] for name in (a, b))
+        return pooling.ratio(above, below, self.confidence, 1 + self.antithetic)
+
+    def select(self, *statistics: str) -> Results:
+        """The same results, which print and export just these statistics, pooled ones too.
+
+        Each is a name or a pattern, as `Sweep.statistics` takes them.
+
+        >>> from procsim.models.bank import bank
+        >>> list(ps.replicate(bank, 2, seed=1).select("*.wait.mean", "*.wait.mean.pooled"))
+        ['teller.wait.mean', 'teller.wait.mean.pooled']
+        """
+        chosen = [name for each in statistics for name in matching(each, self._columns.values)]
+        for name in chosen:
+            if name not in self:
+                self[name]  # which says what is wrong with it
+        return attrs.evolve(self, selected=tuple(dict.fromkeys(chosen)))
 
     @property
     def runs(self) -> list[dict[str, float]]:
         """The figures of each replication, in order."""
-        return [
-            {name: c[i] if c[i] == c[i] else math.nan for name, c in self._columns.items()}
-            for i in range(self.n)
-        ]
+        return self._columns.rows()
 
     def to_dict(self) -> dict[str, dict[str, float]]:
         """Each estimate's figures, by name."""
@@ -110,7 +178,7 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
         import pandas as pd
 
         index = pd.RangeIndex(self.n, name="replication")
-        return pd.DataFrame({name: list(values) for name, values in self._columns.items()}, index)
+        return pd.DataFrame(self._columns.values, index)
 
     def _rows(self) -> list[dict[str, Any]]:
         rows = ({"statistic": name, **e} for name, e in self.to_dict().items())
@@ -131,14 +199,38 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
         count = f"{self.n // 2} antithetic pairs" if self.antithetic else f"{self.n} replications"
         return f"{count}, seed {self.seed}, {100 * self.confidence:g}% confidence intervals"
 
-    def _remarks(self, names: Sequence[str]) -> list[str]:
+    def _headline(self) -> list[str]:
+        """The names to print."""
+        if self._selected is not None:
+            return list(self._selected)
+        samples = self._columns.samples.items()
+        kept = [name for name, each in samples if any(sample and sample.kept for sample in each)]
+        return headline(self, None if self._columns.unstored else kept)
+
+    def _moved_by_pooling(self, shown: Sequence[str]) -> list[str]:
+        """Remarks on the figures that are another thing per observation than per replication."""
+        moved = []
+        for name in shown:
+            if (together := f"{name}.pooled") in self and together not in shown:
+                own, pooled = self[name], self[together]
+                if abs(pooled.mean - own.mean) > own.half_width + 1e-9 * abs(own.mean):
+                    moved.append(
+                        f"{name} is the mean of the replications' own. With all taken together it "
+                        f"is {number(pooled.mean)}: see {together}."
+                    )
+        if len(moved) > _MOST_REMARKS:
+            moved[_MOST_REMARKS:] = [f"Pooling moves {len(moved) - _MOST_REMARKS} more figures."]
+        return moved
+
+    def _remarks(self, shown: Sequence[str]) -> list[str]:
         """What a reader of those estimates must know."""
         remarks = [
             f"{name} is NaN in {estimate.missing} of {len(estimate.values)}, which are left out."
-            for name in names
-            if (estimate := self[name]).missing
+            for name in shown
+            if name in self and (estimate := self[name]).missing
         ]
-        for name in self:
+        remarks += self._moved_by_pooling(shown)
+        for name in self._columns.values:
             if name.endswith(".waiting") and (left := self[name].mean) > 0:
                 resource = name.removesuffix(".waiting")
                 remarks.append(
@@ -150,8 +242,8 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
         return remarks if self.reached else [*remarks, "The precision asked for was not reached."]
 
     def _parts(self) -> list[str]:
-        names = headline(self)
+        shown = self._headline()
         scenario = ": ".join(filter(None, [self.name, describe(self.params)]))
         heading = f"{self._heading()}\n{scenario}".rstrip()
-        table = estimates_table({name: self[name] for name in names})
-        return [heading, table, "\n".join(self._remarks(names))]
+        table = estimates_table({name: self[name] for name in shown})
+        return [heading, table, "\n".join(self._remarks(shown))]

@@ -10,16 +10,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 import attrs
 import numpy as np
 
-from procsim.errors import InputError, UnknownName
+from procsim.errors import InputError
 from procsim.experiments.estimate import as_confidence
+from procsim.experiments.figures import Figures
 from procsim.experiments.plan import Scenario
+from procsim.experiments.pooling import unpooled
 from procsim.experiments.replication import Model, as_params, warn
-from procsim.experiments.results import Results, if_absent, with_all_labels
+from procsim.experiments.results import Results, with_all_labels
 from procsim.experiments.scenarios import Scenarios, as_scenarios
 from procsim.experiments.study import Study
 from procsim.experiments.sweeps import defaults_of, filled_in, results_of
@@ -104,7 +107,8 @@ class _Race:
 
     def __init__(self, study: Study, settings: list[Scenario], name: str, sign: int) -> None:
         self.settings = settings
-        self.runs: list[list[Mapping[str, float]]] = [[] for _ in settings]
+        self.runs: list[list[Figures]] = [[] for _ in settings]
+        self._first_stage: list[Results] = []
         self.counts = [0] * len(settings)
         self._study, self._name, self._sign = study, name, sign
 
@@ -112,7 +116,8 @@ class _Race:
         """The index of the winner, and whether it won before the limit."""
         alive = list(range(len(self.settings)))
         self._extend(alive, first)
-        scores = np.array([[self._score(k, i) for i in range(first)] for k in alive])
+        scores = self._scores(alive)
+        self._refuse_gaps(alive, scores, range(first))
         eta = ((2 * (1 - confidence) / (len(alive) - 1)) ** (-2 / (first - 1)) - 1) / 2
         variances = np.array([(row - scores).var(axis=1, ddof=1) for row in scores])
         # In terms of sums, a pair's allowance starts here and falls by delta / 2 each round.
@@ -130,8 +135,14 @@ class _Race:
             if count == len(self.runs[alive[0]]):
                 # Fetched ahead to keep workers busy, but judged one by one all the same.
                 self._extend(alive, min(limit, count + max(1, count // 10)))
-            sums[alive] += [self._score(k, count) for k in alive]
-            count += 1
+                scores = np.zeros((len(sums), len(self.runs[alive[0]])))
+                scores[alive] = self._scores(alive)
+            if unpooled(self._name):  # its values are those of the replications fetched, together
+                sums, count = scores.sum(axis=1), scores.shape[1]
+            else:
+                self._refuse_gaps(alive, scores, range(count, count + 1))
+                sums[alive] += scores[alive, count]
+                count += 1
 
     def _extend(self, alive: list[int], count: int) -> None:
         jobs = [(k, i) for k in alive for i in range(len(self.runs[k]), count)]
@@ -139,21 +150,23 @@ class _Race:
         for (k, _), run in zip(jobs, figures, strict=True):
             self.runs[k].append(run)
 
-    def _score(self, scenario: int, replication: int) -> float:
-        run = self.runs[scenario][replication]
-        if self._name not in run:
-            seen = any(self._name in other for runs in self.runs for other in runs)
-            if seen and if_absent(self._name, run) == 0:
-                return 0.0
-            raise UnknownName.among("statistic", self._name, run)
-        if not np.isfinite(value := run[self._name]):
-            setting = self.settings[scenario]
-            raise InputError(
-                f"{self._name} is {value} in replication {replication} of "
-                f"{label(setting.name, setting.varied)}, so the scenarios cannot be ranked by it. "
-                "Rank by an output that always has a value."
-            )
-        return self._sign * value
+    def _scores(self, alive: list[int]) -> Any:
+        """A row for each scenario, with a column for each replication so far."""
+        results = [results_of(self.settings[k], self.runs[k], self._study, 0.95) for k in alive]
+        # Those who have dropped out may be the only ones to have met with a label.
+        results = list(with_all_labels([*results, *self._first_stage]))[: len(alive)]
+        self._first_stage = self._first_stage or results
+        return self._sign * np.array([each[self._name].values for each in results])
+
+    def _refuse_gaps(self, alive: list[int], scores: Any, replications: range) -> None:
+        for k, replication in product(alive, replications):
+            if not np.isfinite(score := scores[k, replication]):
+                setting = self.settings[k]
+                raise InputError(
+                    f"{self._name} is {self._sign * score} in replication {replication} of "
+                    f"{label(setting.name, setting.varied)}, so the scenarios cannot be ranked by "
+                    "it. Rank by an output that always has a value, or by a pooled figure."
+                )
 
 
 @attrs.frozen(repr=False)

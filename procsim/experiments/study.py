@@ -13,14 +13,15 @@ import sys
 import time
 import warnings
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import Any, Self
 
 from procsim.diagnostics import blame
 from procsim.errors import InputError, SimulationWarning
 from procsim.experiments import failures, plan, pool
-from procsim.experiments.plan import Figures, Job, Outcome, Params, Plan
+from procsim.experiments.figures import Figures, Outcome
+from procsim.experiments.plan import Job, Params, Plan
 from procsim.inputs.checks import as_count
 
 PATIENCE_SECONDS = 2.0  # work that ends sooner shows no bar unless asked
@@ -67,7 +68,7 @@ class Study:
         self._warnings = _Warnings(self._plan)
         self._checked: dict[int, Params] = {}  # holding them keeps their ids from being used again
 
-    def run(self, jobs: Sequence[Job]) -> list[Mapping[str, float]]:
+    def run(self, jobs: Sequence[Job]) -> list[Figures]:
         """The figures of each job, given as its parameters and its replication's number."""
         for params, _ in jobs:
             if id(params) not in self._checked:
@@ -77,7 +78,7 @@ class Study:
         checkpoint = self._checkpoint
 
         def accept(place: int, outcome: Outcome) -> None:
-            figures[place] = Figures(outcome.figures)
+            figures[place] = Figures(outcome)
             self._warnings.add(jobs[place], outcome.warned)
 
         def finished(index: int, outcome: Outcome) -> None:

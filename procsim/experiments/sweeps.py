@@ -15,15 +15,16 @@ import attrs
 from procsim.errors import UnknownName
 from procsim.experiments.comparison import compare
 from procsim.experiments.estimate import as_confidence
-from procsim.experiments.patterns import matching
+from procsim.experiments.figures import Figures
 from procsim.experiments.plan import Scenario, parameters_of
 from procsim.experiments.replication import Model, as_params, as_replications, tell_of_gaps
 from procsim.experiments.results import Results, with_all_labels
 from procsim.experiments.scenarios import Scenarios, as_scenarios
 from procsim.experiments.study import Study
 from procsim.experiments.sweep_text import MOST_ACROSS, Labelled, changes_across, side_by_side
-from procsim.experiments.tables import describe, headline, label, labels_apart, tagged
+from procsim.experiments.tables import describe, label, labels_apart, tagged
 from procsim.stats.export import Exportable
+from procsim.stats.patterns import matching
 from procsim.stats.text import Shown, columns
 
 
@@ -83,7 +84,7 @@ def sweep(
 
 def results_of(
     scenario: Scenario,
-    runs: Sequence[Mapping[str, float]],
+    runs: Sequence[Figures],
     study: Study,
     confidence: float,
     antithetic: bool = False,
@@ -207,9 +208,15 @@ class Sweep(Exportable, Shown):
         ['teller.queue.mean', 'teller.queue.max']
         """
         if not patterns:
-            return list(dict.fromkeys(name for each in self.results for name in headline(each)))
+            return list(dict.fromkeys(name for each in self.results for name in each._headline()))
         known = [name for each in self.results for name in each]
         return list(dict.fromkeys(name for each in patterns for name in matching(each, known)))
+
+    def select(self, *statistics: str) -> Sweep:
+        """The same sweep, which prints and exports just these statistics. See `Results.select`."""
+        results = tuple(each.select(*statistics) for each in self.results)
+        base = next((new for old, new in zip(self, results, strict=True) if old is self.base), None)
+        return attrs.evolve(self, results=results, base=base or self.base)
 
     def against(self, base: Any) -> Sweep:
         """The same sweep, which also prints and exports each scenario's paired change from `base`.
@@ -303,7 +310,7 @@ class Sweep(Exportable, Shown):
         remarks = "\n".join(
             f"{name}: {remark}"
             for name, results in zip(labels, self.results, strict=True)
-            for remark in results._remarks(headline(results))
+            for remark in results._remarks(results._headline())
         )
         return [self.results[0]._heading(), *tables, *self._change_tables(names), remarks]
 

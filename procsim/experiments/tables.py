@@ -2,29 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from procsim.experiments.estimate import Estimate
+from procsim.stats.names import split_kind, split_period
 from procsim.stats.text import brief, columns, number
 
 if TYPE_CHECKING:
     from procsim.experiments.results import Results
 
 # The endings of the names that a printed table leaves out, to stay readable.
-_DETAIL = (".std", ".min", ".count", ".total", ".in_use.mean", ".in_system.max", ".p50", ".p95")
+_DETAIL = (
+    ".std",
+    ".min",
+    ".count",
+    ".total",
+    ".p50",
+    ".p95",
+    ".in_use.mean",
+    ".in_use.max",
+    ".in_system.max",
+)
 # And of those left out when they are always 0.
 _RARE = (".balked", ".reneged", ".preempted", ".down", ".waiting", ".present")
+# All that is printed of a kind.
+_OF_A_KIND = (".finished", ".mean", ".within")
 
 
-def headline(estimates: Mapping[str, Estimate]) -> list[str]:
-    """The names worth printing. Every other is still there to ask for."""
-    return [
-        name
-        for name in estimates
-        if not name.endswith(_DETAIL)
-        and not (name.endswith(_RARE) and not any(estimates[name].values))
-    ]
+def headline(estimates: Mapping[str, Estimate], kept: Container[str] | None = None) -> list[str]:
+    """The names worth printing. Every other is still there to ask for.
+
+    `kept` names the samples whose observations were all kept, which is how a quantile is asked for.
+    """
+    return [name for name in estimates if _is_main(name, estimates, kept)]
+
+
+def _is_main(name: str, estimates: Mapping[str, Estimate], kept: Container[str] | None) -> bool:
+    (stem, period), (whole, kind) = split_period(name), split_kind(name)
+    if name.endswith(_DETAIL) or (period and stem in estimates):
+        return False
+    if kind and whole in estimates:
+        return name.endswith(_OF_A_KIND) and not name.endswith(".queue.mean")
+    part, _, figure = name.rpartition(".")
+    store = re.fullmatch(r"(.*)\.(stay|get\.wait|put\.wait)", part)
+    if store and f"{store[1]}.put.wait.count" in estimates:
+        return False
+    if figure == "p90":
+        return kept is None or f"{part}.sample" in kept or f"{part}.p95" not in estimates
+    if figure == "p_lost" and f"{part}.p_wait" in estimates:
+        return f"{part}.within" in estimates and any(estimates[name].values)
+    return not name.endswith(_RARE) or any(estimates[name].values)
 
 
 def estimates_table(estimates: Mapping[str, Estimate]) -> str:

@@ -36,3 +36,5 @@ class ArrivalTerms(TypedDict, total=False):
     count: int | None
     batch: Any
     name: str | None
+    kind: Any
+    target: float | timedelta | None

@@ -20,6 +20,8 @@ _FINER_THAN_PYTHON = ("ns", "ps", "fs", "as")
 
 def is_number(value: object) -> bool:
     """Whether a value is a real number. Truth values and numpy's durations only look like one."""
+    if type(value) is float or type(value) is int:  # asking an abstract class is slow
+        return True
     real = isinstance(value, numbers.Real | Decimal)
     return real and not isinstance(value, bool | np.timedelta64)
 

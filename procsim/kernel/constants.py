@@ -9,5 +9,8 @@ EVICTION: Final = 1
 ARRIVAL: Final = 2
 TIMEOUT: Final = 3
 
+# The rank in a queue of a holder who was preempted: ahead of its equals.
+PREEMPTED: Final = -1
+
 # What a request answers when it cannot be met at once.
 WAITING: Final = object()

@@ -39,6 +39,8 @@ cdef class Waiter(Request):
     cdef readonly bint queued
     cdef public bint choosy
     cdef public double waited_before
+    cdef readonly double _waited
+    cdef readonly int _kind
     cdef Waiter _ahead, _behind
 
     cpdef void aim(self, Place place, WaitQueue queue) noexcept

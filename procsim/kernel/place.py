@@ -24,6 +24,8 @@ from procsim.stats.clock import is_plain
 if TYPE_CHECKING:
     from procsim.kernel.conditions import Watcher
     from procsim.kernel.process import Process
+    from procsim.stats.figures import Figures
+    from procsim.stats.slicing import Slice
 
 
 class Place(HasWaiters):
@@ -98,9 +100,13 @@ class Place(HasWaiters):
         if not self._scheduler.running:
             self._scheduler.vouch(self.name)
 
-    def _statistics(self) -> dict[str, float]:
+    def _statistics(self) -> Figures:
         """Its figures in the report: by default, those of its first queue."""
         return self._queues[0].figures(self._born) if self._queues else {}
+
+    def _sliced_statistics(self) -> dict[Slice, Figures]:
+        """The same for each kind and each period."""
+        return self._queues[0].sliced_figures() if self._queues else {}
 
     def _history(self) -> History:
         """What the views may read of it after a recorded run."""
@@ -121,6 +127,10 @@ class Place(HasWaiters):
     def __reduce__(self) -> NoReturn:
         raise cannot_copy(self)
 
+    def __repr__(self) -> str:
+        waiting = sum([queue.size for queue in self._queues])
+        return f"<{type(self).__name__} {self.name}: {waiting} waiting>"
+
 
 class Waiter(Request):
     """A request that waits in one of a place's queues. Its `_key` is its priority.
@@ -133,6 +143,8 @@ class Waiter(Request):
     queued: bool
     choosy: bool  # it may not want what is on offer, and so holds up no one
     waited_before: float  # elsewhere, which counts as part of its wait
+    _waited: float  # in all, once it is served
+    _kind: int  # of its process, when it asked
     _ahead: Waiter | None  # its neighbours in a `Chain`
     _behind: Waiter | None
 
@@ -146,6 +158,9 @@ class Waiter(Request):
         self._key = (
             priority if plain else self.place._scheduler.timebase.number(priority, "priority")
         )
+
+    def time_waited(self) -> float:
+        return self.waited_before + Request.time_waited(self)
 
     def can_go(self) -> bool:
         """Whether the place has what it asks for, whoever else may be waiting."""
@@ -172,7 +187,7 @@ class Waiter(Request):
 
     def delist(self) -> None:
         if self.queued:
-            self.queue.count_reneged()
+            self.queue.count_reneged(self)
             self.abandon()
 
     def serve(self) -> None:
@@ -180,11 +195,9 @@ class Waiter(Request):
 
     def go(self) -> Any:
         """Be counted as served, from the queue or on arrival, and `take`."""
-        waited = self.waited_before
+        self.queue.count_served(self)
         if self.queued:
-            waited += self.place._scheduler.now - self.since
             self.leave()
-        self.queue.count_served(waited)
         return self.take()
 
     def abandon(self) -> None:

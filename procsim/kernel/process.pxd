@@ -25,11 +25,12 @@ cdef class Process(Notice):
     cdef readonly double _born, _sleep_duration, _stalled_since
     cdef long long _number
     cdef readonly int _trace_id, _stalls
-    cdef readonly short _cancellations
-    cdef signed char _disturbed, _missed_turn
-    cdef bint _suspended
+    cdef readonly short _cancellations, _kind
+    cdef signed char _disturbed, _missed_turn, _suspended
 
-    cpdef void _prepare(self, Scheduler scheduler, body, Origin origin, long long number) noexcept
+    cpdef void _prepare(
+        self, Scheduler scheduler, body, Origin origin, long long number, int kind
+    ) noexcept
     cdef _start_at(self, double time)
     cpdef _occur(self)
     cdef void _miss_turn(self) noexcept
@@ -69,6 +70,5 @@ cdef class Process(Notice):
     @cython.locals(holding=Request, request=Request)
     @cython.final
     cdef _end(self, result)
-    cdef _refuse_unyielded(self, result)
     cdef int _enrol(self, Log log) except -2
     cdef void _prefetch(self) noexcept

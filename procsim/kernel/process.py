@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from types import GeneratorType
 from typing import TYPE_CHECKING, Any
 
 from procsim import _display
-from procsim.diagnostics import advice, blame, lint
+from procsim.diagnostics import advice, blame
 from procsim.errors import Interrupted, Preempted
 from procsim.kernel import native
+from procsim.kernel import request as requests
 from procsim.kernel.constants import WAITING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.request import Request
@@ -56,6 +56,7 @@ class Process(Notice):
     _older: Process | None  # its neighbours on the roster
     _younger: Process | None
     _trace_id: int
+    _kind: int  # its number in the simulation's `Slicing`
 
     _disturbed: bool  # an error or one of the following may apply, so it takes no short cuts
     _pending: list[Interrupted | Preempted] | None  # to be raised at its next waits
@@ -68,12 +69,14 @@ class Process(Notice):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         raise advice.process_made_by_hand()
 
-    def _prepare(self, scheduler: Scheduler, body: Any, origin: Origin, number: int) -> None:
+    def _prepare(
+        self, scheduler: Scheduler, body: Any, origin: Origin, number: int, kind: int
+    ) -> None:
         """In place of `__init__`, whose arguments compiled code would have to box."""
         self._scheduler = scheduler
         self._body = body
         self._origin = origin
-        self._number = number
+        self._number, self._kind = number, kind
         self._born = scheduler.now
         self._disturbed = not scheduler.allows_short_cuts
         scheduler.living.add(self)
@@ -102,7 +105,16 @@ class Process(Notice):
     @property
     def suspended(self) -> bool:
         """Whether it has been suspended and not yet resumed."""
-        return self._suspended
+        return bool(self._suspended)
+
+    @property
+    def kind(self) -> Any:
+        """A label such as "urgent", which has its own rows in the report. It can be set."""
+        return self._scheduler.slicing.labels[self._kind]
+
+    @kind.setter
+    def kind(self, kind: Any) -> None:
+        self._kind = self._scheduler.slicing.number_of(kind)
 
     # Running.
 
@@ -373,7 +385,7 @@ class Process(Notice):
     def _end(self, result: Any) -> None:
         scheduler = self._scheduler
         if result is not None:
-            self._refuse_unyielded(result)
+            requests.refuse_if_unyielded(result, self)
         self._value = result
         scheduler.current = self._body = self._request = None
         scheduler.living.remove(self)
@@ -392,20 +404,6 @@ class Process(Notice):
             for request in list(self._joiners):
                 if request in self._joiners:  # one `first_of` may be there twice
                     request.succeed(result)
-
-    def _refuse_unyielded(self, result: Any) -> None:
-        """End the run if the function has returned what it was to yield."""
-        if isinstance(result, Request) and result.unused:
-            call = result.discard()
-        elif type(result) is GeneratorType and lint.is_unbegun_helper(result):
-            call = f"{result.__name__}(...)"
-        else:
-            return
-        error = advice.returned(call, isinstance(result, Request))
-        blame.attribute(
-            error, self.name, self._scheduler.now, blame.line_that_calls(call, self._body)
-        )
-        RUNS.abort(self._scheduler, error, self)
 
     # Telling of it.
 

@@ -13,7 +13,7 @@ cdef class Request(Notice):
     cdef public Py_ssize_t unused
     cdef public double since
     cdef Request _earlier
-    cdef object timeout
+    cdef readonly object timeout
     cdef readonly Timer timer
 
     cpdef int issue(self, timeout) except -1

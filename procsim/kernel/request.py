@@ -8,9 +8,10 @@ an interrupt, a rival in `first_of`), the request leaves by the same `withdraw`.
 from __future__ import annotations
 
 from collections.abc import Generator
+from types import GeneratorType
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
-from procsim.diagnostics import advice
+from procsim.diagnostics import advice, blame, lint
 from procsim.errors import TimedOut
 from procsim.inputs.checks import as_duration
 from procsim.kernel.constants import TIMEOUT, WAITING
@@ -124,6 +125,10 @@ class Request(Notice):
         """Whether an error that the process is about to get is the news that it has lost this."""
         return False
 
+    def time_waited(self) -> float:
+        """How long it has been waiting."""
+        return self.process._scheduler.now - self.since
+
     def remaining(self) -> float | None:
         """The time that an activity has still to run. A delay has none."""
         return None
@@ -168,10 +173,25 @@ class Timer(Notice):
     def _occur(self) -> None:
         process, text = self.request.process, repr(self.request)
         process._scheduler.note(process, "timeout", None, text)
-        process._fail(TimedOut(f"{text} timed out."))
+        error = TimedOut(f"{text} timed out.")
+        error.waited = self.request.time_waited()
+        process._fail(error)
 
     def _describe(self) -> str:
         return f"{self.request.process.name} times out of {self.request!r}"
+
+
+def refuse_if_unyielded(result: object, process: Process) -> None:
+    """End the run if a process's function has returned what it was to yield."""
+    if isinstance(result, Request) and result.unused:
+        call = result.discard()
+    elif type(result) is GeneratorType and lint.is_unbegun_helper(result):
+        call = f"{result.__name__}(...)"
+    else:
+        return
+    error, scheduler = advice.returned(call, isinstance(result, Request)), process._scheduler
+    blame.attribute(error, process.name, scheduler.now, blame.line_that_calls(call, process._body))
+    RUNS.abort(scheduler, error, process)
 
 
 def words_for(anything: object) -> str:

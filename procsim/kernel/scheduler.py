@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from procsim.kernel.event_list import Notice
     from procsim.kernel.process import Process
     from procsim.kernel.request import Request
+    from procsim.stats.slicing import Slicing
 
 # After this many background events in a row, a waiter's hope of relief is taken to be vain.
 _PATIENCE = 100_000
@@ -47,8 +48,10 @@ class HasWaiters:
 class Scheduler(Clock):
     """The clock, the future event list and the queue of what is enabled."""
 
-    def __init__(self, timebase: TimeBase, warmup: float, record: bool, step_limit: float) -> None:
-        Clock.__init__(self, warmup)
+    def __init__(
+        self, timebase: TimeBase, warmup: float, slicing: Slicing, record: bool, step_limit: float
+    ) -> None:
+        Clock.__init__(self, warmup, slicing)
         self.timebase = timebase
         self.events = EventList(None if timebase.resolution is None else timebase.snap)
         self.living = Roster()
@@ -134,6 +137,8 @@ class Scheduler(Clock):
     def advance(self, time: float) -> None:
         """Move the clock forward, past the end of the warm-up if need be."""
         if time > self.now:
+            if time > self.slicing.last_time:
+                raise self.slicing.too_long()
             self.now = time
             self._steps_left = self._step_limit
         if not self.counting and time >= self.warmup:
@@ -242,6 +247,9 @@ class Scheduler(Clock):
             who = 0 if process is None else process._enrol(self.log)
             if who >= 0:
                 self.log.add(self.now, who, action, subject, value)
+
+    def current_kind(self) -> int:
+        return 0 if self.current is None else self.current._kind
 
     def vouch(self, name: str) -> None:
         if RUNS.has_left_behind(self):

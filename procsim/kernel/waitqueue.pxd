@@ -3,7 +3,10 @@ from procsim.kernel.heap cimport Heap
 from procsim.kernel.place cimport Waiter
 from procsim.kernel.scheduler cimport Scheduler
 from procsim.stats.headcount cimport Headcount
+from procsim.stats.slicing cimport Count
 from procsim.stats.tally cimport Tally
+
+cdef int PREEMPTED
 
 
 @cython.final
@@ -19,7 +22,7 @@ cdef class WaitQueue(Headcount):
     cdef readonly Scheduler _scheduler
     cdef readonly Heap _heap
     cdef Chain _chain
-    cdef long long _delayed, _balked, _reneged
+    cdef readonly Count balked, reneged
     cdef double _stayed
 
     cpdef Waiter first(self)
@@ -35,9 +38,10 @@ cdef class WaitQueue(Headcount):
     @cython.final
     cdef inline int _take_in(self, Waiter waiter, int rank, long long order) except -1
     cdef int remove(self, Waiter waiter) except -1
-    cdef int count_served(self, double waited) except -1
-    cpdef count_balked(self)
-    cdef void count_reneged(self) noexcept
+    cdef int count_served(self, Waiter waiter) except -1
+    cdef int count_served_at_once(self) except -1
+    cpdef count_balked(self, Waiter waiter)
+    cdef int count_reneged(self, Waiter waiter) except -1
 
     @cython.locals(waiter=Waiter)
     cdef double _staying(self, double until) except? -1

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import heapq
-from math import nan
 from typing import TYPE_CHECKING, Any
 
+from procsim.kernel.constants import PREEMPTED
 from procsim.kernel.heap import Entry, Heap
+from procsim.stats.figures import Figures, Weighted, named, ratio
 from procsim.stats.headcount import Headcount
+from procsim.stats.slicing import WHOLE, Count, Slice
 from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
 
     from procsim.kernel.place import Waiter
     from procsim.kernel.scheduler import Scheduler
@@ -58,11 +60,13 @@ class WaitQueue(Headcount):
     Those who cut in go to a heap. The area under the length is the sum of the times that they stay.
     """
 
-    def __init__(self, scheduler: Scheduler, name: str, keep: bool = False) -> None:
+    def __init__(
+        self, scheduler: Scheduler, name: str, keep: bool = False, target: float | None = None
+    ) -> None:
         record = scheduler.log is not None
         Headcount.__init__(self, scheduler, record)
-        self.waits = Tally(f"{name}.wait", scheduler, keep or record)
-        self._delayed = self._balked = self._reneged = 0
+        self.waits = Tally(f"{name}.wait", scheduler, keep or record, target)
+        self.balked, self.reneged = Count(scheduler.slicing), Count(scheduler.slicing)
         self._stayed = 0.0  # by those who have left since the warm-up
         self._scheduler = scheduler
         self._chain = Chain()
@@ -114,7 +118,9 @@ class WaitQueue(Headcount):
     def _take_in(self, waiter: Waiter, rank: int, order: int) -> None:
         waiter._rank, waiter._order = rank, order
         waiter.queued, waiter.since = True, self._scheduler.now
-        self.change(1)
+        if rank != PREEMPTED:
+            waiter._kind = waiter.process._kind
+        self.change(1, waiter._kind)
 
     def remove(self, waiter: Waiter) -> None:
         """Take out a waiter, from anywhere in the queue."""
@@ -123,7 +129,7 @@ class WaitQueue(Headcount):
         else:
             self._chain.remove(waiter)
         waiter.queued = False
-        self.change(-1)
+        self.change(-1, waiter._kind)
         if self._scheduler.counting:
             self._stayed += self._scheduler.now - waiter.since
 
@@ -133,19 +139,29 @@ class WaitQueue(Headcount):
             return iter(self._chain)
         return iter(heapq.merge(self._chain, self._heap, key=Entry._turn))
 
-    def count_served(self, waited: float) -> None:
-        """Count one who is served after a wait of that length, which may be 0."""
+    def count_served(self, waiter: Waiter) -> None:
+        """Count one who is served: on arrival, or before it is taken out of the queue."""
+        scheduler = self._scheduler
+        if not waiter.queued:
+            waiter._kind, waiter.since = waiter.process._kind, scheduler.now
+        waiter._waited = waiter.waited_before + (scheduler.now - waiter.since)
+        if scheduler.counting:
+            self.waits._observe(waiter._waited, waiter._kind, waiter.since)
+
+    def count_served_at_once(self) -> None:
+        """The same for a short cut, at a place that reports no kinds."""
         if self._scheduler.counting:
-            self.waits._observe(waited)
-            self._delayed += waited != 0.0
+            self.waits._observe(0.0, 0, self._scheduler.now)
 
-    def count_balked(self) -> None:
+    def count_balked(self, waiter: Waiter) -> None:
         """Count one who is turned away."""
-        self._balked += self._scheduler.counting
+        if self._scheduler.counting:
+            self.balked.add(1, waiter.process._kind, self._scheduler.now)
 
-    def count_reneged(self) -> None:
+    def count_reneged(self, waiter: Waiter) -> None:
         """Count one who leaves unserved."""
-        self._reneged += self._scheduler.counting
+        if self._scheduler.counting:
+            self.reneged.add(1, waiter._kind, waiter.since)
 
     def _staying(self, until: float) -> float:
         """The time that those now in the queue will have stayed by then, in all."""
@@ -155,16 +171,57 @@ class WaitQueue(Headcount):
         """Those who straddle the warm-up will add all their time, so take off the early part."""
         self._stayed = -self._staying(self._scheduler.warmup)
 
-    def figures(self, born: float) -> dict[str, float]:
+    def figures(self, born: float) -> Figures:
         """Its statistics since the warm-up, or since `born` if that is later."""
-        clock, served = self._scheduler, self.waits.count
-        waits = self.waits._figures("count", "mean", "std", "min", "max")
+        clock = self._scheduler
         return {
             "queue.mean": clock.average(self._stayed + self._staying(clock.now), born),
             "queue.max": self.peak(),
-            **{f"wait.{name}": value for name, value in waits.items()},
-            "p_wait": self._delayed / served if served else nan,
-            "balked": self._balked,
-            "reneged": self._reneged,
+            **self._outcomes(WHOLE, self.overdue()),
             "waiting": self.size,
+        }
+
+    def sliced_figures(self, other_kinds: Iterable[int] = ()) -> dict[Slice, Figures]:
+        """The same for each kind that has come here, and for each period."""
+        clock, overdue = self._scheduler, self.overdue()
+        kinds = self.kinds() | self.waits._kinds() | self.balked.kinds() | {*other_kinds}
+        lengths = self.sliced(kinds)
+        return {
+            each: named("queue", lengths[each]) | self._outcomes(each, overdue)
+            for each in clock.slicing.all(kinds, clock.now)
+        }
+
+    def overdue(self) -> Count:
+        """Those who still wait, and are already past the target."""
+        clock, overdue = self._scheduler, Count(self._scheduler.slicing)
+        if self.waits._target is not None and clock.now >= clock.warmup:
+            for waiter in self:
+                if waiter._rank != PREEMPTED and waiter.time_waited() > self.waits._limit:
+                    overdue.add(1, waiter._kind, waiter.since)
+        return overdue
+
+    def p_wait(self, where: Slice) -> Weighted:
+        """The share of those served who had to wait."""
+        waits = self.waits._at(where)
+        return ratio(waits.count - waits._zeros(), waits.count)
+
+    def p_lost(self, where: Slice) -> Weighted:
+        """The share who balked or reneged, of those and the served."""
+        return ratio(self._lost(where), self._lost(where) + self.waits._at(where).count)
+
+    def within(self, where: Slice, overdue: Count) -> Weighted:
+        """The share served within the target, of all whose outcome is known."""
+        return self.waits._at(where)._within(self._lost(where) + overdue.at(where))
+
+    def _lost(self, where: Slice) -> int:
+        return self.balked.at(where) + self.reneged.at(where)
+
+    def _outcomes(self, where: Slice, overdue: Count) -> Figures:
+        return {
+            **self.waits._at(where)._figures_of("wait"),
+            "p_wait": self.p_wait(where),
+            "balked": self.balked.at(where),
+            "reneged": self.reneged.at(where),
+            "p_lost": self.p_lost(where),
+            **({} if self.waits._target is None else {"within": self.within(where, overdue)}),
         }

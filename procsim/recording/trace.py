@@ -66,7 +66,7 @@ class TraceRecord:
         """What happened, in words."""
         value = moment(self.value) if isinstance(self.value, float) else self.value
         return (
-            PHRASES[self.action]
+            PHRASES.get(self.action, self.action + " {subject} {value}")
             .format(
                 subject=self.subject or "",
                 value="" if value is None else value,

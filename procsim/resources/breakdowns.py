@@ -91,7 +91,7 @@ class Breakdowns(Notice):
         scheduler.note(None, "down", self._capacity.resource.name, None)
         self._capacity.count_failures(self.units)
         repair = self.repair = Process.__new__(Process)
-        repair._prepare(scheduler, self._mend(), Origin(f"{self._name}.repair"), self._failures)
+        repair._prepare(scheduler, self._mend(), Origin(f"{self._name}.repair"), self._failures, 0)
         repair._background = True
         scheduler.enable(repair)
         scheduler.finish_rank(CAPACITY)

@@ -15,6 +15,7 @@ from procsim.kernel import native
 from procsim.kernel.place import Waiter
 from procsim.kernel.request import Request
 from procsim.kernel.runs import RUNS
+from procsim.kernel.waitqueue import WaitQueue
 from procsim.resources.gauge import Gauge
 
 if TYPE_CHECKING:
@@ -112,7 +113,8 @@ class Buffer(Gauge):
 
     def __init__(self, scheduler: Scheduler, name: str) -> None:
         Gauge.__init__(self, scheduler, name)
-        self._getters, self._putters = self._add_queue(), self._add_queue()
+        self._getters = self._add_queue(WaitQueue(scheduler, f"{name}.get"))
+        self._putters = self._add_queue(WaitQueue(scheduler, f"{name}.put"))
         self._takes_short_cuts = False
         self._spare_gets: list[Transfer] = []
         self._spare_puts: list[Transfer] = []

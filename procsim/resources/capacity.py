@@ -49,9 +49,9 @@ class Capacity(Notice):
         self.breakdowns: list[Breakdowns] = []
         self._newly_down = 0.0
         record = scheduler.log is not None
-        self.duty = Level(scheduler, self.units)
+        self.duty = Level(scheduler, scheduler.now, self.units)
         self.changes = [(scheduler.now, self.units)]  # of `units`, in a recorded run
-        self.outage = Level(scheduler, 0, record)
+        self.outage = Level(scheduler, scheduler.now, 0, record)
         if self.schedule is not None:
             _Shifts(self, self.schedule, exact)
 

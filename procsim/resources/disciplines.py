@@ -12,13 +12,14 @@ if TYPE_CHECKING:
     from procsim.kernel.place import Place, Waiter
 
 
-def queue_for(discipline: str, place: Place, streams: Streams, keep: bool) -> WaitQueue:
+def queue_for(
+    discipline: str, place: Place, streams: Streams, keep: bool, target: float | None
+) -> WaitQueue:
     """A queue in which those of one priority go "fifo", "lifo" or "random"."""
     if discipline == "random":
-        return RandomQueue(place, streams, keep)
-    return (LastFirstQueue if discipline == "lifo" else WaitQueue)(
-        place._scheduler, place.name, keep
-    )
+        return RandomQueue(place, streams, keep, target)
+    queue = LastFirstQueue if discipline == "lifo" else WaitQueue
+    return queue(place._scheduler, place.name, keep, target)
 
 
 class LastFirstQueue(WaitQueue):
@@ -36,8 +37,8 @@ class RandomQueue(WaitQueue):
     would be passed over again and again.
     """
 
-    def __init__(self, place: Place, streams: Streams, keep: bool) -> None:
-        super().__init__(place._scheduler, place.name, keep)
+    def __init__(self, place: Place, streams: Streams, keep: bool, target: float | None) -> None:
+        super().__init__(place._scheduler, place.name, keep, target)
         self._uniform = streams.make(f"{place.name}.order", Uniform(0, 1))
         self._equals: dict[float, list[Waiter]] = {}
         self._places: dict[Waiter, int] = {}

@@ -39,7 +39,7 @@ cdef class Grant(Waiter):
     cdef inline int _occupy(self, action) except -1
 
     @cython.final
-    cdef inline int _take_quietly(self, double waited) except -1
+    cdef inline int _take_quietly(self) except -1
     cdef _go_in_place_of(self, list victims)
     cdef _evict(self, Process by, reason)
     cdef _tell_of_loss(self)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from procsim.errors import InputError, ModelError, Preempted, QueueFull
 from procsim.inputs.checks import as_choice, as_count
 from procsim.kernel import native
-from procsim.kernel.constants import WAITING
+from procsim.kernel.constants import PREEMPTED, WAITING
 from procsim.kernel.place import Waiter
 from procsim.kernel.request import Request
 from procsim.resources import preemption, selection
@@ -52,6 +52,11 @@ class Grant(Waiter):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         raise ModelError('a Grant is not to be made by hand. Write "grant = yield capture(...)".')
 
+    @property
+    def waited(self) -> float:
+        """How long the process waited for it, with any `waited=` that it was given."""
+        return self._waited
+
     # Asking.
 
     def _set_terms(
@@ -83,7 +88,7 @@ class Grant(Waiter):
                 return WAITING
             if not queue.size:
                 self.unused, self.process = 0, process
-                self._take_quietly(0.0)
+                self._take_quietly()
                 return self
         return process._submit(self)
 
@@ -132,7 +137,7 @@ class Grant(Waiter):
         scheduler = self.resource._scheduler
         if not scheduler.closed:
             if reneging:
-                self.queue.count_reneged()
+                self.queue.count_reneged(self)
             self.abandon()
             scheduler.note(self.process, "leave", self.resource.name, None)
 
@@ -168,8 +173,10 @@ class Grant(Waiter):
         self._occupy("capture")
         return self
 
-    def _take_quietly(self, waited: float) -> None:
-        self.queue.count_served(waited)
+    def _take_quietly(self) -> None:
+        self.queue.count_served(self)
+        if self.queued:
+            self.queue.remove(self)
         self.process._hold(self)
         self._holds, self.since = True, self.resource._scheduler.now
         self.resource._add_holder(self)
@@ -204,8 +211,8 @@ class Grant(Waiter):
             error.by, error.resource = by, resource
             return
         self._displaced = True
-        # Ahead of its equals. The last evicted had held the longest, so it is first again.
-        self.queue.cut_in(self, -1, -scheduler.next_turn())
+        # The last evicted had held the longest, so it is first again.
+        self.queue.cut_in(self, PREEMPTED, -scheduler.next_turn())
         if scheduler.log is not None:
             scheduler.log.mark_priority(self._key)
         resource._queue_changed(self)
@@ -290,8 +297,7 @@ class Grant(Waiter):
         """Be served, at the head of a quiet resource's queue, if a unit that was freed allows."""
         resource = self.resource
         if self._ordinary and self.parent is None and resource._in_use + 1 == resource._working:
-            self.queue.remove(self)
-            self._take_quietly(resource._scheduler.now - self.since)
+            self._take_quietly()
             self.process._resume_with(self)
         else:
             resource._unsettle()
@@ -351,5 +357,5 @@ def balk(grants: Sequence[Grant]) -> QueueFull:
     """Count a balk at each grant's resource, and return the error to raise."""
     for grant in grants:
         grant.process._scheduler.note(grant.process, "balk", grant.resource.name, None)
-        grant.queue.count_balked()
+        grant.queue.count_balked(grant)
     return QueueFull(f"the queue for {' and '.join([g.resource.name for g in grants])} is full.")

@@ -1,7 +1,8 @@
 """The order in which a store gives out its items.
 
-Each container acts as the deque of a plain store: it iterates in the order of giving out,
-`append` adds an item, `popleft` takes the next, and `appendleft` makes an item next again.
+A container holds pairs of an item and the time that it came in. It iterates in the order of giving
+out. `append` adds a pair, `popleft` takes the next, `take` takes the one at a place, and
+`appendleft` makes one next again.
 """
 
 from __future__ import annotations
@@ -14,14 +15,21 @@ from typing import Any
 from procsim.errors import InputError
 from procsim.inputs.continuous import Uniform
 from procsim.inputs.registry import Streams
+from procsim.resources.items import Items, ReorderedItems
 
 
-def container_for(
+def items_for(
+    streams: Streams, name: str, discipline: str, key: Callable[[Any], Any] | None
+) -> Items:
+    """The empty contents of a store with that `discipline` and `key`."""
+    if key is None and discipline == "fifo":
+        return Items()
+    return ReorderedItems(_container_for(streams, name, discipline, key))
+
+
+def _container_for(
     streams: Streams, name: str, discipline: str, key: Callable[[Any], Any] | None
 ) -> Any:
-    """The container for a store's `discipline` and `key`."""
-    if key is None and discipline == "fifo":
-        return deque()
     if key is None:
         lifo = discipline == "lifo"
         return _Stack() if lifo else _Shuffled(streams.make(f"{name}.order", Uniform(0, 1)))
@@ -35,6 +43,11 @@ def container_for(
 class _Stack(deque[Any]):
     def append(self, item: Any) -> None:
         self.appendleft(item)
+
+    def take(self, place: int) -> Any:
+        pair = self[place]
+        del self[place]
+        return pair
 
 
 class _Shuffled(list[Any]):
@@ -77,11 +90,11 @@ class _Shuffled(list[Any]):
         self._shuffle()
         return reversed(self)
 
-    def __delitem__(self, place: Any) -> None:
+    def take(self, place: int) -> Any:
         index = len(self) - 1 - place
-        super().__delitem__(index)
         self._settled = min(self._settled, index) if self._picked_over else index
         self._picked_over = True
+        return self.pop(index)
 
 
 class _Sorted:
@@ -93,7 +106,8 @@ class _Sorted:
         self._count = 0
         self._heap: list[tuple[Any, int, int, Any]] = []
 
-    def _push(self, item: Any, rank: int, step: int) -> None:
+    def _push(self, pair: Any, rank: int, step: int) -> None:
+        item = pair[0]
         key = self._key(item)
         try:
             if key != key or (self._heap and (key < self._heap[0][0]) is None):
@@ -101,7 +115,7 @@ class _Sorted:
         except TypeError:
             raise InputError(f"the key of {item!r} is {key!r}, which cannot be ordered.") from None
         self._count += 1
-        heapq.heappush(self._heap, (key, rank, step * self._count, item))
+        heapq.heappush(self._heap, (key, rank, step * self._count, pair))
 
     def append(self, item: Any) -> None:
         self._push(item, 1, self._step)
@@ -112,13 +126,10 @@ class _Sorted:
     def popleft(self) -> Any:
         return heapq.heappop(self._heap)[3]
 
-    def __len__(self) -> int:
-        return len(self._heap)
-
     def __iter__(self) -> Iterator[Any]:
         self._heap.sort()  # a sorted list is a heap too
         return (entry[3] for entry in self._heap)
 
-    def __delitem__(self, place: int) -> None:
+    def take(self, place: int) -> Any:
         self._heap.sort()
-        del self._heap[place]
+        return self._heap.pop(place)[3]

@@ -96,6 +96,7 @@ class JointGrant(Grant):
     def __init__(self, grants: list[Grant]) -> None:
         first = grants[0]
         self.process, self.resource, self.units = first.process, first.resource, first.units
+        self._waited = first._waited
         self._grants = grants
 
     def _parts(self) -> list[Grant]:
@@ -121,6 +122,9 @@ class Several(Request):
             for resource, units in needs.items()
         ]
         self.issue(timeout)
+
+    def time_waited(self) -> float:
+        return self.grants[0].waited_before + Request.time_waited(self)
 
     def fitting(self) -> list[Grant]:
         """The grants that could have their units now."""

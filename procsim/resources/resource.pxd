@@ -4,7 +4,8 @@ from procsim.kernel.process cimport Process
 from procsim.kernel.waitqueue cimport Chain, WaitQueue
 from procsim.resources cimport selection
 from procsim.resources.grant cimport Grant
-from procsim.stats.series cimport Series
+from procsim.stats.headcount cimport Headcount
+from procsim.stats.slicing cimport Count
 from procsim.stats.tally cimport Tally
 
 
@@ -13,12 +14,12 @@ cdef class Resource(Place):
     cdef readonly WaitQueue _queue
     cdef readonly Chain _holders
     cdef list _spare_grants, _spare_frees
-    cdef Series _series
+    cdef Headcount _use
     cdef readonly object _capacity, _discipline
     cdef readonly double _working, _queue_limit
     cdef double _idle_since, _busy
     cdef readonly Py_ssize_t _in_use, _may_pass, _largest_request
-    cdef long long _preempted
+    cdef Count _preempted
     cdef readonly bint _overtake
     cdef bint _overtime, _shuffled, _simple
 
@@ -26,15 +27,13 @@ cdef class Resource(Place):
     cdef double _free_units(self) noexcept
     cdef int _add_holder(self, Grant grant) except -1
     cdef int _take_back(self, Grant grant, Py_ssize_t units, bint wholly) except -1
-    @cython.final
-    cdef inline int _use_changed(self) except -1
 
     @cython.locals(grant=Grant)
     cpdef _queue_changed(self, Waiter waiter)
     @cython.final
     cdef inline int _attend(self) except -1
     cdef bint _is_quiet_for(self, Process process) except -1
-    cdef void _count_preempted(self, int change) noexcept
+    cdef int _count_preempted(self, int change) except -1
 
     @cython.locals(grant=Grant)
     cpdef Waiter _next_to_serve(self)

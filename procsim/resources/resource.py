@@ -16,7 +16,9 @@ from procsim.kernel.waitqueue import Chain
 from procsim.recording.recording import History
 from procsim.resources import disciplines, selection
 from procsim.resources.capacity import Capacity
-from procsim.stats.series import Series
+from procsim.stats.figures import Figures, Weighted, named
+from procsim.stats.headcount import Headcount
+from procsim.stats.slicing import WHOLE, Count, Slice
 
 if TYPE_CHECKING:
     from procsim.inputs.registry import Streams
@@ -45,8 +47,8 @@ class Resource(Place):
     __slots__ = (
         "_busy", "_capacity", "_discipline", "_holders", "_idle_since", "_in_use",
         "_largest_request", "_may_pass", "_overtake", "_overtime", "_preempted", "_queue",
-        "_queue_limit", "_series", "_shuffled", "_simple", "_spare_frees", "_spare_grants",
-        "_working", "wait",
+        "_queue_limit", "_shuffled", "_simple", "_spare_frees", "_spare_grants",
+        "_use", "_working", "wait",
     )  # fmt: skip
 
     def __init__(
@@ -60,26 +62,32 @@ class Resource(Place):
         overtake: bool,
         on_drop: str,
         keep: bool,
+        target: Any,
+        levels: bool,
     ) -> None:
         Place.__init__(self, scheduler, name)
         self._discipline = as_choice(discipline, "discipline", ("fifo", "lifo", "random"))
         self._shuffled = discipline == "random"
         self._queue_limit = inf if queue_limit is None else as_capacity(queue_limit, "queue_limit")
-        self._queue = self._add_queue(disciplines.queue_for(discipline, self, streams, keep))
+        target = None if target is None else scheduler.timebase.duration(target, "target")
+        self._queue = self._add_queue(
+            disciplines.queue_for(discipline, self, streams, keep, target)
+        )
         self.wait = self._queue.waits
         self._overtake = bool(overtake)
-        self._simple = queue_limit is None and scheduler.log is None
+        self._simple = queue_limit is None and scheduler.log is None and scheduler.allows_short_cuts
         self._simple &= not (self._shuffled or self._overtake)
         self._may_pass = 0  # waiters who preempt, or who wait for other resources as well
         self._largest_request = 1  # the most units that anyone has queued for
         self._holders = Chain()  # in the order they got their units
         self._spare_grants: list[Grant] = []
         self._spare_frees: list[Request] = []
-        self._in_use = self._preempted = 0
+        self._in_use = 0
+        self._preempted = Count(scheduler.slicing)
         self._overtime = False  # more are in use than are on duty
         self._busy = 0.0  # unit-time of holdings that have ended since the warm-up
         self._idle_since = scheduler.now
-        self._series = Series(scheduler) if scheduler.log is not None else None  # of `_in_use`
+        self._use = Headcount(scheduler, scheduler.log is not None, levels)  # follows `_in_use`
         self._capacity = Capacity(self, streams, capacity, on_drop)
         self._working = self._capacity.units  # on duty, and in order
         scheduler.after_warmup.append(self._end_warmup)
@@ -129,6 +137,41 @@ class Resource(Place):
     def idle_since(self) -> float:
         """When the last unit was freed. Infinite while any is in use, so the busy sort last."""
         return inf if self._in_use else self._idle_since
+
+    @property
+    def utilization(self) -> float:
+        """The busy unit-time over that on duty, so far."""
+        return _utilization(self._busy_time(), self._capacity.duty.area())[0]
+
+    @property
+    def balked(self) -> int:
+        """How many requests were refused because the queue was full."""
+        return self._queue.balked.total
+
+    @property
+    def reneged(self) -> int:
+        """How many requests have left the queue unserved."""
+        return self._queue.reneged.total
+
+    @property
+    def preempted(self) -> int:
+        """How many times a holder was evicted."""
+        return self._preempted.total
+
+    @property
+    def p_wait(self) -> float:
+        """The share of the granted requests that had to wait."""
+        return self._queue.p_wait(WHOLE)[0]
+
+    @property
+    def p_lost(self) -> float:
+        """Those that balked or reneged, as a share of those and the granted."""
+        return self._queue.p_lost(WHOLE)[0]
+
+    @property
+    def within(self) -> float:
+        """Of the requests whose outcome is known, the share granted within the `target`."""
+        return self._queue.within(WHOLE, self._queue.overdue())[0]
 
     def breakdowns(
         self,
@@ -180,7 +223,8 @@ class Resource(Place):
     def _add_holder(self, grant: Grant) -> None:
         self._in_use += grant.units
         self._holders.append(grant)
-        self._use_changed()
+        self._use.change(grant.units, grant._kind)
+        self._attend()
 
     def _take_back(self, grant: Grant, units: int, wholly: bool) -> None:
         now = self._idle_since = self._scheduler.now
@@ -189,11 +233,7 @@ class Resource(Place):
             self._busy += (now - grant.since) * units
         if wholly:
             self._holders.remove(grant)
-        self._use_changed()
-
-    def _use_changed(self) -> None:
-        if self._series is not None:
-            self._series.add(self._in_use)
+        self._use.change(-units, grant._kind)
         self._attend()
 
     def _queue_changed(self, waiter: Waiter) -> None:
@@ -243,7 +283,8 @@ class Resource(Place):
     # Statistics.
 
     def _count_preempted(self, change: int) -> None:
-        self._preempted += change * self._scheduler.counting
+        if self._scheduler.counting:
+            self._preempted.add(change, 0, self._scheduler.now)
 
     def _holding(self, until: float) -> float:
         """The unit-time that those who hold now will have had by then."""
@@ -262,25 +303,40 @@ class Resource(Place):
         """Those who straddle the warm-up will add all their time, so take off the early part."""
         self._busy = -self._holding(self._scheduler.warmup)
 
-    def _statistics(self) -> dict[str, float]:
-        busy, duty = max(0.0, self._busy_time()), self._capacity.duty.area()
-        queue = self._queue.figures(self._born)
+    def _statistics(self) -> Figures:
+        busy, queue = max(0.0, self._busy_time()), self._queue.figures(self._born)
         waiting = queue.pop("waiting")
         return {
-            # Two sums of the same time can differ in their last digit.
-            "utilization": min(1.0, busy / duty) if duty else nan,
+            "utilization": _utilization(busy, self._capacity.duty.area()),
             "in_use.mean": self._scheduler.average(busy, self._born),
+            "in_use.max": self._use.peak(),
+            **named("in_use", self._use.shares()),
             **queue,
-            "preempted": self._preempted,
-            "down": self._capacity.outage.figures(self._born)["mean"],
+            "preempted": self._preempted.total,
+            "down": self._capacity.outage.figures()["mean"],
             "waiting": waiting,
         }
+
+    def _sliced_statistics(self) -> dict[Slice, Figures]:
+        queue = self._queue.sliced_figures(self._use.kinds())
+        use = self._use.sliced({kind for kind, _ in queue})
+        figures = {each: named("in_use", use[each]) | queue[each] for each in queue}
+        if self._scheduler.slicing.length:
+            busy, duty = self._use.level.spans(), self._capacity.duty.spans()  # type: ignore[union-attr]
+            for period, outage in self._capacity.outage.by_period().items():
+                figures[0, period] = {
+                    "utilization": _utilization(busy[period].area, duty[period].area),
+                    **figures[0, period],
+                    "preempted": self._preempted.at((0, period)),
+                    "down": outage["mean"],
+                }
+        return figures
 
     def _history(self) -> History:
         capacity = self._capacity
         tracks = {
             "queue": self._queue.series.array,
-            "in_use": self._series.array,  # type: ignore[union-attr]
+            "in_use": self._use.series.array,
             "capacity": capacity.changes.copy,
             "down": capacity.outage.series.copy,  # type: ignore[union-attr]
         }
@@ -295,3 +351,8 @@ class Resource(Place):
             f"<Resource {self.name}: {self._in_use} of {self.capacity} in use, "
             f"{self._queue.size} waiting{', down' if self.down else ''}>"
         )
+
+
+def _utilization(busy: float, duty: float) -> Weighted:
+    # Two sums of the same time can differ in their last digit.
+    return (min(1.0, max(0.0, busy) / duty) if duty else nan), duty if duty < inf else 1.0

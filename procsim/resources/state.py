@@ -15,8 +15,10 @@ from procsim.inputs.values import is_number
 from procsim.kernel.scheduler import Scheduler
 from procsim.recording.recording import History
 from procsim.resources.gauge import Gauge
+from procsim.stats.figures import Figures
 from procsim.stats.level import Level
 from procsim.stats.shares import Shares
+from procsim.stats.slicing import Slice
 
 _TRUTHS = bool, np.bool_
 
@@ -35,13 +37,13 @@ class State(Gauge):
 
     __slots__ = ("_monitor", "_value")
 
-    def __init__(self, scheduler: Scheduler, name: str, value: Any) -> None:
+    def __init__(self, scheduler: Scheduler, name: str, value: Any, levels: bool) -> None:
         Gauge.__init__(self, scheduler, name)
         record = scheduler.log is not None
         self._value = value
         self._monitor: Level | Shares
         if isinstance(value, _TRUTHS) or (is_number(value) and not isinstance(value, Enum)):
-            self._monitor = Level(scheduler, self._as_number(value), record)
+            self._monitor = Level(scheduler, scheduler.now, self._as_number(value), record, levels)
         else:
             self._monitor = Shares(scheduler, self._as_label(value), record)
 
@@ -94,9 +96,11 @@ class State(Gauge):
     def _is_numeric(self) -> bool:
         return isinstance(self._monitor, Level)
 
-    def _statistics(self) -> dict[str, float]:
-        monitor = self._monitor
-        return monitor.figures(self._born) if isinstance(monitor, Level) else monitor.figures()
+    def _statistics(self) -> Figures:
+        return self._monitor.figures()
+
+    def _sliced_statistics(self) -> dict[Slice, Figures]:
+        return {(0, period): figures for period, figures in self._monitor.by_period().items()}
 
     def _history(self) -> History:
         return History({"value": self._monitor.series.copy}, numeric=self._is_numeric())  # type: ignore[union-attr]

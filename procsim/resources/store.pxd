@@ -2,22 +2,29 @@ cimport cython
 from procsim.kernel cimport native
 from procsim.kernel.process cimport Process
 from procsim.resources.buffer cimport Buffer, Transfer
+from procsim.resources.items cimport Items
 from procsim.stats.level cimport Level
+from procsim.stats.tally cimport Tally
 
 cdef object WAITING
+cdef Py_ssize_t NEXT
 
 
 cdef class Store(Buffer):
     cdef double _capacity
     cdef Level _level
-    cdef object _items, _append, _pop
-    cdef Py_ssize_t _size
+    cdef Items _items
+    cdef bint _asked_for_none
+    cdef readonly Tally stay, get_wait, put_wait
 
     @cython.final
-    cdef int _recount(self) except -1
+    cdef inline int _stock(self, item) except -1
 
     @cython.final
-    cdef inline int _count(self, Py_ssize_t size) except -1
+    cdef inline _take(self, Py_ssize_t place)
+
+    @cython.final
+    cdef inline int _count_stay(self, double entered) except -1
     cpdef _measure(self)
     cdef _vet(self, bint putting, load, amount, match)
 

@@ -13,7 +13,11 @@ from procsim.kernel.constants import WAITING
 from procsim.recording.recording import History
 from procsim.resources import item_order
 from procsim.resources.buffer import Buffer
+from procsim.resources.items import NEXT
+from procsim.stats.figures import Figures
 from procsim.stats.level import Level
+from procsim.stats.slicing import WHOLE, Slice
+from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
@@ -27,6 +31,8 @@ if TYPE_CHECKING:
 class Store(Buffer):
     """Items to `put` and `get`, as returned by `Simulation.store`.
 
+    `stay` tallies how long each item was in it, and `get_wait` and `put_wait` the processes' waits.
+
     >>> sim = ps.Simulation(seed=1)
     >>> jobs = sim.store("jobs", items=["paint", "cut"], key=len)
     >>> jobs.add("weld")
@@ -34,7 +40,7 @@ class Store(Buffer):
     ['cut', 'weld', 'paint']
     """
 
-    __slots__ = ("_append", "_capacity", "_items", "_level", "_pop", "_size")
+    __slots__ = ("_asked_for_none", "_capacity", "_items", "_level", "get_wait", "put_wait", "stay")
 
     def __init__(
         self,
@@ -45,22 +51,25 @@ class Store(Buffer):
         items: Iterable[Any],
         discipline: str,
         key: Callable[[Any], Any] | None,
+        levels: bool,
     ) -> None:
         Buffer.__init__(self, scheduler, name)
         self._capacity = as_capacity(capacity, f"the capacity of {name!r}", 1)
         discipline = as_choice(discipline, "discipline", ("fifo", "lifo", "random"))
-        self._items: Any = item_order.container_for(streams, name, discipline, key)
+        self._items = item_order.items_for(streams, name, discipline, key)
         if isinstance(items, str) or not hasattr(items, "__iter__"):
             raise InputError(f"items takes the things in the store, such as a list, not {items!r}.")
         for item in items:
-            if len(self._items) >= self._capacity:
+            if self._items.size >= self._capacity:
                 raise InputError(f"{name!r} is given more items than its capacity, {capacity}.")
-            self._items.append(item)
-        self._size = len(self._items)
-        self._level = Level(scheduler, self._size, scheduler.log is not None)
+            self._items.add(item, scheduler.now)
+        record = scheduler.log is not None
+        self._level = Level(scheduler, scheduler.now, self._items.size, record, levels)
+        self._asked_for_none = False
+        self.stay = Tally(f"{name}.stay", scheduler, record)
+        self.get_wait, self.put_wait = self._getters.waits, self._putters.waits
         # A key may raise, and a random order draws a number for each item that comes in.
         self._takes_short_cuts = key is None and discipline != "random" and scheduler.log is None
-        self._append, self._pop = self._items.append, self._items.popleft
 
     @property
     def capacity(self) -> float:
@@ -75,10 +84,9 @@ class Store(Buffer):
     def add(self, item: Any) -> None:
         """Put an item without waiting, as an event routine must. Raises `QueueFull` if full."""
         self._vouch()
-        if len(self._items) >= self._capacity:
+        if self._items.size >= self._capacity:
             raise QueueFull(f"{self.name} is full.")
-        self._items.append(item)
-        self._recount()
+        self._stock(item)
         self._scheduler.note(self._scheduler.current, "put", self.name, item)
         self._changed()
         self._scheduler.settle()
@@ -99,8 +107,7 @@ class Store(Buffer):
             raise ModelError(
                 f'{item!r} is not in {self.name}. If it may be gone, test "if item in store:".'
             )
-        del self._items[place]
-        self._recount()
+        self._take(place)
         self._scheduler.note(self._scheduler.current, "get", self.name, found)
         self._changed()
         self._scheduler.settle()
@@ -122,17 +129,24 @@ class Store(Buffer):
         return iter(self.items)  # a copy, since the loop's body may wait or remove
 
     def __len__(self) -> int:
-        return len(self._items)
+        return self._items.size
 
-    def _recount(self) -> None:
-        self._count(len(self._items))
+    def _stock(self, item: Any) -> None:
+        self._items.add(item, self._scheduler.now)
+        self._level.set(self._items.size)
 
-    def _count(self, size: int) -> None:
-        self._size = size
-        self._level.set(size)
+    def _take(self, place: int) -> Any:
+        item = self._items.take(place)
+        self._level.set(self._items.size)
+        self._count_stay(self._items.entered)
+        return item
+
+    def _count_stay(self, entered: float) -> None:
+        if self._scheduler.counting:
+            self.stay._observe(self._scheduler.now - entered, 0, entered)
 
     def _measure(self) -> Any:
-        return len(self._items)
+        return self._items.size
 
     def _reading(self) -> str:
         return f"len({self.name})"
@@ -153,6 +167,7 @@ class Store(Buffer):
         if callable(load):
             raise InputError(f'a test for items goes by name: "get({self.name}, match=...)".')
         count = as_count(load, "count")
+        self._asked_for_none |= count == 0  # such a get can go as soon as the one ahead has
         if count > self._capacity:
             raise ModelError(
                 f"{count} items were asked of {self.name}, which holds {self.capacity}."
@@ -161,9 +176,9 @@ class Store(Buffer):
 
     def _possible(self, transfer: Transfer) -> bool:
         if transfer.putting:
-            return self._size < self._capacity
+            return self._items.size < self._capacity
         count = 1 if transfer.load is None else transfer.load
-        if self._size < count:
+        if self._items.size < count:
             return False
         return transfer.match is None or len(self._matches(transfer)) == count
 
@@ -173,67 +188,72 @@ class Store(Buffer):
         return list(islice(found, 1 if transfer.load is None else transfer.load))
 
     def _carry_out(self, transfer: Transfer) -> Any:
-        value = None
         if transfer.putting:
-            self._append(transfer.load)
-        elif transfer.match is not None:
-            found = self._matches(transfer)
-            for place, _ in reversed(found):
-                del self._items[place]
-            value = found[0][1] if transfer.load is None else [item for _, item in found]
-        elif transfer.load is None:
-            value = self._pop()
-        else:
-            value = [self._pop() for _ in range(transfer.load)]
-        self._recount()
-        return value
+            self._stock(transfer.load)
+            return None
+        if transfer.match is not None:
+            found = [self._take(place) for place, _ in reversed(self._matches(transfer))][::-1]
+            return found[0] if transfer.load is None else found
+        if transfer.load is None:
+            return self._take(NEXT)
+        return [self._take(NEXT) for _ in range(transfer.load)]
 
     def _submit_put(self, put: Transfer, process: Process) -> Any:
         """Short cut: shelve the item, or hand it straight to an ordinary getter."""
-        if self._watchers or self._putters.size or self._size >= self._capacity:
+        if self._watchers or self._putters.size or self._items.size >= self._capacity:
             return process._submit(put)
         if self._getters.size:
             get = self._getters.first()
-            if not get.ordinary or get.parent is not None:
+            if not get.ordinary or get.parent is not None or self._asked_for_none:
                 return process._submit(put)
+            self._getters.count_served(get)
             self._getters.remove(get)
-            self._getters.count_served(self._scheduler.now - get.since)
+            self._count_stay(self._scheduler.now)
             get.process._resume_with(put.load)
             native.keep(self._spare_gets, get)
         else:
-            self._append(put.load)
-            self._count(self._size + 1)
-        self._putters.count_served(0.0)
+            self._stock(put.load)
+        self._putters.count_served_at_once()
         put.unused, put.load = 0, ...
         native.keep(self._spare_puts, put)
         return None
 
     def _submit_get(self, get: Transfer, process: Process) -> Any:
         """Short cut: wait at an empty store, or take the next item from one with no queue."""
-        if self._watchers or self._putters.size or (self._size and self._getters.size):
+        if self._watchers or self._putters.size or (self._items.size and self._getters.size):
             return process._submit(get)
         get.unused = 0
-        if not self._size:
+        if not self._items.size:
             get.process = process
             self._getters.add(get)
             process._begin_wait(get)
             return WAITING
-        self._getters.count_served(0.0)
-        self._count(self._size - 1)
+        self._getters.count_served_at_once()
         native.keep(self._spare_gets, get)
-        return self._pop()
+        return self._take(NEXT)
 
     def _put_back(self, transfer: Transfer, value: Any) -> None:
         # The room may have been taken meanwhile. Better one too many for a while than one lost.
         for item in reversed([value] if transfer.load is None else value):
-            self._items.appendleft(item)
-        self._recount()
+            self._items.put_back(item, self._scheduler.now)
+        self._level.set(self._items.size)
 
-    def _statistics(self) -> dict[str, float]:
-        return self._level.figures(self._born)
+    def _statistics(self) -> Figures:
+        return self._level.figures() | self._observed(WHOLE)
+
+    def _sliced_statistics(self) -> dict[Slice, Figures]:
+        periods = self._level.by_period().items()
+        return {(0, period): figures | self._observed((0, period)) for period, figures in periods}
+
+    def _observed(self, where: Slice) -> Figures:
+        figures: Figures = {}
+        tallies = {"stay": self.stay, "get.wait": self.get_wait, "put.wait": self.put_wait}
+        for name, tally in tallies.items():
+            figures |= tally._at(where)._figures_of(name)
+        return figures
 
     def _history(self) -> History:
         return History({"items": self._level.series.copy})  # type: ignore[union-attr]
 
     def __repr__(self) -> str:
-        return f"<Store {self.name}: {len(self._items)} items>"
+        return f"<Store {self.name}: {self._items.size} items>"

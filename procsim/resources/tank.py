@@ -19,7 +19,9 @@ from procsim.recording.recording import History
 from procsim.resources.buffer import Buffer, Transfer
 from procsim.resources.thresholds import warn_of_flow
 from procsim.stats.clock import is_plain
+from procsim.stats.figures import Figures
 from procsim.stats.ramp import Ramp, tidy
+from procsim.stats.slicing import Slice
 
 # A thousand puts of a third must meet a get of their sum, though as floats they may fall short.
 _ROUNDING = 1e-12
@@ -214,8 +216,11 @@ class Tank(Buffer):
                 return []  # the notice that wakes the waiter is due, or is but for rounding
         return Buffer._faults(self)
 
-    def _statistics(self) -> dict[str, float]:
+    def _statistics(self) -> Figures:
         return self._ramp.figures()
+
+    def _sliced_statistics(self) -> dict[Slice, Figures]:
+        return {(0, period): figures for period, figures in self._ramp.by_period().items()}
 
     def _history(self) -> History:
         return History({"level": self._ramp.points})

@@ -6,6 +6,7 @@ from procsim.kernel.process cimport Process
 from procsim.kernel.roster cimport Origin
 from procsim.kernel.scheduler cimport Scheduler
 from procsim.stats.headcount cimport Headcount
+from procsim.stats.slicing cimport Count
 from procsim.stats.tally cimport Tally
 
 
@@ -14,6 +15,7 @@ cdef class Arrivals(Origin):
     cdef readonly Tally time
     cdef readonly Door _door
     cdef Headcount _present
+    cdef Count _arrived_in
     cdef Scheduler _scheduler
     cdef object _body
     cdef double _born, _early_time
@@ -21,17 +23,21 @@ cdef class Arrivals(Origin):
 
     @cython.final
     @cython.locals(process=Process)
-    cdef inline Process _admit(self, tuple args, long long number)
+    cdef inline Process _admit(self, tuple args, long long number, int kind)
     cdef int _depart(self, Process process) except -1
 
     @cython.locals(process=Process, total=double)
     cdef double _staying(self, double until) except? -1
 
+    @cython.locals(process=Process)
+    cdef tuple _census(self)
+
 
 cdef class Door(Notice):
     cdef Arrivals _arrivals
     cdef Scheduler _scheduler
-    cdef object _batch, _gap, _gap_trace, _gap_in_words, _times
+    cdef object _batch, _gap, _gap_trace, _gap_in_words, _times, _draw_kind
+    cdef int _kind
     cdef Stream _stream
     cdef tuple _args, _next_args
     cdef double _closing
@@ -45,4 +51,7 @@ cdef class Door(Notice):
 
     @cython.locals(before=cython.longlong, size=cython.longlong, number=cython.longlong)
     cpdef _occur(self)
+
+    @cython.final
+    cdef inline Process _admit(self, tuple args, long long number)
     cdef bint _can_relay(self, hub, bint has_worker) except -1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -10,13 +11,16 @@ from procsim.errors import InputError
 from procsim.inputs import timing
 from procsim.inputs.checks import as_capacity, as_count
 from procsim.inputs.streams import Stream
+from procsim.inputs.values import is_series
 from procsim.kernel import plain
 from procsim.kernel.constants import ARRIVAL
 from procsim.kernel.event_list import Notice
 from procsim.kernel.process import Process
 from procsim.kernel.roster import Origin
 from procsim.recording.recording import History
+from procsim.stats.figures import Figures, named
 from procsim.stats.headcount import Headcount
+from procsim.stats.slicing import WHOLE, Count, Slice
 from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
@@ -33,10 +37,14 @@ class Arrivals(Origin):
     system now, and `time` tallies how long each stayed.
     """
 
-    def __init__(self, scheduler: Scheduler, name: str, body: Any, args: tuple[Any, ...]) -> None:
+    def __init__(
+        self, scheduler: Scheduler, name: str, body: Any, args: tuple[Any, ...], target: Any
+    ) -> None:
         Origin.__init__(self, name)
         self.arrived = 0
-        self.time = Tally(f"{name}.time", scheduler, scheduler.log is not None)
+        self._arrived_in = Count(scheduler.slicing)  # each period
+        target = None if target is None else scheduler.timebase.duration(target, "target")
+        self.time = Tally(f"{name}.time", scheduler, scheduler.log is not None, target)
         self._present = Headcount(scheduler, scheduler.log is not None)
         self._scheduler = scheduler
         self._born = scheduler.now
@@ -56,28 +64,35 @@ class Arrivals(Origin):
         """How many have left, for whatever reason."""
         return self.time.count
 
+    @property
+    def within(self) -> float:
+        """The share who stayed no longer than the `target`, of those who left or are past it."""
+        return self.time._within(self._census()[1].total)[0]
+
     def stop(self) -> None:
         """Close the door: no more arrive. Those who are present carry on."""
         self._door.close()
 
-    def _admit(self, args: tuple[Any, ...], number: int) -> Process:
+    def _admit(self, args: tuple[Any, ...], number: int, kind: int) -> Process:
         scheduler = self._scheduler
         if self._is_generator:
             process = Process.__new__(Process)
-            process._prepare(scheduler, self._body(*args), self, number)
+            process._prepare(scheduler, self._body(*args), self, number, kind)
         else:
             process = plain.calling(args)
-            process._prepare(scheduler, self._body, self, number)
-        self._present.change(1)
+            process._prepare(scheduler, self._body, self, number, kind)
+        self._present.change(1, 0)
         self.arrived += scheduler.counting
+        if scheduler.slicing.length and scheduler.counting:
+            self._arrived_in.add(1, 0, scheduler.now)
         if scheduler.log is not None:
             scheduler.note(process, "arrive", None, None)
         return process
 
     def _depart(self, process: Process) -> None:
-        self._present.change(-1)
+        self._present.change(-1, 0)
         if self._scheduler.counting:
-            self.time._observe(self._scheduler.now - process._born)
+            self.time._observe(self._scheduler.now - process._born, process._kind, process._born)
 
     def _staying(self, until: float) -> float:
         """The time that those now present will have spent by then, in all."""
@@ -92,18 +107,48 @@ class Arrivals(Origin):
     def _end_warmup(self) -> None:
         self._early_time = self._staying(self._scheduler.warmup)
 
-    def _statistics(self) -> dict[str, float]:
-        times = self.time._figures("mean", "std", "min", "max")
+    def _census(self) -> tuple[Counter[int], Count]:
+        """How many of each kind are present, and those among them who are past the target."""
+        clock, present = self._scheduler, Counter[int]()
+        overdue = Count(clock.slicing)
+        for process in clock.living.oldest_first() if self._present.size else ():
+            if process._origin is self:
+                present[process._kind] += 1
+                if clock.now - process._born > self.time._limit and clock.now >= clock.warmup:
+                    overdue.add(1, process._kind, process._born)
+        return present, overdue
+
+    def _stays(self, where: Slice, overdue: Count | None) -> Figures:
+        time = self.time._at(where)
+        figures = named("time", time._figures())
+        if time._target is not None and overdue is not None:
+            figures["within"] = time._within(overdue.at(where))
+        return figures
+
+    def _statistics(self) -> Figures:
         # The area under the number in the system is the sum of the times spent in it.
         area = self.time.total + self._staying(self._scheduler.now) - self._early_time
         return {
             "arrived": self.arrived,
             "finished": self.finished,
             "present": self.present,
-            **{f"time.{name}": value for name, value in times.items()},
+            **self._stays(WHOLE, None if self.time._target is None else self._census()[1]),
             "in_system.mean": self._scheduler.average(area, self._born),
             "in_system.max": self._present.peak(),
         }
+
+    def _sliced_statistics(self) -> dict[Slice, Figures]:
+        clock, sliced = self._scheduler, {}
+        (present, overdue), in_system = self._census(), self._present.sliced(set())
+        for each in clock.slicing.all({*present, *self.time._kinds()}, clock.now):
+            kind, period = each
+            figures: Figures = {} if kind else {"arrived": self._arrived_in.at(each)}
+            figures["finished"] = self.time._at(each).count
+            if period is None:
+                figures["present"] = present[kind]
+            figures |= self._stays(each, overdue) | named("in_system", in_system.get(each, {}))
+            sliced[each] = figures
+        return sliced
 
     def _history(self) -> History:
         return History({"in_system": self._present.series.array})
@@ -133,6 +178,7 @@ class Door(Notice):
         until: Any,
         count: Any,
         batch: Any,
+        kind: Any,
     ) -> None:
         """Take in how the entities come, and schedule the first."""
         scheduler, name = self._scheduler, self._arrivals.name
@@ -151,6 +197,11 @@ class Door(Notice):
             batch = as_count(batch, "batch", 1)
         if type(batch) is not int or batch > 1:
             self._batch = streams.drawer(f"{name}.batch", batch)[0]
+        self._kind, self._draw_kind = scheduler.current_kind(), None
+        if callable(kind) or hasattr(kind, "ppf") or is_series(kind):
+            self._draw_kind = streams.drawer(f"{name}.kind", kind)[0]
+        elif kind is not None:
+            self._kind = scheduler.slicing.number_of(kind)
         self._gap: Any = None
         self._gap_trace = None
         if every is not None:
@@ -196,18 +247,23 @@ class Door(Notice):
             self._entered = min(before + size, self._limit)
             self._plan()
             if self._batch is None and scheduler.first_enabled is None and not scheduler.after_step:
-                return self._arrivals._admit(args, self._entered)  # it would be next anyway
+                return self._admit(args, self._entered)  # it would be next anyway
             for number in range(before + 1, self._entered + 1):
-                scheduler.enable(self._arrivals._admit(args, number))
+                scheduler.enable(self._admit(args, number))
         except Exception as error:
             blame.attribute(error, f"arrivals of {self._arrivals.name}", scheduler.now)
             raise
         return None
 
+    def _admit(self, args: tuple[Any, ...], number: int) -> Process:
+        if self._draw_kind is not None:
+            self._kind = self._scheduler.slicing.number_of(self._draw_kind())
+        return self._arrivals._admit(args, number, self._kind)
+
     def _can_relay(self, hub: Any, has_worker: bool) -> bool:
         if self._arrivals._is_generator or self._batch is not None or self._stream is None:
             return False
-        return has_worker and self._stream._has_duration()
+        return has_worker and self._draw_kind is None and self._stream._has_duration()
 
     def _describe(self) -> str:
         return f"{self._arrivals.name}-{self._entered + 1} arrives"

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from procsim.resources.resource import Resource
     from procsim.simulation.simulation import Simulation
     from procsim.simulation.ties import Shuffler
+    from procsim.stats.tally import Tally
 
 
 def recording(sim: Simulation, purpose: str) -> Recording:
@@ -79,6 +80,11 @@ def after_each_step(sim: Simulation, hook: Callable[[], None]) -> Iterator[None]
         yield
     finally:
         sim._scheduler.after_step.remove(hook)
+
+
+def observations(tally: Tally) -> tuple[Any, Any]:
+    """Values from the least to the greatest, and how many observations each stands for."""
+    return tally._weighted()
 
 
 # How things stand now, recorded or not.

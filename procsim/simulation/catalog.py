@@ -17,12 +17,16 @@ from procsim.kernel.scheduler import Scheduler
 from procsim.recording.recording import History, Recording
 from procsim.resources.resource import Resource
 from procsim.simulation.launch import refuse_if_closed
+from procsim.stats.figures import Figures, Gathered
+from procsim.stats.report import Report
+from procsim.stats.slicing import WHOLE, Slice
 
 
 class Part(Protocol):
     """Something with statistics. A figure with the empty name goes under the part's own."""
 
-    def _statistics(self) -> dict[str, float]: ...
+    def _statistics(self) -> Figures: ...
+    def _sliced_statistics(self) -> dict[Slice, Figures]: ...
 
 
 P = TypeVar("P", bound=Part)
@@ -41,7 +45,10 @@ class Output:
         self._function = function
         self._computing = False
 
-    def _statistics(self) -> dict[str, float]:
+    def _sliced_statistics(self) -> dict[Slice, Figures]:
+        return {}
+
+    def _statistics(self) -> Figures:
         if self._computing:
             return {}  # it has asked for a report, to be computed from the other figures
         self._computing = True
@@ -65,7 +72,7 @@ class Catalog:
         self.kinds: dict[str, str] = {}
         self.resources: list[Resource] = []
         self._scheduler = scheduler
-        self._frozen: dict[str, dict[str, float]] = {}
+        self._frozen: dict[str, dict[Slice, Figures]] = {}
 
     def add(self, kind: str, name: str, make: Callable[[], P]) -> P:
         """Make a part under a name that is not yet taken."""
@@ -96,18 +103,34 @@ class Catalog:
         """Keep the figures as they are, whatever the processes do as they unwind."""
         for name, part in self.parts.items():
             with suppress(Exception):  # an output that fails is for the report to raise
-                self._frozen.setdefault(name, part._statistics())
+                self._frozen.setdefault(name, self._statistics_of(part))
 
-    def figures(self) -> dict[str, float]:
+    def _statistics_of(self, part: Part) -> dict[Slice, Figures]:
+        sliced = part._sliced_statistics() if self._scheduler.slicing.active else {}
+        return {WHOLE: part._statistics(), **sliced}
+
+    def report(self) -> Report:
         """Every statistic under its full name."""
-        figures: dict[str, float] = {}
+        clock, gathered = self._scheduler, Gathered()
+        rows: dict[str, str] = {}
         for name, part in self.parts.items():
-            for suffix, value in (self._frozen.get(name) or part._statistics()).items():
-                key = f"{name}.{suffix}" if suffix else name
-                if key in figures:
-                    raise ModelError(f"two statistics are named {key!r}. Rename {name!r}.")
-                figures[key] = value
-        return figures
+            for (kind, period), figures in (
+                self._frozen.get(name) or self._statistics_of(part)
+            ).items():
+                row = f"{name}[{clock.slicing.names[kind]}]" if kind else name
+                rows[row] = self.kinds[name]
+                gathered.add(row, figures, "" if period is None else f"@{period}")
+        span = clock.now, clock.warmup, self._streams.seed, self._streams.replication
+        terms = clock.timebase.unit, clock.slicing.length or None, clock.timebase.start
+        return Report(
+            gathered.figures,
+            rows,
+            *span,
+            *terms,
+            gathered.weights,
+            gathered.samples,
+            gathered.later,
+        )
 
     def recording(self, purpose: str) -> Recording:
         """All that was recorded so far."""

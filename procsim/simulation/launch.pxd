@@ -17,7 +17,7 @@ cdef class Launcher:
     cdef object _given
 
     @cython.locals(process=Process, time=double, timed=bint)
-    cdef _start(self, body, tuple args, name, at, after)
+    cdef _start(self, body, tuple args, name, at, after, kind)
     cdef double _due(self, at, after) except? -1
 
 

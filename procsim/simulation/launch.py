@@ -19,7 +19,7 @@ from procsim.kernel.roster import Origin
 from procsim.kernel.runs import RUNS
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Callable, Generator, Hashable
     from typing import Unpack
 
     from procsim.inputs.checks import Args, Taking
@@ -56,12 +56,14 @@ class Launcher:
         name: str | None = None,
         at: Time | None = None,
         after: Duration | None = None,
+        kind: Hashable = None,
     ) -> Process:
         """Start a generator function, a generator or a plain function as a process.
 
-        It runs once the caller waits, or `at` a time, or `after` a duration.
+        It runs once the caller waits, or `at` a time, or `after` a duration. Unless given a `kind`,
+        it has the caller's.
         """
-        return self._start(process, args, name, at, after)
+        return self._start(process, args, name, at, after, kind)
 
     def schedule(
         self,
@@ -84,8 +86,13 @@ class Launcher:
     def __reduce__(self) -> NoReturn:
         raise cannot_copy(self)
 
-    def _start(self, body: Any, args: tuple[Any, ...], name: Any, at: Any, after: Any) -> Process:
+    def _start(
+        self, body: Any, args: tuple[Any, ...], name: Any, at: Any, after: Any, kind: Any
+    ) -> Process:
         scheduler = self._scheduler
+        its_kind = 0 if scheduler.current is None else scheduler.current._kind
+        if kind is not None:
+            its_kind = scheduler.slicing.number_of(kind)
         timed = at is not None or after is not None or RUNS.at_work() is not scheduler
         time = self._due(at, after) if timed else 0.0
         arguments: tuple[Any, ...] | None = None
@@ -104,7 +111,7 @@ class Launcher:
         else:
             origin, number = Origin(str(name)), 0
         process = Process.__new__(Process) if arguments is None else plain.calling(arguments)
-        process._prepare(scheduler, body, origin, number)
+        process._prepare(scheduler, body, origin, number, its_kind)
         if timed:
             process._start_at(time)
         else:

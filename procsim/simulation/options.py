@@ -16,7 +16,7 @@ _OPTIONS = {"start_date": "start"} | {
     name: name
     for name in (
         *("seed", "replication", "warmup", "inputs", "record", "check", "unit", "start"),
-        *("resolution", "antithetic", "shuffle_ties", "step_limit"),
+        *("resolution", "antithetic", "shuffle_ties", "step_limit", "periods", "cycle"),
     )
 }
 
@@ -43,6 +43,16 @@ class Options(Launcher):
     def start_date(self) -> datetime | None:
         """The datetime of time 0, which was given as `start`, or None."""
         return self._scheduler.timebase.start
+
+    @property
+    def periods(self) -> float | None:
+        """The length of the periods that the figures are also given for, or None."""
+        return self._scheduler.slicing.length or None
+
+    @property
+    def cycle(self) -> float | None:
+        """The time after which the periods come round again, or None."""
+        return self._scheduler.slicing.in_cycle * self._scheduler.slicing.length or None
 
     if not TYPE_CHECKING:  # or mypy would allow any attribute to be set
 

@@ -99,7 +99,7 @@ class Run:
             yield threshold._awaited(None)
 
         watcher = Process.__new__(Process)
-        watcher._prepare(self.scheduler, wait(), Origin("until"), 0)
+        watcher._prepare(self.scheduler, wait(), Origin("until"), 0, 0)
         watcher._keep_out_of_trace()
         self.scheduler.give_turn(watcher)
         self.goal = lambda: not watcher.alive

@@ -39,6 +39,7 @@ from procsim.simulation.options import Options
 from procsim.simulation.runner import Run
 from procsim.simulation.ties import Shuffler
 from procsim.stats.report import Report
+from procsim.stats.slicing import Slicing
 from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
@@ -64,6 +65,7 @@ class Simulation(Options):
     serve as durations and times. `resolution` rounds event times to a grid. `antithetic` turns
     every uniform u into 1 - u. `shuffle_ties` takes simultaneous events of equal rank in an order
     drawn from the stream "ties". `step_limit` is the most steps allowed with no time passing.
+    With `periods`, the figures are also given for each period of that length, folded by `cycle`.
     None of these can be set later.
 
     >>> sim = ps.Simulation(seed=1)
@@ -91,13 +93,19 @@ class Simulation(Options):
         antithetic: bool = False,
         shuffle_ties: bool = False,
         step_limit: float = 10_000_000,
+        periods: Duration | None = None,
+        cycle: Duration | None = None,
     ) -> None:
         timebase = TimeBase(unit, start, resolution)
         warmup = timebase.future(warmup, "warmup", 0.0)
         seed = secrets.randbits(48) if seed is None else as_count(seed, "seed")
         self._streams = Streams(seed, as_count(replication, "replication"), antithetic, inputs)
         step_limit = as_capacity(step_limit, "step_limit", 1)
-        super().__init__(Scheduler(timebase, warmup, record, step_limit))
+        slicing = Slicing(
+            None if periods is None else timebase.duration(periods, "periods"),
+            None if cycle is None else timebase.duration(cycle, "cycle"),
+        )
+        super().__init__(Scheduler(timebase, warmup, slicing, record, step_limit))
         self._catalog = Catalog(self._scheduler, self._streams)
         self._scheduler.relief_expected = partial(outlook.relief_expected, self._catalog.resources)
         self._shuffler: Shuffler | None = None
@@ -145,14 +153,17 @@ class Simulation(Options):
         overtake: bool = False,
         on_drop: Literal["finish", "preempt"] = "finish",
         keep: bool = False,
+        target: Duration | None = None,
+        levels: bool = False,
     ) -> Resource:
         """Units to capture and free. `capacity` may be a `Schedule` of shifts.
 
         Waiters of equal priority go by `discipline`. At most `queue_limit` wait. `overtake` lets
         anyone who fits pass one who does not. `on_drop` is what holders do when capacity falls
-        below use. `keep` keeps every wait, for quantiles.
+        below use. `keep` keeps every wait. `target` adds the share of requests that waited no
+        longer, and `levels` the share of time at each number in use.
         """
-        terms = capacity, discipline, queue_limit, overtake, on_drop, keep
+        terms = capacity, discipline, queue_limit, overtake, on_drop, keep, target, levels
         make = partial(Resource, self._scheduler, self._streams, name, *terms)
         return self._catalog.add("resource", name, make)
 
@@ -164,11 +175,14 @@ class Simulation(Options):
         items: Iterable[Any] = (),
         discipline: Discipline = "fifo",
         key: Callable[[Any], Any] | None = None,
+        levels: bool = False,
     ) -> Store:
-        """Items to put and get. They come out by lowest `key`, and then by `discipline`."""
-        make = partial(
-            Store, self._scheduler, self._streams, name, capacity, items, discipline, key
-        )
+        """Items to put and get. They come out by lowest `key`, and then by `discipline`.
+
+        `levels` adds the share of time at each number of items.
+        """
+        terms = capacity, items, discipline, key, levels
+        make = partial(Store, self._scheduler, self._streams, name, *terms)
         return self._catalog.add("store", name, make)
 
     def tank(self, name: str, capacity: float, *, level: float = 0, rate: float = 0) -> Tank:
@@ -176,18 +190,20 @@ class Simulation(Options):
         make = partial(Tank, self._scheduler, name, capacity, level, rate)
         return self._catalog.add("tank", name, make)
 
-    def state(self, name: str, value: Any) -> State:
-        """A number or a label whose time average is reported."""
-        return self._catalog.add("state", name, partial(State, self._scheduler, name, value))
+    def state(self, name: str, value: Any, *, levels: bool = False) -> State:
+        """A number or a label, averaged over time. `levels` adds the share at each number."""
+        make = partial(State, self._scheduler, name, value, levels)
+        return self._catalog.add("state", name, make)
 
     def signal(self, name: str) -> Signal:
         """Something to `wait_until`, and to `fire`."""
         return self._catalog.add("signal", name, partial(Signal, self._scheduler, name))
 
-    def tally(self, name: str, *, keep: bool = False) -> Tally:
-        """Observations to `add`. `keep` keeps each of them, for quantiles and histograms."""
+    def tally(self, name: str, *, keep: bool = False, target: Duration | None = None) -> Tally:
+        """Observations to `add`. `keep` keeps each. `target` adds the share at or under it."""
         keep = keep or self._scheduler.log is not None
-        return self._catalog.add("tally", name, partial(Tally, name, self._scheduler, keep))
+        limit = None if target is None else self._scheduler.timebase.number(target, "target")
+        return self._catalog.add("tally", name, partial(Tally, name, self._scheduler, keep, limit))
 
     def output(self, name: str, function: Callable[[], float]) -> None:
         """Report `function()` under `name`. It is called whenever a report is made."""
@@ -240,6 +256,8 @@ class Simulation(Options):
         count: int | None = None,
         batch: Any = 1,
         name: str | None = None,
+        kind: Any = None,
+        target: Duration | None = None,
     ) -> Arrivals:
         """Start `process(*args)` for each arrival.
 
@@ -249,14 +267,16 @@ class Simulation(Options):
 
         `at` may be a `Table`, each row of which is passed as the process's last argument. The
         times are in `column`, which can be left out where it is evident.
+
+        `kind` is a label for them all, or a distribution, callable or sequence of labels. `target`
+        adds the share of them who stay no longer.
         """
         label = bodies.label_of(process) if name is None else name
 
         def make() -> Arrivals:
-            source = Arrivals(self._scheduler, label, process, args)
-            source._door.open(
-                self._streams, every, with_column(at, column), rate, first, until, count, batch
-            )
+            source = Arrivals(self._scheduler, label, process, args, target)
+            times = every, with_column(at, column), rate, first, until
+            source._door.open(self._streams, *times, count, batch, kind)
             return source
 
         return self._catalog.add("arrivals", label, make)
@@ -368,16 +388,7 @@ class Simulation(Options):
         if not self._scheduler.running:
             for doubt in self._streams.doubts():
                 self._scheduler.warn(doubt)
-        scheduler = self._scheduler
-        return Report(
-            self._catalog.figures(),
-            self._catalog.kinds.copy(),
-            scheduler.now,
-            scheduler.warmup,
-            self.seed,
-            self.replication,
-            scheduler.timebase.unit,
-        )
+        return self._catalog.report()
 
     def close(self) -> None:
         """Unwind the processes that still wait, quietly. The statistics stay as they were."""

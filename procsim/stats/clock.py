@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import nan
 from typing import Any
+
+from procsim.stats.figures import Weighted, ratio
+from procsim.stats.slicing import Slicing
 
 _EXACT = 2.0**53  # a float holds every whole number below this
 
@@ -12,8 +14,9 @@ _EXACT = 2.0**53  # a float holds every whole number below this
 class Clock:
     """The simulated time, and whether what happens now counts: it does not during the warm-up."""
 
-    def __init__(self, warmup: float = 0.0) -> None:
+    def __init__(self, warmup: float = 0.0, slicing: Slicing | None = None) -> None:
         self.now = 0.0
+        self.slicing = slicing or Slicing()
         self.warmup = warmup
         self.counting = warmup <= 0.0
         self.after_warmup: list[Callable[[], None]] = []
@@ -28,10 +31,13 @@ class Clock:
     def vouch(self, name: str) -> None:
         """Hear that a part is used outside its simulation's run, and raise if that is a slip."""
 
-    def average(self, area: float, born: float) -> float:
+    def current_kind(self) -> int:
+        """The number of the running process's kind."""
+        return 0
+
+    def average(self, area: float, born: float) -> Weighted:
         """An area as a time average since the warm-up, or since `born` if that is later."""
-        span = self.now - max(born, self.warmup)
-        return max(area, 0.0) / span if span > 0 else nan
+        return ratio(max(area, 0.0), self.now - max(born, self.warmup))
 
 
 def is_plain(value: Any) -> bool:

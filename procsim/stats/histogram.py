@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import attrs
 import numpy as np
@@ -27,18 +28,19 @@ class Histogram(Shown):
     above: int = 0
 
     @classmethod
-    def of(cls, values: Sequence[float], bins: int | Sequence[float]) -> Histogram:
-        """Count `values` in a number of equal bins, or between the given edges."""
+    def of(cls, values: Any, bins: int | Sequence[float], times: Any = None) -> Histogram:
+        """Count `values`, each so many `times`, in a number of equal bins or between edges."""
         data = np.asarray(values, dtype=float)
+        weights = np.ones(len(data), int) if times is None else np.asarray(times, int)
         try:
-            counts, edges = np.histogram(data, bins)
+            counts, edges = np.histogram(data, np.histogram_bin_edges(data, bins), weights=weights)
             if not len(counts):
                 raise ValueError
         except (TypeError, ValueError):
             raise InputError(
                 f"bins must be a positive whole number or a list of rising edges, not {bins!r}."
             ) from None
-        outside = int((data < edges[0]).sum()), int((data > edges[-1]).sum())
+        outside = int(weights[data < edges[0]].sum()), int(weights[data > edges[-1]].sum())
         return cls(tuple(counts.tolist()), tuple(edges.tolist()), *outside)
 
     def _parts(self) -> list[str]:

@@ -1,5 +1,6 @@
 cimport cython
 from procsim.stats.clock cimport Clock
+from procsim.stats.spans cimport Spans
 
 cdef double _FOREVER, _ALL_DIGITS
 
@@ -13,6 +14,7 @@ cdef class Ramp:
     cdef readonly double value, rate, since
     cdef readonly list series
     cdef Clock _clock
+    cdef Spans _spans
     cdef double _ceiling, _top, _start
     cdef (double, double, double) _past
 

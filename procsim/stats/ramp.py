@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from math import floor, inf, log10, nan, ulp
+from typing import Any
 
 from procsim.stats.clock import Clock
+from procsim.stats.figures import Figures, ratio
+from procsim.stats.spans import Spans
 
 _DIGITS = 11
 _ULPS = 8
@@ -43,6 +47,7 @@ class Ramp:
         self._ceiling = self._top = ceiling
         self._start = max(clock.now, clock.warmup)
         self._past = 0.0, inf, -inf  # area, least and greatest value, up to `since`
+        self._spans = Spans(clock.slicing) if clock.slicing.length else None
 
     def at(self, time: float) -> float:
         """The value at a time no earlier than `since`."""
@@ -60,6 +65,9 @@ class Ramp:
         """Go on from `value` at `rate`."""
         now = self._clock.now
         self._past = self._so_far()
+        if self._spans is not None:
+            for begin, end, first, last, label in self._stretches():
+                self._spans.add(begin, end, first, last, label)
         if self.series is not None:
             self.series += [*self._corners(), (now, value)]
         self.value, self.rate, self.since = value, rate, now
@@ -91,10 +99,23 @@ class Ramp:
         area += (first + last) / 2 * (stop - begin) + last * (end - stop)
         return area, min(low, first, last), max(high, first, last)
 
-    def figures(self) -> dict[str, float]:
+    def _stretches(self) -> list[tuple[Any, ...]]:
+        """The straight pieces that count since the last `set`, as `Spans` takes them."""
+        begin, end = max(self.since, self._start), self._clock.now
+        times = sorted({begin, max(self._stop(), begin), end}) if end > begin else []
+        return [(a, b, self.at(a), self.at(b), ...) for a, b in pairwise(times)]
+
+    def figures(self) -> Figures:
         """The mean and the extremes since the warm-up."""
         span = self._clock.now - self._start
-        if span <= 0:
-            return {"mean": nan, "min": nan, "max": nan}
-        area, low, high = self._so_far()
-        return {"mean": area / span, "min": low, "max": high}
+        area, low, high = self._so_far() if span > 0 else (0.0, nan, nan)
+        return {"mean": ratio(area, span), "min": low, "max": high}
+
+    def by_period(self) -> dict[int, Figures]:
+        """The same for each period."""
+        if self._spans is None:
+            return {}
+        spans = self._spans.followed_by(self._stretches())
+        return {
+            each: spans[each].figures() for each in self._clock.slicing.periods(self._clock.now)
+        }

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from procsim.errors import UnknownName, moment
+from procsim.errors import moment
+from procsim.stats import names
 from procsim.stats.export import Exportable
+from procsim.stats.figures import Sample
+from procsim.stats.patterns import matching
 from procsim.stats.text import Shown, columns, number
 
 if TYPE_CHECKING:
@@ -19,13 +23,13 @@ if TYPE_CHECKING:
 _COLUMNS = {
     "arrivals": (
         ["arrived", "finished", "present", "time.mean", "time.max", "in_system.mean"],
-        ["time.p90"],
+        ["time.p90", "within"],
     ),
     "resource": (
         ["utilization", "p_wait", "wait.mean", "wait.max", "queue.mean", "queue.max"],
-        ["wait.p90", "balked", "reneged", "preempted", "down"],
+        ["wait.p90", "within", "balked", "reneged", "preempted", "down"],
     ),
-    "tally": (["count", "total", "mean", "std", "min", "max"], ["p50", "p90", "p95"]),
+    "tally": (["count", "total", "mean", "std", "min", "max"], ["p50", "p90", "p95", "within"]),
     "store": (["mean", "min", "max"], []),
     "tank": (["mean", "min", "max"], []),
     "state": (["mean", "min", "max"], []),
@@ -33,7 +37,7 @@ _COLUMNS = {
 # For any other kind of place that counts a queue.
 _QUEUE_COLUMNS = (
     ["p_wait", "wait.mean", "wait.max", "queue.mean", "queue.max"],
-    ["wait.p90", "balked", "reneged"],
+    ["wait.p90", "within", "balked", "reneged"],
 )
 
 
@@ -61,12 +65,33 @@ class Report(Mapping[str, float], Exportable, Shown):
     seed: int
     replication: int
     unit: str | None
+    period: float | None
+    start: datetime | None
+    _weights: dict[str, float]
+    _samples: dict[str, Sample]
+    _later: dict[str, Callable[[], Any]]  # figures and samples that are yet to be worked out
+    _selected: bool = False
+
+    def _complete(self) -> dict[str, float]:
+        """All the figures, with none left for later."""
+        for name, work_out in list(self._later.items()):
+            figure = work_out()
+            if isinstance(figure, Sample):
+                self._samples[name] = figure
+            else:
+                self._figures[name] = figure
+        self._later.clear()
+        return self._figures
 
     def __getitem__(self, name: str) -> float:
+        if name in self._later:
+            self._complete()
         try:
             return self._figures[name]
         except KeyError:
-            raise UnknownName.among("statistic", name, self._figures) from None
+            if names.is_implied(name, self._figures):
+                return names.if_absent(name, self._figures)
+            raise names.unknown(name, self._figures) from None
 
     def __contains__(self, name: object) -> bool:
         return name in self._figures
@@ -78,11 +103,33 @@ class Report(Mapping[str, float], Exportable, Shown):
         return len(self._figures)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        self._complete()
         return type(self), attrs.astuple(self, recurse=False)
+
+    def periods(self, name: str) -> list[float]:
+        """A figure in each period: `name@0`, `name@1` and so on. Needs `periods=`.
+
+        >>> sim = ps.Simulation(seed=1, periods=60)
+        >>> _ = sim.arrivals(lambda: None, at=[10, 20, 130], name="call")
+        >>> sim.run(until=180).periods("call.arrived")
+        [2, 0, 1]
+        """
+        return [self[each] for each in names.by_period(name, self._figures)]
+
+    def select(self, *statistics: str) -> Report:
+        """A report of just these statistics. Each is a name, or a pattern with `*` for any text.
+
+        >>> sim = ps.Simulation(seed=1, periods=60)
+        >>> _ = sim.arrivals(lambda: None, at=[10, 20, 70], name="call")
+        >>> sim.run().select("*.arrived@*").to_dict()
+        {'call.arrived@0': 2, 'call.arrived@1': 1}
+        """
+        chosen = {name: self[name] for each in statistics for name in matching(each, self)}
+        return attrs.evolve(self, figures=chosen, later={}, selected=True)
 
     def to_dict(self) -> dict[str, float]:
         """The figures as a new dict."""
-        return dict(self._figures)
+        return dict(self._complete())
 
     def to_frame(self) -> pd.DataFrame:
         """A data frame with one row for each statistic, indexed by name."""
@@ -95,9 +142,12 @@ class Report(Mapping[str, float], Exportable, Shown):
         return [{"statistic": name, "value": value} for name, value in self.items()]
 
     def _document(self) -> dict[str, Any]:
-        return {"seed": self.seed, "time": self.time, "statistics": self._figures}
+        return {"seed": self.seed, "time": self.time, "statistics": self._complete()}
 
     def _parts(self) -> list[str]:
+        if self._selected:
+            rows = [[name, number(value)] for name, value in self.items()]
+            return [self._heading(), columns([["statistic", "value"], *rows])]
         tables = [
             self._table(kind) for kind in dict.fromkeys([*_COLUMNS, *self._queues().values()])
         ]
@@ -118,19 +168,32 @@ class Report(Mapping[str, float], Exportable, Shown):
         return {name: kind for name, kind in self._kinds.items() if f"{name}.p_wait" in self}
 
     def _table(self, kind: str) -> str:
-        names = [name for name in self._names(kind) if kind != "state" or f"{name}.mean" in self]
+        parts = [name for name in self._names(kind) if kind != "state" or f"{name}.mean" in self]
         always, optional = _COLUMNS.get(kind, _QUEUE_COLUMNS)
-        figure = self._figures.get
-        shown = always + [c for c in optional if any(abs(figure(f"{n}.{c}", 0)) > 0 for n in names)]
-        rows = [[n, *(number(figure(f"{n}.{c}", math.nan)) for c in shown)] for n in names]
+        shown = always + [c for c in optional if any(self._is_telling(n, c) for n in parts)]
+        rows = [
+            [n, *(number(self[key]) if (key := f"{n}.{c}") in self else "" for c in shown)]
+            for n in parts
+        ]
         return columns([[kind, *shown], *rows]) if rows else ""
 
+    def _is_telling(self, part: str, column: str) -> bool:
+        """Whether a figure is worth a column: it was asked for, and it is not always 0."""
+        name = f"{part}.{column}"
+        tally, _, figure = name.rpartition(".")
+        sample = self._samples.get(f"{tally}.sample")
+        if name not in self or (figure in names.QUANTILES and not (sample and sample.kept)):
+            return False
+        return column == "within" or abs(self[name]) > 0
+
     def _shares(self) -> str:
+        owners = {f"{name}.in_use" for name in self._names("resource")}
+        owners.update(self._names("state"), self._names("store"))
         rows = [
-            [name, key.removeprefix(f"{name}.share."), number(value)]
-            for name in self._names("state")
+            [owner, label, number(value)]
             for key, value in self.items()
-            if key.startswith(f"{name}.share.")
+            for owner, _, label in [key.partition(".share.")]
+            if label and owner in owners and not (self.period and names.split_period(key)[1])
         ]
         return columns([["state", "label", "share"], *rows], left={0, 1}) if rows else ""
 
@@ -146,3 +209,13 @@ class Report(Mapping[str, float], Exportable, Shown):
             for name in self._queues()
             if (waiting := self.get(f"{name}.waiting"))
         )
+
+
+def gathered(report: Report) -> tuple[dict[str, float], dict[str, float], dict[str, Sample]]:
+    """A report's figures, with what it takes to pool them with those of other runs."""
+    return report._complete(), report._weights, report._samples
+
+
+def weighted(report: Report) -> dict[str, float]:
+    """The names of a report's means and shares, each with the count or the time that it is over."""
+    return report._weights

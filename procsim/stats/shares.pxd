@@ -1,5 +1,6 @@
 cimport cython
 from procsim.stats.clock cimport Clock
+from procsim.stats.spans cimport Spans
 
 
 @cython.final
@@ -9,6 +10,7 @@ cdef class Shares:
     cdef Clock _clock
     cdef double _start, _since
     cdef dict _time
+    cdef Spans _spans
 
     @cython.locals(now=double)
     cpdef int set(self, label) except -1

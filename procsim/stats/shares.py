@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from enum import Enum
 from math import nan
 
 from procsim.stats.clock import Clock
+from procsim.stats.figures import Figures
+from procsim.stats.spans import Spans, share_name
 
 
 class Shares:
@@ -18,6 +19,7 @@ class Shares:
         self._clock = clock
         self._start = self._since = max(clock.now, clock.warmup)
         self._time = {label: 0.0}
+        self._spans = Spans(clock.slicing) if clock.slicing.length else None
 
     def set(self, label: Hashable) -> None:
         """Take a new label from now on."""
@@ -25,18 +27,28 @@ class Shares:
         self._time.setdefault(label, 0.0)
         if now > self._since:
             self._time[self.label] += now - self._since
+            if self._spans is not None:
+                self._spans.add(self._since, now, 0.0, 0.0, self.label)
             self._since = now
         self.label = label
         if self.series is not None:
             self.series.append((now, label))
 
-    def figures(self) -> dict[str, float]:
+    def figures(self) -> Figures:
         """`share.<label>` for every label seen."""
         span = self._clock.now - self._start
         shares: dict[str, float] = {}
         for label, time in self._time.items():
             if label == self.label:
                 time += self._clock.now - self._since
-            name = f"share.{label.name if isinstance(label, Enum) else label}"
+            name = share_name(label)
             shares[name] = shares.get(name, 0.0) + time / span if span > 0 else nan
-        return shares
+        return {name: (share, max(span, 0.0)) for name, share in shares.items()}
+
+    def by_period(self) -> dict[int, Figures]:
+        """The same for each period."""
+        if self._spans is None:
+            return {}
+        now = self._clock.now
+        spans = self._spans.followed_by([(self._since, now, 0.0, 0.0, self.label)])
+        return {each: spans[each].shares(self._time) for each in self._clock.slicing.periods(now)}

@@ -1,6 +1,7 @@
 cimport cython
 from procsim.stats.clock cimport Clock
 from procsim.stats.ledger cimport Ledger
+from procsim.stats.sketch cimport Sketch
 
 
 @cython.final
@@ -10,7 +11,17 @@ cdef class Tally:
     cdef readonly double total
     cdef Clock _clock
     cdef double _first, _offsets, _squares, _min, _max
+    cdef readonly double _limit
+    cdef readonly object _target
+    cdef long long _on_target
     cdef Ledger _kept
+    cdef Sketch _sketch
+    cdef dict _slices
+
+    cdef int _observe(self, double value, int kind, double time) except -1
+
+    @cython.locals(tally=Tally)
+    cdef int _observe_in(self, tuple slices, double value) except -1
 
     @cython.locals(offset=double)
-    cdef int _observe(self, double value) except -1
+    cdef inline int _take_in(self, double value) except -1

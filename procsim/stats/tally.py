@@ -3,46 +3,47 @@
 from __future__ import annotations
 
 from datetime import timedelta
+from functools import partial
 from math import inf, isfinite, nan, sqrt
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
 from procsim.errors import InputError, ModelError, cannot_copy
+from procsim.stats.figures import Figures, Sample, named, ratio
 from procsim.stats.histogram import Histogram
 from procsim.stats.ledger import Ledger
+from procsim.stats.names import QUANTILES
+from procsim.stats.sketch import Sketch, quantiles
+from procsim.stats.slicing import WHOLE, Slice
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from procsim.stats.clock import Clock
 
+_ROUNDING = 1e-9  # a wait that is the target but for its last digits meets it
+
 
 class Tally:
     """Observations made one at a time. Those made during the warm-up are left out.
 
     >>> sim = ps.Simulation(seed=1)
-    >>> bill = sim.tally("bill", keep=True)
+    >>> bill = sim.tally("bill", target=25)
     >>> for amount in (10, 20, 60):
     ...     bill.add(amount)
-    >>> bill.count, bill.mean, bill.quantile(0.5)
-    (3, 30.0, 20.0)
+    >>> bill.count, bill.mean, bill.quantile(0.5), round(bill.within, 2)
+    (3, 30.0, 20.0, 0.67)
     """
 
     __slots__ = (
-        "_clock",
-        "_first",
-        "_kept",
-        "_max",
-        "_min",
-        "_offsets",
-        "_squares",
-        "count",
-        "name",
-        "total",
-    )
+        "_clock", "_first", "_kept", "_limit", "_max", "_min", "_offsets", "_on_target", "_sketch",
+        "_slices", "_squares", "_target", "count", "name", "total",
+    )  # fmt: skip
 
-    def __init__(self, name: str, clock: Clock, keep: bool = False) -> None:
+    def __init__(
+        self, name: str, clock: Clock, keep: bool = False, target: float | None = None
+    ) -> None:
         self.name = name
         self.count = 0
         self.total = 0.0
@@ -52,6 +53,11 @@ class Tally:
         self._min = inf
         self._max = -inf
         self._kept = Ledger(1) if keep else None
+        self._sketch = Sketch()
+        self._target = target
+        self._limit = inf if target is None else target + abs(target) * _ROUNDING
+        self._on_target = 0
+        self._slices: dict[Slice, Tally] = {}
 
     def add(self, value: float) -> None:
         """Note one observation. True counts as 1 and False as 0, so their mean is a share."""
@@ -60,7 +66,8 @@ class Tally:
         if not self._clock.running:
             self._clock.vouch(self.name)
         if self._clock.counting:
-            self._observe(value)
+            kind = self._clock.current_kind() if self._clock.slicing.active else 0
+            self._observe(value, kind, self._clock.now)
 
     def _as_number(self, value: Any) -> float:
         try:
@@ -73,7 +80,30 @@ class Tally:
             hint = ' Divide it by its unit, as in "span / timedelta(minutes=1)".'
         raise InputError(f"tally {self.name!r} takes finite numbers, not {value!r}.{hint}")
 
-    def _observe(self, value: float) -> None:
+    def _observe(self, value: float, kind: int, time: float) -> None:
+        """Take in a value that belongs to that kind, and to the period of that time."""
+        self._take_in(value)
+        if self._clock.slicing.active:
+            self._observe_in(self._clock.slicing.of(kind, time), value)
+
+    def _observe_in(self, slices: tuple[Slice, ...], value: float) -> None:
+        for each in slices:
+            tally = self._slices.get(each)
+            if tally is None:
+                tally = self._slices[each] = self._blank()
+            tally._take_in(value)
+
+    def _blank(self) -> Tally:
+        return Tally(self.name, self._clock, self._kept is not None, self._target)
+
+    def _at(self, where: Slice) -> Tally:
+        """The tally of a slice."""
+        return self if where == WHOLE else self._slices.get(where) or self._blank()
+
+    def _kinds(self) -> set[int]:
+        return {kind for kind, _ in self._slices}
+
+    def _take_in(self, value: float) -> None:
         if value < self._min:
             self._min = value
             if not self.count:
@@ -85,6 +115,8 @@ class Tally:
         offset = value - self._first
         self._offsets += offset
         self._squares += offset * offset
+        self._on_target += value <= self._limit
+        self._sketch.add(value)
         if self._kept is not None:
             self._kept.add(value, 0.0, 0.0, 0.0)
 
@@ -112,6 +144,17 @@ class Tally:
         return self._max if self.count else nan
 
     @property
+    def within(self) -> float:
+        """The share of the observations that are at or under the target, or NaN."""
+        return self._within(0)[0]
+
+    def _within(self, missed: int) -> tuple[float, float]:
+        """The same, with some more that are known to have missed the target."""
+        if self._target is None:
+            raise ModelError(f"{self.name} has no target to be within. Give one with target=.")
+        return ratio(self._on_target, self.count + missed)
+
+    @property
     def values(self) -> list[float]:
         """Every observation, in order. Needs `keep=True` or `record=True`."""
         return self._observations().tolist()  # type: ignore[no-any-return]
@@ -125,31 +168,90 @@ class Tally:
         return self._kept.columns()[0]
 
     def quantile(self, q: float) -> float:
-        """The value below which the share `q` of observations lie, by linear interpolation."""
+        """The value below which the share `q` of observations lie, by linear interpolation.
+
+        It is exact if the observations are few or are kept, and otherwise right to within 1%.
+        """
         if not 0 <= q <= 1:
             raise InputError(f"a quantile lies between 0 and 1, not at {q!r}. Write 0.9 for 90%.")
-        values = self._observations()
-        return float(np.quantile(values, q)) if self.count else nan
+        if q in (0, 1):
+            return self.max if q else self.min
+        return self._quantiles(self._sketch.contents(), [q])[0]
+
+    def _quantiles(self, sketched: tuple[Any, Any], shares: list[float]) -> list[float]:
+        if not self.count:
+            return [nan] * len(shares)
+        if self._kept is None or sketched[1] is None:
+            return quantiles(*sketched, shares)
+        return np.quantile(self._observations(), shares, overwrite_input=True).tolist()  # type: ignore[no-any-return]
 
     def histogram(self, bins: int | Sequence[float] = 10) -> Histogram:
-        """A frequency table, over a number of equal bins or between the given edges."""
-        return Histogram.of(self._observations(), bins)
+        """A frequency table, over a number of equal bins or between the given edges.
 
-    def _figures(self, *names: str) -> dict[str, float]:
-        figures = {name: getattr(self, name) for name in names}
-        if self._kept is not None:
-            points = [nan] * 3
-            if self.count:
-                shares = [0.5, 0.9, 0.95]
-                points = np.quantile(self._observations(), shares, overwrite_input=True).tolist()
-            figures.update(zip(("p50", "p90", "p95"), points, strict=True))
+        Unless the observations are kept, those within 1% of an edge may count on its other side.
+        """
+        values, counts = self._weighted()
+        return Histogram.of(values, bins, counts)
+
+    def _weighted(self) -> tuple[Any, Any]:
+        """Values from the least to the greatest, and how many observations each stands for."""
+        values, counts = self._sketch.contents()
+        if self._kept is not None or counts is None:
+            return values if counts is None else np.sort(self._observations()), np.ones(self.count)
+        return np.array([self._min, *values, self._max]), np.array([0, *counts, 0])
+
+    def _zeros(self) -> int:
+        return self._sketch.zeros
+
+    def _figures(self) -> Figures:
+        """The mean, the spread and the quantiles."""
+        figures: Figures = {
+            "mean": ratio(self.total, self.count),
+            "std": self.std,
+            "min": self.min,
+            "max": self.max,
+        }
+        if self._kept is None and self._sketch.is_long():
+            # Sorting the buckets would be most of the cost of a run that is advanced in stages.
+            later = _Later(self._sketch.copy())
+            return figures | {name: partial(later.get, name) for name in (*QUANTILES, "sample")}
+        sketched = self._sketch.contents()
+        points = self._quantiles(sketched, list(QUANTILES.values()))
+        figures.update(zip(QUANTILES, points, strict=True))
+        figures["sample"] = Sample.of(*sketched, self._kept is not None)
         return figures
 
-    def _statistics(self) -> dict[str, float]:
-        return self._figures("count", "total", "mean", "std", "min", "max")
+    def _figures_of(self, name: str) -> Figures:
+        """Those, and the count, for a tally that is one of several in a part."""
+        return named(name, {"count": self.count, **self._figures()})
+
+    def _statistics(self) -> Figures:
+        within = {} if self._target is None else {"within": self._within(0)}
+        return {"count": self.count, "total": self.total, **self._figures(), **within}
+
+    def _sliced_statistics(self) -> dict[Slice, Figures]:
+        slices = self._clock.slicing.all(self._kinds(), self._clock.now)
+        return {each: self._at(each)._statistics() for each in slices}
 
     def __reduce__(self) -> NoReturn:
         raise cannot_copy(self)
 
     def __repr__(self) -> str:
         return f"<Tally {self.name}: {self.count} observations, mean {self.mean:.4g}>"
+
+
+class _Later:
+    """The quantiles and the sample of a sketch, worked out when the first is read."""
+
+    def __init__(self, sketch: Sketch) -> None:
+        self._sketch = sketch
+        self._figures: Figures = {}
+
+    def get(self, name: str) -> Any:
+        if not self._figures:
+            values, counts = self._sketch.contents()
+            self._figures.update(
+                zip(QUANTILES, quantiles(values, counts, QUANTILES.values()), strict=True)
+            )
+            self._figures["sample"] = Sample.of(values, counts, False)
+        return self._figures[name]

@@ -46,15 +46,15 @@ def test_every_plot_is_public():
 def specimens():
     """An object of each class that may be compiled, where a field that is not exposed is lost."""
     with ps.Simulation(seed=1) as sim:
-        desk = sim.resource("desk")
+        desk = sim.resource("desk", target=1)
 
         def visitor():
             return (yield ps.capture(desk))
 
         process = sim.start(visitor)
-        made = [desk, process, sim.arrivals(visitor, at=[1]), sim.schedule(int, at=2)]
+        made = [desk, process, sim.arrivals(visitor, at=[1], target=1), sim.schedule(int, at=2)]
         made += [sim.store("s"), sim.tank("t", 1), sim.state("v", 0), sim.signal("g")]
-        made += [sim.tally("n", keep=True), sim.stream("r", 1)]
+        made += [sim.tally("n", keep=True, target=1), sim.stream("r", 1)]
         sim.run()
         yield [*made, process.result]
 

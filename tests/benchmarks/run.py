@@ -6,6 +6,7 @@ from importlib.metadata import version
 
 import bank
 import experiments
+import honesty
 import scaling
 import speed
 
@@ -23,6 +24,7 @@ BENCHMARKS = {
     "memory": bank.memory,
     "scaling": scaling.growth,
     "experiments": experiments.costs,
+    "intervals": honesty.intervals,
 }
 
 

@@ -1,5 +1,6 @@
 """A checkpoint continues the study that made it, and no other."""
 
+import json
 import math
 import os
 import shutil
@@ -19,6 +20,7 @@ from procsim.experiments.study import Study
 from procsim.models.bank import bank
 
 FORMAT_1 = Path(__file__).with_name("format1.db")
+FORMAT_2 = Path(__file__).with_name("format2.db")
 
 
 @pytest.fixture
@@ -103,7 +105,9 @@ def test_every_number_comes_back_exactly(file, ran):
     model(sim)
     for _ in range(2):
         with Study(model, checkpoint=file) as study:
-            assert repr(dict(study.run([({}, 0)])[0])) == repr(sim.run().to_dict())
+            exact = {name: float(value) for name, value in sim.run().items()}
+            assert repr(dict(study.run([({}, 0)])[0])) == repr(exact)
+    assert json.loads(sql(file, "SELECT figures FROM replications")[0][0])["é8"] == 2**53 + 1
     assert ran == [0]
 
 
@@ -348,7 +352,7 @@ def test_an_empty_file_is_a_new_checkpoint(file):
 @pytest.mark.parametrize(
     ("statement", "reason"),
     [
-        ("PRAGMA user_version = 2", "has format 2"),
+        ("PRAGMA user_version = 3", "has format 3"),
         ("UPDATE replications SET figures = replace(figures, '1', '2')", "damaged"),
         ("UPDATE study SET terms = '{'", "damaged"),
         ("DROP TABLE replications", "damaged"),
@@ -393,7 +397,7 @@ def test_two_studies_cannot_share_a_checkpoint(file):
             Study(bank, until=1, checkpoint=file)
 
 
-def kiosk(sim, clerks):  # format1.db holds this function's fingerprint, so its code must stay
+def kiosk(sim, clerks):  # format*.db hold this function's fingerprint, so its code must stay
     clerk = sim.resource("clerk", clerks)
 
     def buyer():
@@ -423,4 +427,32 @@ def test_a_checkpoint_of_format_1_continues_as_a_named_scenario(file, ran):
     shutil.copy(FORMAT_1, file)
     study = ps.sweep(kiosk, {"base": {}}, 4, until=50, params={"clerks": 1}, checkpoint=file)
     assert (ran, study["base"].n) == ([3], 4)
-    assert sql(file, "PRAGMA user_version") == [(1,)]
+    assert sql(file, "PRAGMA user_version") == [(2,)]
+
+
+def test_a_checkpoint_of_format_1_is_left_as_it_is_until_it_is_added_to(file, ran):
+    shutil.copy(FORMAT_1, file)
+    ps.replicate(kiosk, 3, until=50, params={"clerks": 1}, checkpoint=file)
+    assert (ran, file.read_bytes()) == ([], FORMAT_1.read_bytes())
+
+
+@pytest.mark.parametrize("n", [3, 5])
+def test_what_format_1_never_stored_is_not_estimated_from_the_rest(file, n):
+    shutil.copy(FORMAT_1, file)
+    for _ in range(2):  # the second time, from a file of both kinds of row
+        results = ps.replicate(kiosk, n, until=50, params={"clerks": 1}, checkpoint=file)
+        assert results["clerk.wait.mean.pooled"].mean == pytest.approx((n + 1) / 2)
+        for name in "clerk.wait.p90", "clerk.wait.p90.pooled", "clerk.utilization.pooled":
+            assert name not in results
+            with pytest.raises(ps.UnknownName, match="never stored: 3 of these replications"):
+                results[name]
+
+
+def test_a_checkpoint_of_format_2_opens_and_continues(file, ran):
+    shutil.copy(FORMAT_2, file)
+    assert sql(file, "PRAGMA user_version") == [(2,)]
+    results = ps.replicate(kiosk, 4, until=50, params={"clerks": 1}, periods=25, checkpoint=file)
+    assert ran == [3]
+    # The twelve waits are 0, 0, 0, 0, 1, 2, 2, 3, 4, 4, 6 and 8.
+    assert results["clerk.wait.p50@0.pooled"].mean == pytest.approx(2)
+    assert results["clerk.queue.mean.pooled"].mean == pytest.approx(30 / 200)

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 import procsim as ps
 from procsim import models
-from procsim.experiments.patterns import matching
 from procsim.experiments.plan import Plan
+from procsim.stats.patterns import matching
 
 PLANS = {"base": {}, "more": {"n": 2}, "dear": {"fee": 10}}
 T_2 = 0.95 / math.sqrt(2 * 0.975 * 0.025)  # Student's t at 97.5%, for two degrees of freedom

@@ -50,7 +50,7 @@ def test_a_replication_is_the_simulation_of_that_number(antithetic):
     identity = {"replication": 3, "antithetic": True} if antithetic else {"replication": 7}
     sim = ps.Simulation(5, warmup=3, **identity)
     bank(sim, tellers=2)
-    assert repr(dict(figures)) == repr(sim.run(20).to_dict())
+    assert repr(dict(figures)) == repr({name: float(n) for name, n in sim.run(20).items()})
 
 
 @pytest.mark.parametrize("workers", [2, -1])

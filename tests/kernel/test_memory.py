@@ -70,10 +70,10 @@ def test_memory_does_not_grow_with_the_length_of_the_run(style, discipline):
         for _ in range(3):
             sim.start(customer)
         sim.arrivals(customer, every=lambda: 1, first=0)
-        sim.run(until=100)
+        sim.run(until=1100)  # by when the tallies have turned from lists to buckets
         # Both measures include what those in the system take up, such as their greenlets' stacks.
-        short = growth(lambda: sim.run(until=200))
-        assert growth(lambda: sim.run(until=3300)) - short < SLACK
+        short = growth(lambda: sim.run(until=1200))
+        assert growth(lambda: sim.run(until=4300)) - short < SLACK
 
 
 def test_a_recorded_run_does_grow(sim, style):

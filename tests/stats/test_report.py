@@ -34,10 +34,11 @@ def printed_row(report, name):
 def test_a_report_has_exactly_the_documented_names(style):
     parts = {
         "teller": "utilization in_use.mean queue.mean queue.max wait.count wait.mean wait.std "
-        "wait.min wait.max p_wait balked reneged preempted down waiting",
+        "wait.min wait.max p_wait balked reneged preempted down waiting "
+        "in_use.max p_lost wait.p50 wait.p90 wait.p95",
         "customer": "arrived finished present time.mean time.std time.min time.max "
-        "in_system.mean in_system.max",
-        "tips": "count total mean std min max",
+        "in_system.mean in_system.max time.p50 time.p90 time.p95",
+        "tips": "count total mean std min max p50 p90 p95",
     }
     names = {f"{part}.{name}" for part, names in parts.items() for name in names.split()}
     assert set(horton(style)) == names

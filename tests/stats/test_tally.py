@@ -92,12 +92,16 @@ def test_a_quantile_lies_between_zero_and_one(q):
         tally_of([1])[0].quantile(q)
 
 
-def test_quantiles_and_histograms_need_the_observations_kept():
+def test_quantiles_and_histograms_need_no_observations_kept():
     tally, report = tally_of([1, 2], keep=False)
-    assert "bill.p50" not in report
-    for ask in (tally.histogram, lambda: tally.quantile(0.5)):
-        with pytest.raises(ps.ModelError, match="keep=True"):
-            ask()
+    assert (report["bill.p50"], tally.quantile(0.25), tally.histogram(2).counts) == (
+        1.5,
+        1.25,
+        (1, 1),
+    )
+    assert "p50" not in str(report)
+    with pytest.raises(ps.ModelError, match="keep=True"):
+        _ = tally.values
 
 
 def test_record_keeps_waits_times_in_system_and_tallies(sim, style):

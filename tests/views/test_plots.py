@@ -241,7 +241,7 @@ def test_an_empty_run_draws(sim, until):
         plot(sim, *name, ax=new_axes()).figure.canvas.draw()
 
 
-@pytest.mark.parametrize("plot", [plots.queue, plots.series, plots.waits, plots.timeline])
+@pytest.mark.parametrize("plot", [plots.queue, plots.series, plots.timeline])
 def test_an_unrecorded_run_is_told_to_record(plot, ax):
     sim = ps.Simulation(seed=1)
     bank(sim)

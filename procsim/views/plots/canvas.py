@@ -177,5 +177,6 @@ def pick(sim: Simulation, name: Any, plot: str, *choices: Sequence[str]) -> str:
     text = str(getattr(name, "name", name))
     sim[text]  # an unknown name gets the usual suggestions
     if kinds[text] not in allowed:
-        raise InputError(f"plots.{plot} draws a {wanted}, not the {kinds[text]} {text!r}.")
+        a = "an" if wanted.startswith("a") else "a"
+        raise InputError(f"plots.{plot} draws {a} {wanted}, not the {kinds[text]} {text!r}.")
     return text

@@ -21,8 +21,6 @@ from procsim.views.plots.canvas import BLUE, GREY, ORANGE
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_DURATIONS = {"mean", "std", "min", "max", "p50", "p90", "p95"}
-
 
 def intervals(
     results: Sweep | Comparison | Results | Iterable[Results] | Mapping[str, Results],
@@ -42,10 +40,9 @@ def intervals(
     >>> ps.plots.intervals(study, "teller.wait.mean").get_xlabel()
     'teller.wait.mean (minutes)'
     """
-    scenarios = _scenarios(results)
+    scenarios = labelled(results, "intervals")
     rows = [(name, each[statistic]) for name, each in scenarios]
-    if unit is None and re.search(r"\.(wait|time)\.(mean|std|min|max|p\d+)$", statistic):
-        unit = getattr(scenarios[0][1], "unit", None)
+    unit = unit or unit_of(statistic, getattr(scenarios[0][1], "unit", None))
     ax = canvas.axes(ax, height=max(2.2, 1.2 + 0.36 * len(rows)))
     for row, (_, estimate) in enumerate(rows):
         color = ORANGE if isinstance(results, Comparison) and row == 2 else BLUE
@@ -69,7 +66,14 @@ def intervals(
     return canvas.finish(ax, title, canvas.with_unit(statistic, unit), "", "x")
 
 
-def _scenarios(given: Any) -> list[tuple[str, Results | Comparison]]:
+def unit_of(statistic: str, clock: str | None) -> str | None:
+    """The clock's unit for a statistic that is a length of time, and otherwise None."""
+    timed = r"\.(wait|time|stay)\.(mean|std|min|max|p\d+)(\.pooled|@\d+)*$"
+    return clock if re.search(timed, statistic) else None
+
+
+def labelled(given: Any, plot: str) -> list[tuple[str, Results | Comparison]]:
+    """The scenarios in what a plot was given, each with what to call it."""
     if isinstance(given, Comparison):
         return list(zip([*given.labels, "change"], [given.a, given.b, given], strict=True))
     if isinstance(given, Results):
@@ -78,7 +82,7 @@ def _scenarios(given: Any) -> list[tuple[str, Results | Comparison]]:
     found = list(several) if isinstance(several, Iterable) else []
     if not found or not all(isinstance(each, Results) for each in found):
         raise InputError(
-            "plots.intervals takes a sweep, a comparison, or a list of one or more of what "
+            f"plots.{plot} takes a sweep, a comparison, or a list of one or more of what "
             f"replicate returns, not this {type(given).__name__}."
         )
     check_alike(found)
@@ -113,14 +117,12 @@ def warmup(result: SteadyState, statistic: str, *, ax: Axes | None = None) -> Ax
         ax.fill_between(span, estimate.low, estimate.high, color=ORANGE, alpha=0.3, linewidth=0)
     canvas.shade_warmup(ax, result.warmup)
     ax.set_xlim(0, result.until or 1)
-    *part, figure = statistic.split(".")
-    timed = len(part) > 1 and part[-1] in ("wait", "time") and figure in _DURATIONS
     title = f"Warm-up: {result.warmup:,.6g} of {result.until:,.10g} cut off"
     return canvas.finish(
         ax,
         title if result.warmup else "Warm-up: nothing cut off",
         canvas.with_unit("time", result.unit),
-        canvas.with_unit(statistic, result.unit if timed else None),
+        canvas.with_unit(statistic, unit_of(statistic, result.unit)),
     )
 
 

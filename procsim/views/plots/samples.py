@@ -32,11 +32,12 @@ def waits(
 ) -> Axes:
     """A histogram of a resource's waits, of arrivals' times in the system, or of a tally.
 
-    Needs `keep=True` or `record=True`. `bins` is a number of bins, or their edges. With no `name`
-    it takes the only resource, or failing any, the only arrivals or tally.
+    `bins` is a number of bins, or their edges. With no `name` it takes the only resource, or
+    failing any, the only arrivals or tally. Unless the observations are kept, those within 1% of an
+    edge may count on its other side.
 
     >>> sim = ps.Simulation(seed=1)
-    >>> bill = sim.tally("bill", keep=True)
+    >>> bill = sim.tally("bill")
     >>> for amount in (10, 20, 60):
     ...     bill.add(amount)
     >>> [int(bar.get_height()) for bar in ps.plots.waits(sim, "bill", bins=2).patches]
@@ -50,19 +51,19 @@ def waits(
         tally, title, label = part.time, "time", canvas.with_unit("time in the system", unit)
     else:
         tally, title, label = part, "observation", name
-    values = np.array(tally.values, float)
-    edges = _edges(values, float((values == np.rint(values)).all()), bins)
-    counts = np.histogram(values, edges)[0]
+    values, times = backstage.observations(tally)
+    edges = _edges(values, float((values == np.rint(values)).all()), bins, tally.count)
+    counts = np.histogram(values, edges, weights=times)[0].astype(int)
     ax = canvas.axes(ax)
-    title = f"{name}: {len(values):,} {title}{'s' * (len(values) != 1)}"
-    if len(values):
+    title = f"{name}: {tally.count:,} {title}{'s' * (tally.count != 1)}"
+    if tally.count:
         _bars(ax, edges, counts, None)
-        high = float(np.quantile(values, 0.9))
+        high = tally.quantile(0.9)
         ax.axvline(tally.mean, color=ORANGE, label=f"mean {number(tally.mean)}")
         ax.axvline(high, color=canvas.ink(), ls="--", lw=1, label=f"90th percentile {number(high)}")
-        if kind == "resource" and (spared := int((values == 0).sum())):
+        if kind == "resource" and (spared := int(times[values == 0].sum())):
             title += f", {spared:,} of them zero"
-        if outside := len(values) - int(counts.sum()):
+        if outside := tally.count - int(counts.sum()):
             title += f", {outside:,} outside the bins"
         if bins is None and (values == np.rint(values)).all():
             canvas.whole_ticks(ax.xaxis)
@@ -84,7 +85,7 @@ def fit(fits: Fits, family: str | None = None, *, ax: Axes | None = None) -> Axe
     # A few far values would squeeze all the others into one bar.
     low, high = np.quantile(data, [0, 0.99])
     shown = data[data <= high + (high - low)] if high > low else data
-    edges = _edges(shown, fits.step, None)
+    edges = _edges(shown, fits.step, None, len(shown))
     shares = np.histogram(data, edges)[0] / len(data)
     ax = canvas.axes(ax)
     if fits.discrete:
@@ -138,7 +139,7 @@ def _candidate(fits: Fits, family: str | None, plot: str) -> Fit:
     raise UnknownName.among("fitted family", family, [candidate.name for candidate in fits])
 
 
-def _edges(values: Floats, step: float, bins: Any) -> Floats:
+def _edges(values: Floats, step: float, bins: Any, size: int) -> Floats:
     """Values on a grid of `step` get the same number of grid points in every bin."""
     if bins is not None:
         try:
@@ -151,7 +152,7 @@ def _edges(values: Floats, step: float, bins: Any) -> Floats:
     if not len(values):
         return np.array([0.0, 1.0])
     low, high = float(values.min()), float(values.max())
-    count = min(_MOST_BINS, max(10, round(2 * len(values) ** 0.4)))
+    count = min(_MOST_BINS, max(10, round(2 * size**0.4)))
     if high - low <= 1e-9 * max(abs(low), abs(high)):  # equal, but for rounding errors
         half = max(0.5, 1e-6 * abs(high))
         return np.array([low - half, high + half])
