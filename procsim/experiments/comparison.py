@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from math import nan
 from typing import Any
 
 import attrs
@@ -63,10 +64,9 @@ def check_alike(scenarios: Sequence[Results]) -> None:
 def _unlike(scenarios: Sequence[Results]) -> str:
     """How the terms of the runs differ, if they do."""
     differences = []
-    for term in ("until", "warmup", "unit", "period"):
-        values = dict.fromkeys(getattr(each, term) for each in scenarios)
-        if term == "period":
-            values.pop(None, None)
+    for term in ("until", "warmup", "unit", "period", "cycle"):
+        having = [each for each in scenarios if each.period or term not in ("period", "cycle")]
+        values = dict.fromkeys(getattr(each, term) for each in having)
         if len(values) > 1:
             shown = (f"{term}={str(value).removesuffix('.0')}" for value in values)
             differences.append(" against ".join(shown))
@@ -91,7 +91,11 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
             if pooling.unpooled(name) or self.a._columns.unstored or self.b._columns.unstored:
                 self.a[name], self.b[name]  # one of which says what is wrong with it
             raise names.unknown(name, self, "statistic of both")
-        pairs = zip(self.a[name].values, self.b[name].values, strict=True)
+        a, b = self.a[name], self.b[name]
+        if pooling.unpooled(name) and (a.missing or b.missing):
+            # One replication has all of a side's observations. Its partner is not the other side.
+            return Estimate([b.mean - a.mean] + [nan] * (len(a.values) - 1), self.confidence)
+        pairs = zip(a.values, b.values, strict=True)
         return Estimate([after - before for before, after in pairs], self.confidence)
 
     def __contains__(self, name: object) -> bool:

@@ -80,15 +80,12 @@ class Plan:
         elif until is not None:
             until = clock.future(until, "until", 0.0)
         warmup = clock.future(option("warmup", 0), "warmup", 0.0)
-        period = None if option("periods") is None else clock.duration(option("periods"), "periods")
-        until = None if until == math.inf else until
-        return {
-            "unit": clock.unit,
-            "until": until,
-            "warmup": warmup,
-            "period": period,
-            "start": clock.start,
-        }
+        period, cycle = (
+            None if option(name) is None else clock.duration(option(name), name)
+            for name in ("periods", "cycle")
+        )
+        span = {"until": None if until == math.inf else until, "warmup": warmup}
+        return span | {"unit": clock.unit, "start": clock.start, "period": period, "cycle": cycle}
 
     def run(self, params: Params, number: int) -> Outcome:
         """Run one replication, on its own copy of all that it could alter."""

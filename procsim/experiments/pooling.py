@@ -101,4 +101,7 @@ def _quantile(
         ends = max(share - reach, 0), min(share + reach, 1)
         low, high = quantiles(values[order], counts[order], ends)
         slope = (high - low) / (ends[1] - ends[0])
+        # Among ties it moves in jumps, to one side. The value jumped to must survive rounding.
+        if (values == centre).sum() > 1:
+            slope = max(high - centre, centre - low) / reach * (1 + 1e-9)
     return Estimate([centre - (each - shares.mean) * slope for each in shares.values], confidence)

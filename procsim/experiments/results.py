@@ -8,7 +8,9 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 import attrs
+import numpy as np
 
+from procsim.diagnostics import warner
 from procsim.errors import UnknownName
 from procsim.experiments import pooling
 from procsim.experiments.estimate import Estimate
@@ -16,7 +18,7 @@ from procsim.experiments.figures import Columns, Figures
 from procsim.experiments.tables import describe, estimates_table, headline, tagged
 from procsim.stats import names
 from procsim.stats.export import Exportable
-from procsim.stats.patterns import matching
+from procsim.stats.patterns import all_matching
 from procsim.stats.text import Shown, number
 
 if TYPE_CHECKING:
@@ -83,6 +85,7 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
     name: str | None = attrs.field(default=None, kw_only=True)
     varied: Mapping[str, Any] | None = attrs.field(default=None, kw_only=True)  # in a sweep
     period: float | None = attrs.field(default=None, kw_only=True)
+    cycle: float | None = attrs.field(default=None, kw_only=True)
     start: datetime | None = attrs.field(default=None, kw_only=True)
     _selected: tuple[str, ...] | None = attrs.field(default=None, kw_only=True)
 
@@ -136,7 +139,12 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
         >>> results.periods("teller.wait.mean.pooled")
         [2.41 ± 0.61, 2.9 ± 1.4]
         """
-        return [self[each] for each in names.by_period(name, self._columns.values)]
+        listed = self._columns.values
+        wanted = names.by_period(name, listed)
+        figures = [pooling.unpooled(each) or each for each in wanted]
+        absent = [each for each in figures if each not in listed and names.is_implied(each, listed)]
+        filled = attrs.evolve(self, columns=self._columns.with_absent(absent)) if absent else self
+        return [filled[each] for each in wanted]
 
     def ratio(self, a: str, b: str) -> Estimate:
         """The total of one figure over that of another, across all the replications.
@@ -147,6 +155,8 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
         0.9894 ± 0.0045
         """
         above, below = (self._having(name).values[name] for name in (a, b))
+        if gaps := int(np.isnan(above + below).sum()):
+            warner.warn(f"{a} or {b} is NaN in {gaps} replications, which the ratio leaves out.")
         return pooling.ratio(above, below, self.confidence, 1 + self.antithetic)
 
     def select(self, *statistics: str) -> Results:
@@ -158,11 +168,11 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
         >>> list(ps.replicate(bank, 2, seed=1).select("*.wait.mean", "*.wait.mean.pooled"))
         ['teller.wait.mean', 'teller.wait.mean.pooled']
         """
-        chosen = [name for each in statistics for name in matching(each, self._columns.values)]
+        chosen = all_matching(statistics, self._columns.values)
         for name in chosen:
             if name not in self:
                 self[name]  # which says what is wrong with it
-        return attrs.evolve(self, selected=tuple(dict.fromkeys(chosen)))
+        return attrs.evolve(self, selected=tuple(chosen))
 
     @property
     def runs(self) -> list[dict[str, float]]:

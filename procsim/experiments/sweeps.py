@@ -24,7 +24,7 @@ from procsim.experiments.study import Study
 from procsim.experiments.sweep_text import MOST_ACROSS, Labelled, changes_across, side_by_side
 from procsim.experiments.tables import describe, label, labels_apart, tagged
 from procsim.stats.export import Exportable
-from procsim.stats.patterns import matching
+from procsim.stats.patterns import all_matching
 from procsim.stats.text import Shown, columns
 
 
@@ -210,7 +210,7 @@ class Sweep(Exportable, Shown):
         if not patterns:
             return list(dict.fromkeys(name for each in self.results for name in each._headline()))
         known = [name for each in self.results for name in each]
-        return list(dict.fromkeys(name for each in patterns for name in matching(each, known)))
+        return all_matching(patterns, known)
 
     def select(self, *statistics: str) -> Sweep:
         """The same sweep, which prints and exports just these statistics. See `Results.select`."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from math import isclose, nan
+from math import isclose, isnan, nan
 
 from procsim.errors import UnknownName
 
@@ -12,6 +12,12 @@ QUANTILES = {"p50": 0.5, "p90": 0.9, "p95": 0.95}
 
 _PERIOD = re.compile(r"@\d+$")
 _KIND = re.compile(r"\[([^\[\]]+)\](?=\.[^\[]*$)")
+# The figures that a kind has, for a resource, arrivals and a tally, each told by one of its own.
+_OF_A_KIND = {
+    "p_wait": r"wait\.\w+|p_wait|balked|reneged|p_lost|within|queue\.mean|in_use\.mean",
+    "arrived": r"finished|present|time\.\w+|within",
+    "total": r"\w+",
+}
 _SHARE = ".share."
 _COUNTS = (
     ".count",
@@ -37,11 +43,6 @@ def split_kind(name: str) -> tuple[str, str]:
     return (name[: found.start()] + name[found.end() :], found[1]) if found else (name, "")
 
 
-def kinds_among(names: Mapping[str, object]) -> set[str]:
-    """The kinds that have rows. A part may have brackets in its own name, as `bed[2]` has."""
-    return {kind for whole, kind in map(split_kind, names) if kind and whole in names}
-
-
 def may_be_absent(name: str) -> bool:
     """Whether a run has a figure only if it met with that label, kind or period."""
     return _SHARE in name or "@" in name or "[" in name
@@ -59,16 +60,20 @@ def accounted_by(name: str, run: Mapping[str, float]) -> str | None:
     stem, period = split_period(name)
     part, is_share, label = stem.partition(_SHARE)
     whole, kind = split_kind(stem)
+    if kind and whole.endswith((".queue.mean", ".in_use.mean")) and whole + period in run:
+        return whole + period if not isnan(run[whole + period]) else None
     if is_share and (mean := f"{part}.mean{period}") in run:
-        leveled = any(other.startswith(part + _SHARE) for other in run)
-        known = leveled and run[mean] == run[mean]
-        return mean if known and re.fullmatch(r"-?\d+(\.\d*[1-9])?", label) else None
+        return mean if _is_level(label, part, run) and not isnan(run[mean]) else None
     if is_share:
         others = [o for o in run if o.startswith(part + _SHARE) and split_period(o)[1] == period]
         return others[0] if isclose(sum(run[other] for other in others), 1) else None
-    if kind and whole.endswith((".queue.mean", ".in_use.mean")) and whole + period in run:
-        return whole + period if run[whole + period] == run[whole + period] else None
     return None
+
+
+def _is_level(label: str, part: str, figures: Mapping[str, object]) -> bool:
+    """Whether a label is a number as the report writes one, of a part that has `levels=True`."""
+    is_number = re.fullmatch(r"-?\d+(\.\d*[1-9])?(e-\d+)?", label)
+    return bool(is_number) and any(other.startswith(part + _SHARE) for other in figures)
 
 
 def is_implied(name: object, figures: Mapping[str, object]) -> bool:
@@ -76,17 +81,21 @@ def is_implied(name: object, figures: Mapping[str, object]) -> bool:
     if not isinstance(name, str):
         return False
     stem, period = split_period(name)
-    part, is_share, level = stem.partition(_SHARE)
-    if is_share:
-        listed = f"{part}.mean{period}" in figures and re.fullmatch(r"-?\d+", level)
-        return bool(listed) and any(other.startswith(part + _SHARE) for other in figures)
-    whole, kind = split_kind(name)
-    has_kinds = re.search(
-        r"\.(wait\.\w+|time\.\w+|p_wait|p_lost|within|queue\.mean|in_use\.mean)$",
-        split_period(whole)[0],
+    if (found := _KIND.search(stem)) is None:
+        part, is_share, label = stem.partition(_SHARE)
+        return (
+            bool(is_share) and f"{part}.mean{period}" in figures and _is_level(label, part, figures)
+        )
+    part, figure = stem[: found.start()], stem[found.end() + 1 :]
+    return (
+        f"{part}.{figure}{period}" in figures
+        and any(
+            f"{part}.{sign}" in figures and re.fullmatch(its, figure)
+            for sign, its in _OF_A_KIND.items()
+        )
+        # A part may have brackets in its own name, as `bed[2]` has.
+        and any(split_kind(other)[0] in figures for other in figures if f"{found[0]}." in other)
     )
-    fits = has_kinds or split_period(whole)[0].endswith(_COUNTS[:2] + _COUNTS[3:7])
-    return bool(fits) and whole in figures and kind in kinds_among(figures)
 
 
 def by_period(name: str, figures: Mapping[str, object]) -> list[str]:
@@ -102,18 +111,15 @@ def unknown(name: object, known: Iterable[str], what: str = "statistic") -> Unkn
     names = list(known)
     stem, period = split_period(str(name))
     if stem.endswith(".pooled") and stem.removesuffix(".pooled") in names:
-        return UnknownName(
-            f"{name} is pooled over replications, and this is one run. Leave out .pooled."
-        )
+        return UnknownName(f"{name} is no figure of a single run. Leave out .pooled here.")
     periods = {split_period(each)[1] for each in names} - {""}
     if period and period not in periods and stem in names:
         hint = f"They go from 0 to {len(periods) - 1}." if periods else "Give periods= for that."
         return UnknownName(f"no {what} is named {name!r}: there is no such period. {hint}")
-    if (
-        stem.endswith(".within")
-        and stem not in names
-        and stem[: -len("within")] + "p_lost" in names
-    ):
-        return UnknownName(f"no {what} is named {name!r}. For that, the resource needs a target=.")
+    if period and stem in names and stem + period not in names:
+        return UnknownName(f"{stem} is a figure of the whole run, and has no periods.")
+    part = stem.removesuffix(".within")
+    if part != stem and any(f"{part}.{sign}" in names for sign in _OF_A_KIND):
+        return UnknownName(f"no {what} is named {name!r}. For that, {part} needs a target=.")
     alike = [each for each in names if split_period(each)[1] == (period * (period in periods))]
     return UnknownName.among(what, name, alike, 3 if "[" in stem else 1)

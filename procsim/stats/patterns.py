@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 from procsim.errors import InputError, UnknownName
 
 _POOLED = ".pooled"
 # These set a kind or a period apart from the whole, as in nurse[urgent].wait.mean@3.
 _FENCES = "[]@"
+
+
+def all_matching(patterns: Sequence[str], names: Collection[str]) -> list[str]:
+    """The names that any of one or more patterns stands for, each once."""
+    if not patterns:
+        raise InputError('name a statistic, or a pattern such as "*.wait.mean".')
+    return list(dict.fromkeys(name for pattern in patterns for name in matching(pattern, names)))
 
 
 def matching(pattern: str, names: Iterable[str]) -> list[str]:
@@ -29,6 +36,7 @@ def matching(pattern: str, names: Iterable[str]) -> list[str]:
         )
     if "*" not in pattern:
         return [pattern]
+    pattern = re.sub(r"\.pooled(@[\d*]+)$", r"\1.pooled", pattern)
     stem, known = pattern.removesuffix(_POOLED), list(dict.fromkeys(names))
     fences = re.escape("".join(mark for mark in _FENCES if mark not in stem))
     star = f"[^{fences}]*" if fences else ".*"

@@ -13,7 +13,7 @@ from procsim.errors import moment
 from procsim.stats import names
 from procsim.stats.export import Exportable
 from procsim.stats.figures import Sample
-from procsim.stats.patterns import matching
+from procsim.stats.patterns import all_matching
 from procsim.stats.text import Shown, columns, number
 
 if TYPE_CHECKING:
@@ -124,7 +124,7 @@ class Report(Mapping[str, float], Exportable, Shown):
         >>> sim.run().select("*.arrived@*").to_dict()
         {'call.arrived@0': 2, 'call.arrived@1': 1}
         """
-        chosen = {name: self[name] for each in statistics for name in matching(each, self)}
+        chosen = {name: self[name] for name in all_matching(statistics, self)}
         return attrs.evolve(self, figures=chosen, later={}, selected=True)
 
     def to_dict(self) -> dict[str, float]:

@@ -124,10 +124,10 @@ def _periods_in(cycle: float, length: float | None) -> int:
 
 
 def _name_of(label: Any) -> str:
-    if callable(label) or hasattr(label, "ppf"):
+    if callable(label) or hasattr(label, "ppf") or isinstance(label, dict):
         raise InputError(
             f"a kind is a label, not {label!r}. Draw one from a stream, as in "
-            '"sim.current.kind = urgency()", or give the distribution to arrivals as kind=.'
+            '"sim.current.kind = urgency()", or give arrivals kind=Discrete({label: share}).'
         )
     if not isinstance(label, Hashable) or label != label or label == "":
         raise InputError(f'a kind is a label such as "urgent", not {label!r}.')

@@ -5,6 +5,7 @@ from math import isnan
 
 import numpy as np
 import pytest
+import scipy.stats
 from jobs import customer
 from pytest import approx
 
@@ -75,7 +76,7 @@ def test_what_cannot_be_pooled_is_explained(two):
         two["till.wiat.mean.pooled"]
     sim = ps.Simulation()
     uneven(sim)
-    with pytest.raises(ps.UnknownName, match="this is one run"):
+    with pytest.raises(ps.UnknownName, match="no figure of a single run"):
         sim.run()["till.wait.mean.pooled"]
 
 
@@ -123,6 +124,50 @@ def test_antithetic_replications_are_pooled_in_pairs():
     )
     assert results["teller.wait.mean.pooled"].mean == approx(waits @ counts / counts.sum())
     assert results["teller.wait.mean.pooled"].n == results["teller.wait.p90.pooled"].n == 5
+
+
+def test_the_interval_of_a_pooled_median_of_whole_numbers_holds_the_truth():
+    def model(sim):
+        count, dice = sim.tally("count"), sim.rng("dice")
+        for value in dice.poisson(dice.gamma(5, 0.6), 20).tolist():
+            count.add(value)
+
+    truth = scipy.stats.nbinom(5, 1 / 1.6).median()  # a Poisson whose mean is gamma
+    held = [truth in ps.replicate(model, 20, seed=seed)["count.p50.pooled"] for seed in range(60)]
+    assert sum(held) >= 54
+
+
+def test_a_side_that_one_replication_has_all_of_is_compared_whole():
+    def model(sim, rare):
+        bill = sim.tally("bill")
+        if not rare or not sim.replication:
+            bill.add(5 if rare else 10 * sim.replication)
+
+    with pytest.warns(ps.SimulationWarning, match="NaN"):
+        a, b = ps.sweep(model, {"rare": [True, False]}, 10)
+    change = ps.compare(a, b)["bill.mean.pooled"]
+    assert (change.mean, change.n) == (approx(45 - 5), 1)
+    with pytest.warns(ps.SimulationWarning, match="NaN in 9 replications"):
+        a.ratio("bill.mean", "bill.count")
+
+
+def test_only_what_counts_kinds_answers_to_one():
+    def model(sim):
+        shelf, heat = sim.store("shelf", items=[1]), sim.state("heat", 0, levels=True)
+        sim.tally("bill"), sim.schedule(heat.set, 1e-5 * sim.replication, at=1)
+        sim.arrivals(lambda: ps.blocking.get(shelf), at=[0], kind="a", name="buyer")
+
+    results = ps.replicate(model, 2, until=2, periods=1)
+    assert "shelf[a].get.wait.count" not in results
+    assert (results["bill[a].count"].mean, results["bill[a].mean"].n) == (0, 0)
+    assert results["heat.share.1e-05"].values == (0, 0.5)
+    assert [each.mean for each in results.periods("heat.share.7.pooled")] == [0, 0]
+    assert list(results.select("heat.mean.pooled@*")) == [
+        "heat.mean@0.pooled",
+        "heat.mean@1.pooled",
+    ]
+    with pytest.warns(ps.SimulationWarning, match="cycle=None against cycle=1"):
+        ps.compare(results, ps.replicate(model, 2, until=2, periods=1, cycle=1))
 
 
 def test_the_long_run_has_targets_and_kinds_too():
