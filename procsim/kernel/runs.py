@@ -18,11 +18,15 @@ if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
 
 
+class _OnThisThread(threading.local):
+    scheduler: Scheduler | None = None
+
+
 class Runs:
     """The runs of all simulations, on all threads."""
 
     def __init__(self) -> None:
-        self._thread = threading.local()
+        self._thread = _OnThisThread()
         self.latest: Scheduler | None = None  # the last to be put to work, on any thread
         self.count = 1  # moves on whenever a run begins or ends
         self._count_at_first_run: WeakKeyDictionary[Scheduler, int] = WeakKeyDictionary()
@@ -30,7 +34,7 @@ class Runs:
 
     def at_work(self) -> Scheduler | None:
         """The innermost scheduler at work on this thread."""
-        return getattr(self._thread, "scheduler", None)
+        return self._thread.scheduler
 
     def put_to_work(self, scheduler: Scheduler | None) -> Scheduler | None:
         """Make a scheduler this thread's, and return the one that was."""

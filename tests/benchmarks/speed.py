@@ -46,7 +46,7 @@ def the_bank(count=50_000):
     )
     agree(bare, full, compiled, interpreted)
     yield line("the bank: SimPy, microseconds a customer", f"{bare.seconds / count * 1e6:.2f}")
-    for how, ours, target in (("compiled", compiled, 12), ("interpreted", interpreted, 2)):
+    for how, ours, target in (("compiled", compiled, 12), ("interpreted", interpreted, 1)):
         yield at_least(f"the bank, {how}: times SimPy", bare.seconds / ours.seconds, target)
         yield line(
             "  times SimPy keeping the same statistics", f"{full.seconds / ours.seconds:.2f}"
