@@ -74,10 +74,14 @@ from procsim.kernel.until import wait_until
 from procsim.kernel.waits import wait_for
 from procsim.recording.snapshots import Snapshot, Snapshots
 from procsim.recording.trace import Trace, TraceRecord
+from procsim.resources.batches.batch import Batch, join
+from procsim.resources.breakdowns import Breakdowns
 from procsim.resources.buffer import get, put
 from procsim.resources.capture import capture, free
+from procsim.resources.conveyor import Conveyor, ride
 from procsim.resources.grant import Grant
 from procsim.resources.joint import capture_all, capture_any
+from procsim.resources.pools.pool import Pool
 from procsim.resources.resource import Resource
 from procsim.resources.signal import Signal
 from procsim.resources.stalls import Blocked
@@ -101,10 +105,13 @@ __all__ = [
     "COMPILED",
     "LCG",
     "Arrivals",
+    "Batch",
     "Bernoulli",
     "Beta",
     "Blocked",
+    "Breakdowns",
     "Comparison",
+    "Conveyor",
     "Deadlock",
     "Discrete",
     "Distribution",
@@ -129,6 +136,7 @@ __all__ = [
     "ModelError",
     "Normal",
     "Poisson",
+    "Pool",
     "Preempted",
     "Process",
     "QueueFull",
@@ -177,11 +185,13 @@ __all__ = [
     "fit",
     "free",
     "get",
+    "join",
     "plots",
     "put",
     "read_scenarios",
     "read_table",
     "replicate",
+    "ride",
     "save_page",
     "select_best",
     "steady_state",

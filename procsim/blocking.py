@@ -28,9 +28,11 @@ from procsim.kernel.request import Request
 from procsim.kernel.runs import RUNS
 from procsim.resources import buffer, joint
 from procsim.resources import capture as capturing
+from procsim.resources import conveyor as conveyors
+from procsim.resources.batches import batch as batching
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable, Hashable, Iterable
 
     from procsim.inputs.checks import Duration
     from procsim.inputs.timebase import Time
@@ -49,8 +51,10 @@ __all__ = [
     "first_of",
     "free",
     "get",
+    "join",
     "perform",
     "put",
+    "ride",
     "wait_for",
     "wait_until",
 ]
@@ -89,9 +93,9 @@ def _caller_in(scheduler: Scheduler | None) -> Any:
     return process if process._is_calling() else None
 
 
-def wait_for(duration: Duration, *, priority: float = 0) -> None:
+def wait_for(duration: Duration, *, priority: float = 0, mode: str | None = None) -> None:
     """Let `duration` pass."""
-    _perform(waits.new_activity(duration, priority))
+    _perform(waits.new_activity(duration, priority, mode))
 
 
 def wait_until(
@@ -113,10 +117,11 @@ def capture(
     preempt: bool = False,
     on_preempt: OnPreempt = "resume",
     waited: Duration = 0,
+    item: Any = None,
 ) -> Grant:
-    """Take units of a resource, queueing if need be."""
+    """Take units of a resource or pool, queueing if need be."""
     grant: Grant = _perform(
-        capturing.new_capture(resource, units, priority, timeout, preempt, on_preempt, waited)
+        capturing.new_capture(resource, units, priority, timeout, preempt, on_preempt, waited, item)
     )
     return grant
 
@@ -132,6 +137,7 @@ def capture_all(
     timeout: Duration | None = None,
     on_preempt: OnPreempt = "resume",
     waited: Duration = 0,
+    item: Any = None,
 ) -> Grant:
     """Take several resources at once, holding none while waiting."""
     terms: Any = {
@@ -139,6 +145,7 @@ def capture_all(
         "timeout": timeout,
         "on_preempt": on_preempt,
         "waited": waited,
+        "item": item,
     }
     grant: Grant = _perform(joint.capture_all(*resources, **terms))
     return grant
@@ -150,6 +157,7 @@ def capture_any(
     timeout: Duration | None = None,
     on_preempt: OnPreempt = "resume",
     waited: Duration = 0,
+    item: Any = None,
 ) -> Grant:
     """Take the first listed resource that is free, or else the first to come free."""
     terms: Any = {
@@ -157,9 +165,22 @@ def capture_any(
         "timeout": timeout,
         "on_preempt": on_preempt,
         "waited": waited,
+        "item": item,
     }
     grant: Grant = _perform(joint.capture_any(*resources, **terms))
     return grant
+
+
+def ride(conveyor: conveyors.Conveyor, *, timeout: Duration | None = None) -> None:
+    """Wait to be at the far end of a conveyor, on which the process has captured a place."""
+    _perform(conveyors.ride(conveyor, timeout=timeout))
+
+
+def join(
+    batch: batching.Batch, item: Any = None, *, priority: Time = 0, timeout: Duration | None = None
+) -> Any:
+    """Be served as part of a batch, and return what its routine did."""
+    return _perform(batching.join(batch, item, priority=priority, timeout=timeout))
 
 
 def put(
@@ -180,11 +201,19 @@ def get(
     *,
     amount: float | None = None,
     match: Callable[[Any], object] | None = None,
+    most: float | None = None,
+    by: Callable[[Any], Hashable] | None = None,
+    within: Duration | None = None,
     timeout: Duration | None = None,
     priority: Time = 0,
 ) -> Any:
-    """Take an item from a store, a list of `count` items, or an amount from a tank."""
-    return _perform(buffer.new_transfer(source, False, count, amount, match, timeout, priority))
+    """Take an item from a store, a list of `count` items or a group, or an amount from a tank."""
+    if most is None and by is None and within is None:
+        return _perform(buffer.new_transfer(source, False, count, amount, match, timeout, priority))
+    terms: Any = {"most": most, "by": by, "within": within, "timeout": timeout}
+    return _perform(
+        buffer.get(source, count, amount=amount, match=match, priority=priority, **terms)
+    )
 
 
 def first_of(*requests: Request) -> tuple[int, Any]:

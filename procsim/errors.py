@@ -117,5 +117,9 @@ class Preempted(SimulationError):
     remaining: float | None = None
 
 
+class Cancelled(BaseException):
+    """Unwinds a process. Not GeneratorExit, under which a `finally` block could not yield."""
+
+
 class SimulationWarning(UserWarning):
     """The run went through, but its numbers may not mean what they seem to."""

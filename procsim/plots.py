@@ -3,6 +3,28 @@
 Given an Axes, a plot draws on it and leaves pyplot alone. matplotlib is loaded by the first plot.
 """
 
-from procsim.views.plots import fit, intervals, periods, qq, queue, series, timeline, waits, warmup
+from procsim.views.plots import (
+    fit,
+    intervals,
+    modes,
+    periods,
+    qq,
+    queue,
+    series,
+    timeline,
+    waits,
+    warmup,
+)
 
-__all__ = ["fit", "intervals", "periods", "qq", "queue", "series", "timeline", "waits", "warmup"]
+__all__ = [
+    "fit",
+    "intervals",
+    "modes",
+    "periods",
+    "qq",
+    "queue",
+    "series",
+    "timeline",
+    "waits",
+    "warmup",
+]

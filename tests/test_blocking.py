@@ -11,6 +11,8 @@ import procsim as ps
 from procsim import blocking
 
 VERBS = [
+    "join",
+    "ride",
     "wait_for",
     "wait_until",
     "capture",
@@ -161,8 +163,11 @@ def test_first_of_and_perform_take_requests(sim):
 def test_a_verb_passes_on_its_timeout(sim, verb):
     shut, shelf = sim.resource("shut", capacity=0), sim.store("shelf", capacity=1, items=["x"])
     special = {"wait_until": [lambda: False], "put": [shelf, "y"], "get": [sim.store("bare")]}
+    special["join"] = [sim.batch("pair", print, 2)]
+    special["ride"] = [belt := sim.conveyor("belt", 1, transit=9, gap=1)]
 
     def impatient():
+        blocking.capture(belt)
         with pytest.raises(ps.TimedOut):
             deep(getattr(blocking, verb), *special.get(verb, [shut]), timeout=3)
         return sim.now

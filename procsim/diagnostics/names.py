@@ -16,7 +16,16 @@ from typing import Any
 
 from procsim.diagnostics.source import Definition
 
-WAITS = {"wait_for", "wait_until", "first_of", "capture", "capture_all", "capture_any"}
+WAITS = {
+    "wait_for",
+    "wait_until",
+    "first_of",
+    "capture",
+    "capture_all",
+    "capture_any",
+    "join",
+    "ride",
+}
 _VERBS = WAITS | {"perform", "put", "get", "free"}
 _FUNCTIONS = ("function", "builtin_function_or_method", "cython_function_or_method")
 

@@ -16,6 +16,9 @@ import numpy as np
 
 from procsim.errors import UnknownName
 from procsim.inputs.distributions import Floats
+from procsim.resources.batches.batch import Batch
+from procsim.resources.conveyor import Conveyor
+from procsim.resources.pools.pool import Pool
 from procsim.resources.resource import Resource
 from procsim.resources.state import State
 from procsim.resources.store import Store
@@ -28,11 +31,15 @@ from procsim.stats.tally import Tally
 
 INTERVALS = 1000
 
+_WAITS: dict[str, str | None] = {"wait.mean": "wait.count", "p_wait": "wait.count"}
 # What each mean of observations is taken over. Any other figure listed is an average over time.
 _COUNTED_BY: dict[type, dict[str, str | None]] = {
     Arrivals: {"time.mean": "finished", "in_system.mean": None},
-    Resource: {"wait.mean": "wait.count", "p_wait": "wait.count"}
-    | dict.fromkeys(("utilization", "in_use.mean", "queue.mean", "down")),
+    **dict.fromkeys(
+        (Resource, Pool, Conveyor),
+        _WAITS | dict.fromkeys(("utilization", "in_use.mean", "queue.mean", "down")),
+    ),
+    Batch: _WAITS | {"size.mean": "size.count", "queue.mean": None},
     Tally: {"mean": "count"},
     State: {"mean": None},
     Store: {"mean": None},
@@ -112,11 +119,11 @@ def observe(sim: Simulation, until: float, snap: Callable[[float], float]) -> In
 
 
 def _totals(report: Report) -> Iterator[tuple[str, float]]:
-    """Its figures but for the quantiles and the periods, and what each `within` is a share of."""
+    """Its figures but for the quantiles and the periods, and what the shares are shares of."""
     for name in report:
         if name.rpartition(".")[2] not in QUANTILES and not split_period(name)[1]:
             yield name, report[name]
-        if name.endswith(".within") and name in weighted(report):
+        if name.endswith((".within", ".share.idle")) and name in weighted(report):
             yield f"{name}.known", weighted(report)[name]
 
 
@@ -139,6 +146,9 @@ def _figures(sim: Simulation, report: Report) -> Iterator[tuple[str, str, str | 
                 known and parts[owner].name != owner and not known.get(figure)
             ):
                 continue  # of a kind, which may appear at any time, only means of observations
+            if isinstance(parts[owner], Resource) and figure.startswith("share."):
+                yield name, owner, "share.idle.known"
+                break
             if figure in known or (isinstance(parts[owner], State) and figure.startswith("share.")):
                 yield name, owner, known.get(figure)
                 break

@@ -112,6 +112,10 @@ class Place(HasWaiters):
         """What the views may read of it after a recorded run."""
         return History({"queue": self._queues[0].series.array} if self._queues else {})
 
+    def _left_waiting(self) -> str:
+        """When nothing else can happen: who is left waiting in vain, in words. Empty if none."""
+        return ""
+
     def _faults(self) -> list[str]:
         """The invariants that do not hold, for `check=True`."""
         faults, choosy = [], False

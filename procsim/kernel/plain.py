@@ -20,9 +20,10 @@ from typing import Any
 from greenlet import getcurrent, greenlet
 
 from procsim.diagnostics import advice, blame, bodies
+from procsim.errors import Cancelled
 from procsim.kernel import native
 from procsim.kernel.constants import WAITING
-from procsim.kernel.process import Cancelled, Process
+from procsim.kernel.process import Process
 from procsim.kernel.request import Request
 
 _MOST_IDLE = 1024

@@ -26,7 +26,7 @@ cdef class Process(Notice):
     cdef long long _number
     cdef readonly int _trace_id, _stalls
     cdef readonly short _cancellations, _kind
-    cdef signed char _disturbed, _missed_turn, _suspended
+    cdef signed char _disturbed, _missed_turn, _observed, _suspended
 
     cpdef void _prepare(
         self, Scheduler scheduler, body, Origin origin, long long number, int kind
@@ -51,11 +51,12 @@ cdef class Process(Notice):
     cpdef _fail(self, error)
     cdef void _throw(self, error) noexcept
     cdef _take_error(self)
-    cdef _disturb(self, error, bint at_once)
+    cpdef _disturb(self, error, bint at_once)
 
     @cython.locals(holding=Request)
     cdef _deliver(self, error, Request request)
     cdef _stall(self, int change, bint restart)
+    cpdef _observe(self)
     cdef void _hold(self, Request holding) noexcept
 
     @cython.locals(later=Request)
@@ -63,6 +64,9 @@ cdef class Process(Notice):
 
     @cython.locals(holding=Request, holdings=list)
     cpdef list _holdings(self)
+
+    @cython.locals(holding=Request)
+    cdef _tell_holdings(self)
     cdef _add_joiner(self, Request request)
     cdef _drop_joiner(self, Request request)
     cdef _end_in(self, error)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from procsim import _display
 from procsim.diagnostics import advice, blame
-from procsim.errors import Interrupted, Preempted
-from procsim.kernel import native
+from procsim.errors import Cancelled, Interrupted, Preempted
+from procsim.kernel import native, roster
 from procsim.kernel import request as requests
 from procsim.kernel.constants import WAITING
 from procsim.kernel.event_list import Notice
@@ -26,10 +26,6 @@ if TYPE_CHECKING:
 _UNSTARTED = object()  # the `_value` of a process whose start is on the event list
 _MOST_CANCELLATIONS = 1000  # after which a process is taken to be swallowing them
 _STEPS_AT_A_TIME = 16  # of counting towards the step limit
-
-
-class Cancelled(BaseException):
-    """Unwinds a process. Not GeneratorExit, under which a `finally` block could not yield."""
 
 
 class Process(Notice):
@@ -61,6 +57,7 @@ class Process(Notice):
     _disturbed: bool  # an error or one of the following may apply, so it takes no short cuts
     _pending: list[Interrupted | Preempted] | None  # to be raised at its next waits
     _cancellations: int  # how often it has been told that it is cancelled
+    _observed: bool  # what it holds wants to know what it waits for
     _suspended: bool
     _missed_turn: bool  # it was enabled while suspended
     _stalls: int  # the number of reasons for its `wait_for` time to stand still
@@ -168,7 +165,8 @@ class Process(Notice):
         try:
             request.bind(self)
             if self._disturbed and self._scheduler.allows_short_cuts:
-                self._disturbed = bool(self._cancellations or self._pending or self._stalls)
+                reason = self._cancellations or self._pending or self._stalls or self._observed
+                self._disturbed = bool(reason)
             value = request.attempt()
             if value is WAITING:
                 self._wait(request)
@@ -193,6 +191,8 @@ class Process(Notice):
         else:
             request.wait()
             self._begin_wait(request)
+            if self._observed:
+                self._tell_holdings()
 
     def _begin_wait(self, request: Request) -> None:
         self._request = request
@@ -335,6 +335,8 @@ class Process(Notice):
         self._disturbed = True
         if (request := self._awaited_request()) is not None:
             request.adjust(restart)
+        if self._observed:
+            self._tell_holdings()
 
     # What it holds, and who waits for its end.
 
@@ -361,6 +363,14 @@ class Process(Notice):
             holdings.append(holding)
             holding = holding._earlier
         return holdings[::-1]
+
+    def _observe(self) -> None:
+        """From now on, tell its holdings of each wait that begins, stalls or goes on."""
+        self._observed = self._disturbed = True
+
+    def _tell_holdings(self) -> None:
+        for holding in self._holdings():
+            holding._holder_changed()
 
     def _add_joiner(self, request: Request) -> None:
         if self._joiners is None:
@@ -437,11 +447,4 @@ class Process(Notice):
         return _display.html(self)
 
     def __repr__(self) -> str:
-        name = self.name
-        if not self.alive:
-            state = "cancelled" if self._cancellations else "ended"
-        elif self._value is WAITING:
-            state = f"in {self._awaited_request()!r}"
-        else:
-            state = "running" if self._scheduler.current is self else "about to run"
-        return f"<Process {name}: {'suspended, ' if self._suspended else ''}{state}>"
+        return f"<Process {self.name}: {roster.state_of(self)}>"

@@ -27,12 +27,14 @@ cdef class Request(Notice):
     cdef wait(self)
     cdef int withdraw(self) except -1
     cpdef serve(self)
+    cdef bint _goes_before(self, Request other) except -1
     cpdef int succeed(self, value) except -1
     cdef int conclude(self, value) except -1
     cpdef become_part_of(self, Request parent)
     cdef outcome(self, Request child, value)
     cpdef adjust(self, bint restart)
     cpdef _release(self)
+    cdef _holder_changed(self)
     cdef bint _ends_with(self, error) except -1
     cpdef remaining(self)
     cpdef discard(self)

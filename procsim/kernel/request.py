@@ -89,6 +89,10 @@ class Request(Notice):
         """Be met, now that the place that it waits at has offered it."""
         raise NotImplementedError
 
+    def _goes_before(self, other: Request) -> bool:
+        """Whether it is more entitled than one whom another place offers to serve."""
+        return self._precedes(other)
+
     def succeed(self, value: Any) -> None:
         """End the wait, and enable the process to resume with `value`."""
         self.conclude(value)
@@ -120,6 +124,9 @@ class Request(Notice):
     def _release(self) -> None:
         """Give back what its process holds by it, and have the process `_forget` it."""
         raise NotImplementedError
+
+    def _holder_changed(self) -> None:
+        """Hear that the process which holds something by it does something else. See `_observe`."""
 
     def _ends_with(self, error: BaseException) -> bool:
         """Whether an error that the process is about to get is the news that it has lost this."""

@@ -1,4 +1,4 @@
-"""Where processes come from, and which of them are alive."""
+"""Where processes come from, which of them are alive, and what they are doing."""
 
 from __future__ import annotations
 
@@ -53,3 +53,14 @@ class Roster:
             processes.append(process)
             process = process._older
         return processes[::-1]
+
+
+def state_of(process: Process) -> str:
+    """What a process is doing, in a few words."""
+    if not process.alive:
+        state = "cancelled" if process._cancellations else "ended"
+    elif process._is_waiting():
+        state = f"in {process._awaited_request()!r}"
+    else:
+        state = "running" if process._scheduler.current is process else "about to run"
+    return f"suspended, {state}" if process.suspended else state

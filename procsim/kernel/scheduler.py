@@ -205,7 +205,7 @@ class Scheduler(Clock):
             if waiter is None:
                 places[index] = places[len(places) - 1]
                 native.pop(places)
-            elif best is None or waiter._precedes(best):
+            elif best is None or waiter._goes_before(best):
                 best = waiter
         return best
 

@@ -154,8 +154,10 @@ class WaitQueue(Headcount):
             self.waits._observe(0.0, 0, self._scheduler.now)
 
     def count_balked(self, waiter: Waiter) -> None:
-        """Count one who is turned away."""
-        if self._scheduler.counting:
+        """Count one who is turned away: on arrival, or before it is taken out of the queue."""
+        if waiter.queued and self._scheduler.counting:
+            self.balked.add(1, waiter._kind, waiter.since)
+        elif self._scheduler.counting:
             self.balked.add(1, waiter.process._kind, self._scheduler.now)
 
     def count_reneged(self, waiter: Waiter) -> None:

@@ -11,7 +11,7 @@ cdef list _SPARE_ACTIVITIES
 
 
 @cython.locals(activity=Activity)
-cdef Request new_activity(duration, priority)
+cdef Request new_activity(duration, priority, mode)
 
 
 @cython.locals(activity=Activity)
@@ -21,8 +21,11 @@ cpdef Request stand_in_for(Process process, double duration)
 cdef class Activity(Request):
     cdef double duration, left
     cdef object _timedelta
+    cdef readonly object mode
 
     cdef int set_duration(self, duration) except -1
+
+    @cython.locals(has_terms=bint)
     cdef submit(self, Process process)
     cpdef attempt(self)
     cpdef enlist(self)

@@ -3,10 +3,11 @@
 
 from __future__ import annotations
 
+from enum import Enum
 from typing import TYPE_CHECKING, Any
 
 from procsim.diagnostics import advice
-from procsim.errors import moment
+from procsim.errors import InputError, moment
 from procsim.inputs.checks import Duration, as_duration, as_number
 from procsim.kernel import native
 from procsim.kernel.constants import WAITING
@@ -21,10 +22,11 @@ _ZERO: Any = 0  # a default is told by identity, the cheapest test
 _SPARE_ACTIVITIES: list[Activity] = []
 
 
-def wait_for(duration: Duration, *, priority: float = 0) -> Request:
+def wait_for(duration: Duration, *, priority: float = 0, mode: str | None = None) -> Request:
     """An activity: let `duration` pass.
 
-    Of activities that end at one instant, the one with the lowest `priority` ends first.
+    Of activities that end at one instant, the one with the lowest `priority` ends first. `mode`
+    says what the resources that the process holds are doing, for those that have `modes=True`.
 
     >>> def tea():
     ...     yield ps.wait_for(3)
@@ -33,10 +35,10 @@ def wait_for(duration: Duration, *, priority: float = 0) -> Request:
     >>> sim.run().time
     3.0
     """
-    return new_activity(duration, priority)
+    return new_activity(duration, priority, mode)
 
 
-def new_activity(duration: Any, priority: Any) -> Request:
+def new_activity(duration: Any, priority: Any, mode: Any) -> Request:
     """`wait_for`, in the form that compiled code can call quickly."""
     activity: Activity = native.spare(_SPARE_ACTIVITIES)
     if activity is None:
@@ -46,8 +48,17 @@ def new_activity(duration: Any, priority: Any) -> Request:
     else:
         activity.set_duration(duration)
     activity._priority = 0.0 if priority is _ZERO else as_number(priority, "priority")
+    if mode is not None:
+        activity.mode = _as_mode(mode)
     activity.unused = native.stamp(RUNS)
     return activity
+
+
+def _as_mode(mode: Any) -> str:
+    name = mode.name if isinstance(mode, Enum) else mode
+    if not isinstance(name, str) or not name or any(sign in name for sign in "[]@"):
+        raise InputError(f'a mode is a word such as "setup", not {mode!r}.')
+    return name
 
 
 def stand_in_for(process: Process, duration: float) -> Request:
@@ -69,6 +80,7 @@ class Activity(Request):
 
     duration: float
     left: float
+    mode: str | None
     _timedelta: Any  # the duration as it was given, if the clock must convert it
 
     def set_duration(self, duration: Any) -> None:
@@ -81,7 +93,8 @@ class Activity(Request):
             self._timedelta = checked
 
     def submit(self, process: Process) -> Any:
-        if not self.unused or self._priority or self._timedelta is not None:
+        has_terms = self._priority != 0 or self._timedelta is not None or self.mode is not None
+        if has_terms or not self.unused:
             return process._submit(self)
         self.unused = 0
         native.keep(_SPARE_ACTIVITIES, self)
@@ -98,7 +111,7 @@ class Activity(Request):
         return WAITING
 
     def enlist(self) -> None:
-        self.process._scheduler.note(self.process, "wait_for", None, self.duration)
+        self.process._scheduler.note(self.process, "wait_for", self.mode, self.duration)
         self.adjust(False)
 
     def delist(self) -> None:

@@ -28,6 +28,7 @@ class History:
     on_shifts: bool = False
     failing_units: tuple[float, ...] = ()  # of each cycle of breakdowns
     numeric: bool = True  # False if its values are labels
+    members: tuple[str, ...] = ()  # of a pool
 
 
 @attrs.frozen(eq=False)
@@ -56,7 +57,7 @@ class Recording:
         return read_stages(self.rows, self._priorities, self.now, process_ids, most)
 
     def turn(self, stage: Stage) -> tuple[float, int, int]:
-        """A sort key that puts waiters in their queue's order, or by joining if that is random."""
+        """A sort key that puts waiters in their queue's order, or else by joining."""
         if stage.stage == "preempted":
             return stage.priority, 0, -stage.first
         history = self.histories.get(stage.subject or "")

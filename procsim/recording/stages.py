@@ -11,7 +11,10 @@ import attrs
 Row = tuple[Any, ...]  # the fields of a `TraceRecord`
 
 # What others do to a process, which ends none of its own waits.
-_FROM_OUTSIDE = {"preempt", "regain", "suspend", "resume", "interrupt", "cancel"}
+_FROM_OUTSIDE = {
+    *("preempt", "requeue", "assign", "regain", "pass", "receive"),
+    *("suspend", "resume", "interrupt", "cancel"),
+}
 _OTHER_WAITS = {
     "wait_for": "activity",
     "wait_until": "delay",
@@ -24,7 +27,7 @@ _OTHER_WAITS = {
 class Stage:
     """A stretch of one process's life. `end` is the present time if it has no `outcome` yet.
 
-    `stage` is "waiting" (at a resource, store or tank), "served" or "preempted", or else "activity"
+    `stage` is "waiting" (in any queue), "served" or "preempted", or else "activity"
     (a `wait_for` with nothing held), "delay" (a `wait_until`) or "suspended". `outcome` is the
     action in the trace that ended it. `first` and `last` are where it begins and ends in the trace.
     """
@@ -80,6 +83,7 @@ class _Life:
     def __init__(self, found: list[Stage], now: float, size: int) -> None:
         self._found, self._now, self._size = found, now, size
         self._open: list[Stage] = []
+        self._assigned: Stage | None = None  # the wait at a pool that the last record ended
         self._others: list[Stage] = []  # those that end with whatever the process does next
 
     def take(self, index: int, row: Row, priority: float | None) -> None:
@@ -87,11 +91,22 @@ class _Life:
         time, _, action, subject, value, _ = row
         if self._others and action not in _FROM_OUTSIDE:
             self._end_others(time, action)
-        if action == "queue":
+        assigned, self._assigned = self._assigned, None
+        if action in ("queue", "join"):
             self._begin(self._open, "waiting", value, priority or 0.0)
-        elif action in ("capture", "regain"):
-            waited = self._end("waiting" if action == "capture" else "preempted")
-            self._begin(self._open, "served", value, waited.priority if waited else 0.0)
+        elif action in ("capture", "regain", "batch"):
+            waited = assigned or self._end("preempted" if action == "regain" else "waiting")
+            units = 1 if action == "batch" else value
+            self._begin(self._open, "served", units, waited.priority if waited else 0.0)
+        elif action == "assign":
+            self._assigned = self._end("waiting", "preempted")
+        elif action == "requeue":
+            self._begin(self._open, "preempted", value, priority or 0.0)
+        elif action == "receive":
+            kind = "served" if priority is None else "preempted"
+            self._begin(self._open, kind, value, priority or 0.0)
+        elif action in ("pass", "unbatch"):
+            self._end("served", "preempted")
         elif action == "leave":
             self._end("waiting")
         elif action == "preempt" and (served := self._end("served")):
@@ -108,11 +123,12 @@ class _Life:
             for stage in list(self._open):
                 self._close(self._open, stage)
         elif action in _OTHER_WAITS and (action != "wait_for" or not self._open):
-            self._begin(self._others, _OTHER_WAITS[action]).detail = (action, subject or value)
+            what = value if action == "wait_for" else subject or value
+            self._begin(self._others, _OTHER_WAITS[action]).detail = (action, what)
 
     def _end_others(self, time: float, action: str) -> None:
         # The parts of one `first_of` begin in one instant, and do not end each other.
-        alongside = action == "queue" or action in _OTHER_WAITS
+        alongside = action in ("queue", "join", "ride") or action in _OTHER_WAITS
         for stage in list(self._others):
             if not alongside or stage.start < time or stage.detail == ("wait_for", 0):
                 self._close(self._others, stage)

@@ -28,10 +28,10 @@ cdef class Buffer(Gauge):
 
 
 cdef class Transfer(Waiter):
-    cdef Buffer buffer
-    cdef readonly object load, match
+    cdef public Buffer buffer
+    cdef public object load, _failure
+    cdef readonly object match
     cdef readonly bint putting, ordinary
-    cdef object _failure
 
     cdef int _set_terms(self, load, amount, match, priority) except -1
     cdef submit(self, Process process)

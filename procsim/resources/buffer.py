@@ -2,7 +2,7 @@
 """Putting and getting, which stores and tanks share.
 
 Those who put wait for room and those who get wait for stock, each in a queue of their own. One who
-asks for more than there is holds up those behind, unless it is choosing with `match`.
+asks for more than there is holds up those behind, unless it is choosing with `match` or `by`.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from procsim.kernel.waitqueue import WaitQueue
 from procsim.resources.gauge import Gauge
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Hashable
 
     from procsim.inputs.timebase import Time
     from procsim.kernel.process import Process
@@ -56,12 +56,19 @@ def get(
     *,
     amount: float | None = None,
     match: Callable[[Any], object] | None = None,
+    most: float | None = None,
+    by: Callable[[Any], Hashable] | None = None,
+    within: Duration | None = None,
     timeout: Duration | None = None,
     priority: Time = 0,
 ) -> Request:
     """Take an item from a store, a list of `count` items, or an amount from a tank.
 
     With `match`, only items for which it returns something true will do.
+
+    With `most`, `by` or `within` it takes a list of items that are alike under `by`, once there are
+    `count` of them or the oldest has been in the store for `within`. It takes up to `most`, by
+    default `count`.
 
     >>> sim = ps.Simulation(seed=1)
     >>> shelf = sim.store("shelf", items=[3, 8, 5, 6])
@@ -70,8 +77,23 @@ def get(
     >>> _ = sim.start(picker)
     >>> report = sim.run()
     3 [8, 6]
+    >>> belt = sim.store("belt", items=["a1", "b1", "a2"])
+    >>> def packer():
+    ...     for _ in range(2):
+    ...         print((yield ps.get(belt, 2, by=lambda part: part[0], within=10)), sim.now)
+    >>> _ = sim.start(packer)
+    >>> report = sim.run()
+    ['a1', 'a2'] 0.0
+    ['b1'] 10.0
     """
-    return new_transfer(source, False, count, amount, match, timeout, priority)
+    if most is None and by is None and within is None:
+        return new_transfer(source, False, count, amount, match, timeout, priority)
+    if not isinstance(source, Buffer):
+        raise _not_a_buffer(source, False)
+    request = source._grouped_get(count, amount, match, most, by, within)
+    request.set_priority(priority)
+    request.issue(timeout)
+    return request
 
 
 def new_transfer(
@@ -123,6 +145,12 @@ class Buffer(Gauge):
         """The item, count or amount of a transfer, checked. One that was not given is `...`."""
         raise NotImplementedError
 
+    def _grouped_get(
+        self, count: Any, amount: Any, match: Any, most: Any, by: Any, within: Any
+    ) -> Transfer:
+        """A get on these terms, checked and yet to be issued."""
+        raise NotImplementedError
+
     def _submit_put(self, put: Transfer, process: Process) -> Any:
         """The short cut for an ordinary put, in a buffer that `_takes_short_cuts`."""
         raise NotImplementedError
@@ -165,6 +193,12 @@ class Transfer(Waiter):
         if self.putting:
             return self.buffer._submit_put(self, process)
         return self.buffer._submit_get(self, process)
+
+    def _queue_in_turn(self) -> None:
+        """Join the queue as of the time and the turn at which it began to wait."""
+        since = self.since
+        self.queue.cut_in(self, 0, self._order)
+        self.since = since
 
     def can_go(self) -> bool:
         if not (self.choosy and self.queued):

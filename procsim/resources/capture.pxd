@@ -1,6 +1,5 @@
 cimport cython
 from procsim.kernel cimport native
-from procsim.kernel.place cimport Waiter
 from procsim.kernel.process cimport Process
 from procsim.kernel.request cimport Request
 from procsim.kernel.runs cimport Runs
@@ -12,7 +11,7 @@ cdef object _ZERO, _ONE, _RESUME
 
 
 @cython.locals(grant=Grant, resource=Resource, no_terms=bint)
-cdef Grant new_capture(target, units, priority, timeout, preempt, on_preempt, waited)
+cdef Grant new_capture(target, units, priority, timeout, preempt, on_preempt, waited, item)
 
 
 @cython.locals(request=Free, target=Resource)
@@ -30,5 +29,5 @@ cdef class Free(Request):
     cdef _free_among(self, list grants)
 
     @cython.final
-    @cython.locals(grant=Grant, other=Waiter)
+    @cython.locals(grant=Grant, other=Grant)
     cdef inline Grant _only_grant(self, Process process)

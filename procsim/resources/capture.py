@@ -34,12 +34,14 @@ def capture(
     preempt: bool = False,
     on_preempt: OnPreempt = "resume",
     waited: Duration = 0,
+    item: Any = None,
 ) -> Request:
-    """Take units of a resource, queueing if need be. Resumes with a `Grant`.
+    """Take units of a resource or pool, queueing if need be. Resumes with a `Grant`.
 
     A lower `priority` goes first. After `timeout` the process leaves the queue and `TimedOut` is
     raised in it. `preempt` evicts holders with a higher priority number, and `on_preempt` says what
-    becomes of this process if it is evicted in turn. `waited` is time already spent waiting.
+    becomes of this process if it is evicted in turn. `waited` is time already spent waiting. `item`
+    is what a `rank` is told of, by default the process. It becomes the resource's `last`.
 
     >>> sim = ps.Simulation(seed=1)
     >>> teller = sim.resource("teller")
@@ -50,14 +52,21 @@ def capture(
     >>> sim.run()["teller.wait.max"]
     4.0
     """
-    return new_capture(resource, units, priority, timeout, preempt, on_preempt, waited)
+    return new_capture(resource, units, priority, timeout, preempt, on_preempt, waited, item)
 
 
 def new_capture(
-    target: Any, units: Any, priority: Any, timeout: Any, preempt: Any, on_preempt: Any, waited: Any
+    target: Any,
+    units: Any,
+    priority: Any,
+    timeout: Any,
+    preempt: Any,
+    on_preempt: Any,
+    waited: Any,
+    item: Any,
 ) -> Grant:
     """`capture`, in the form that compiled code can call quickly."""
-    if type(target) is not Resource:
+    if type(target) is not Resource and not isinstance(target, Resource):
         raise not_a_resource("capture", target)
     resource = target
     no_terms = units is _ONE and timeout is None and preempt is False and waited is _ZERO
@@ -65,8 +74,11 @@ def new_capture(
         grant: Grant = native.spare(resource._spare_grants)
         if grant is not None and grant._ordinary:  # short cut: it has these terms already
             grant.units, grant._key, grant.unused = 1, 0.0, native.stamp(RUNS)
+            if grant._item is not item:
+                grant._item = item
             return grant
     grant = new_grant(resource, units, priority, preempt, on_preempt, waited)
+    grant._item = item
     grant.issue(timeout)
     grant._ordinary = no_terms and on_preempt is _RESUME
     return grant
@@ -93,7 +105,9 @@ def free(resource: Resource | Grant, units: int | None = None) -> Request:
         if request is not None:
             request.unused = native.stamp(RUNS)
             return request
-    elif type(resource) is not Resource and (not isinstance(resource, Grant) or resource.unused):
+    elif not isinstance(resource, Resource) and (
+        not isinstance(resource, Grant) or resource.unused
+    ):
         raise not_a_resource("free", resource)
     request = Free.__new__(Free)
     request.target = resource
@@ -140,7 +154,7 @@ class Free(Request):
         other = grant
         while other._earlier is not None:
             other = other._earlier
-            if other.place is self.target:
+            if other.resource is self.target:
                 return None
         return grant
 
@@ -151,7 +165,7 @@ class Free(Request):
         return None
 
     def _grants(self) -> list[Grant]:
-        """The process's grants that are meant, latest first."""
+        """The process's grants that are meant."""
         target, process = self.target, self.process
         if isinstance(target, Grant):
             target.resource._admit(process)
@@ -161,7 +175,8 @@ class Free(Request):
                 )
             return target._parts()
         target._admit(process)
-        return [grant for grant in reversed(grants_of(process)) if grant.resource is target]
+        grants = [grant for grant in grants_of(process) if grant._is_of(target)]
+        return target._first_to_free(grants)  # type: ignore[no-any-return]
 
     def _free_among(self, grants: list[Grant]) -> None:
         total = sum([grant.units for grant in grants])
@@ -171,7 +186,8 @@ class Free(Request):
                 f"{self!r} frees what is not held: the process holds {total or 'none'} of it. "
                 'Capture it first, and free it once; a "with" block frees by itself.'
             )
-        if self.units is not None and len({grant.resource for grant in grants}) > 1:
+        of_several = isinstance(self.target, Grant) and len({g._source() for g in grants}) > 1
+        if self.units is not None and of_several:
             raise ModelError("a grant of several resources is freed whole. Or name one resource.")
         for grant in grants:
             units = min(left, grant.units)

@@ -16,7 +16,9 @@ cdef class Grant(Waiter):
     cdef readonly object _joint
     cdef object _on_preempt, _loss, _preempted_as_done
     cdef readonly bint _holds, _preempts, _displaced
-    cdef bint _needs_partners, _ordinary
+    cdef bint _needs_partners, _ordinary, _passed
+    cdef public bint _insists
+    cdef public object _item
 
     @cython.final
     cdef inline int _set_terms(self, units, priority, preempt, on_preempt, waited) except -1
@@ -25,13 +27,17 @@ cdef class Grant(Waiter):
 
     cpdef bint can_go(self) except -1
     cpdef enlist(self)
-    cdef bint _must_balk(self) noexcept
+    cdef bint _must_balk(self) except -1
+    cpdef _requeue(self, double priority)
     cdef _enlist_with(self, joint, bint needs_partners)
     cpdef announce(self)
     cpdef delist(self)
-    cdef _give_up(self, bint reneging)
+    cdef _mark_priority(self)
+    cpdef _give_up(self, bint reneging)
     cdef int leave(self) except -1
     cdef bint _may_pass_others(self) noexcept
+    cdef bint _goes_before(self, Request other) except -1
+    cpdef list _victims(self)
     cpdef serve(self)
     cpdef take(self)
 
@@ -41,13 +47,18 @@ cdef class Grant(Waiter):
     @cython.final
     cdef inline int _take_quietly(self) except -1
     cdef _go_in_place_of(self, list victims)
-    cdef _evict(self, Process by, reason)
-    cdef _tell_of_loss(self)
-    cdef bint _is_work_done(self) except -1
+    cdef _queue_again(self, Process by)
+    cdef _count_preempted(self, int change)
     cdef bint _ends_with(self, error) except -1
-    cdef _regain(self)
+    cpdef _regain(self, list victims)
     cdef _end_displacement(self)
+    cpdef list _all_parts(self)
+
+    @cython.locals(p=Grant)
     cpdef list _parts(self)
+    cpdef Resource _source(self)
+    cpdef bint _is_of(self, target) except -1
+    cdef _holder_changed(self)
     cpdef _release(self)
 
     @cython.final

@@ -13,7 +13,7 @@ from procsim.kernel import native
 from procsim.kernel.constants import PREEMPTED, WAITING
 from procsim.kernel.place import Waiter
 from procsim.kernel.request import Request
-from procsim.resources import preemption, selection
+from procsim.resources import handover, preemption, selection
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -33,7 +33,8 @@ _RESUME: Any = "resume"
 class Grant(Waiter):
     """Units of a resource, captured by a process. As a context manager it frees them on exit.
 
-    `resource` says which resource, and `units` how many are not yet freed.
+    `resource` says which resource, or which member of a pool, and `units` how many are not yet
+    freed. After `capture_all`, `grant[crew]` is the member of that pool.
     """
 
     resource: Resource
@@ -43,6 +44,9 @@ class Grant(Waiter):
     _ordinary: bool  # a `capture` of one unit on no terms but a priority, and never preempted
     _preempts: bool
     _on_preempt: str
+    _item: Any  # what a rank is told of it, or None for its process
+    _insists: bool  # it cannot balk or be pushed out, being a repair's or a batch's
+    _passed: bool  # it has changed hands
     _joint: Several | None  # the `capture_all` or `capture_any` that it is waiting as part of
     _needs_partners: bool  # it is waiting as part of a `capture_all`
     _displaced: bool  # it was preempted, and is queued to get its units back
@@ -56,6 +60,39 @@ class Grant(Waiter):
     def waited(self) -> float:
         """How long the process waited for it, with any `waited=` that it was given."""
         return self._waited
+
+    @property
+    def item(self) -> Any:
+        """The `item=` that it was given, or else the process that asked."""
+        return self.process if self._item is None else self._item
+
+    @property
+    def resources(self) -> list[Resource]:
+        """All the resources and members that it was given, when there are several."""
+        return list(dict.fromkeys([part.resource for part in self._all_parts()]))
+
+    def __getitem__(self, asked: Resource) -> Resource:
+        for part in self._all_parts():
+            if part._is_of(asked):
+                return part.resource
+        raise InputError(f"{self!r} has nothing of {getattr(asked, 'name', repr(asked))}.")
+
+    def pass_to(self, process: Process) -> None:
+        """Make another process the holder, with no gap. The giver's `with` block frees nothing.
+
+        >>> sim = ps.Simulation(seed=1)
+        >>> bed = sim.resource("bed")
+        >>> def cleaner():
+        ...     yield ps.wait_for(2)
+        >>> def patient():
+        ...     with (yield ps.capture(bed)) as grant:
+        ...         yield ps.wait_for(3)
+        ...         grant.pass_to(sim.start(cleaner))
+        >>> _ = sim.start(patient)
+        >>> sim.run(until=10)["bed.utilization"]
+        0.5
+        """
+        handover.pass_to(self, process)
 
     # Asking.
 
@@ -74,8 +111,8 @@ class Grant(Waiter):
             self.set_priority(priority)
         if waited is not _ZERO:
             self.waited_before = self.place._scheduler.timebase.duration(waited, "waited")
-        self._loss = self._preempted_as_done = None
-        self._ordinary = False
+        self._loss = self._preempted_as_done = self._item = None
+        self._ordinary = self._insists = self._passed = False
 
     def submit(self, process: Process) -> Any:
         """Short cut for an ordinary grant that either finds a unit and no queue, or no unit."""
@@ -96,9 +133,8 @@ class Grant(Waiter):
         self.resource._admit(self.process)
         if self.can_go():
             return self.go()
-        if self._preempts and (victims := preemption.victims(self)):
-            self._go_in_place_of(victims)
-            return self
+        if self._preempts and (victims := self._victims()):
+            return self._go_in_place_of(victims)
         return WAITING
 
     def can_go(self) -> bool:
@@ -115,8 +151,19 @@ class Grant(Waiter):
         Waiter.enlist(self)
 
     def _must_balk(self) -> bool:
-        """Whether the queue is full. A repair cannot balk."""
-        return self.queue.size >= self.resource._queue_limit and not self.process._background
+        """Whether the queue is full, and it can push no one out."""
+        resource = self.resource
+        if self.queue.size < resource._queue_limit or self._insists:
+            return False
+        return resource._bouncer is None or not resource._bouncer.makes_room_for(self)
+
+    def _requeue(self, priority: float) -> None:
+        """Go to the back of another priority, keeping the time waited. `settle` must follow."""
+        self.waited_before = self.time_waited()
+        self.queue.remove(self)
+        self._key = priority
+        self.queue.add(self)
+        self.resource._unsettle()
 
     def _enlist_with(self, joint: Several, needs_partners: bool) -> None:
         self._joint, self._needs_partners = joint, needs_partners
@@ -125,8 +172,12 @@ class Grant(Waiter):
     def announce(self) -> None:
         scheduler = self.resource._scheduler
         scheduler.note(self.process, "queue", self.resource.name, self.units)
-        if self._key and scheduler.log is not None:
-            scheduler.log.mark_priority(self._key)
+        if self._key:
+            self._mark_priority()
+
+    def _mark_priority(self) -> None:
+        if self.resource._scheduler.log is not None:
+            self.resource._scheduler.log.mark_priority(self._key)
 
     def delist(self) -> None:
         if self.queued and not self._displaced:
@@ -157,14 +208,27 @@ class Grant(Waiter):
 
     # Being served.
 
+    def _goes_before(self, other: Request) -> bool:
+        """Between the queues of a pool's member, who asked first counts, whatever their orders."""
+        if self.resource._shared and self._turn()[:3] == other._turn()[:3]:
+            return (self.since, abs(self._order)) < (other.since, abs(other._order))
+        return self._precedes(other)
+
+    def _victims(self) -> list[Grant]:
+        """Whom it would have to evict to get its units."""
+        return preemption.victims(self)
+
+    def _suppliers(self) -> list[Resource]:
+        """The resources from which it may get the units that it waits for."""
+        return [self.place]
+
     def serve(self) -> None:
         if self._joint is not None:
             self._joint.serve_by(self)
         elif self._displaced:
-            self._regain()
+            self._regain(self._victims() if self._preempts else [])
         elif self._preempts:
-            self._go_in_place_of(preemption.victims(self))
-            self.succeed(self)
+            self.succeed(self._go_in_place_of(self._victims()))
         else:
             Waiter.serve(self)
 
@@ -187,46 +251,23 @@ class Grant(Waiter):
         if self.resource._scheduler.log is not None:
             self.resource._scheduler.note(self.process, action, self.resource.name, self.units)
 
-    def _go_in_place_of(self, victims: list[Grant]) -> None:
+    def _go_in_place_of(self, victims: list[Grant]) -> Any:
         preemption.evict(victims, self.process, None)
-        self.go()
+        value = self.go()
         preemption.tell(victims)
+        return value
 
     # Being preempted.
 
-    def _evict(self, by: Process | None, reason: str | None) -> None:
-        """Lose its units: until they can be given back, or for good if it asked for that."""
-        resource, process = self.resource, self.process
-        scheduler = resource._scheduler
-        if by is not None and (scheduler.log is not None or self._on_preempt == "raise"):
-            reason = by.name
-        scheduler.note(process, "preempt", resource.name, reason)
-        self._holds = self._ordinary = False
-        resource._take_back(self, self.units, True)
-        resource._unsettle()
-        resource._count_preempted(1)
-        self._preempted_as_done = scheduler.now if self._is_work_done() else None
-        if self._on_preempt == "raise":
-            error = self._loss = Preempted(f"preempted from {resource.name} by {reason}.")
-            error.by, error.resource = by, resource
-            return
-        self._displaced = True
+    def _queue_again(self, by: Process | None) -> None:
         # The last evicted had held the longest, so it is first again.
-        self.queue.cut_in(self, PREEMPTED, -scheduler.next_turn())
-        if scheduler.log is not None:
-            scheduler.log.mark_priority(self._key)
-        resource._queue_changed(self)
-        process._stall(1, self._on_preempt == "restart")
+        self.queue.cut_in(self, PREEMPTED, -self.resource._scheduler.next_turn())
+        self._mark_priority()
+        self.place._queue_changed(self)
+        self.place._unsettle()
 
-    def _tell_of_loss(self) -> None:
-        if self._loss is not None:
-            process = self.process
-            process._disturb(self._loss, process._is_waiting() and not self._is_work_done())
-
-    def _is_work_done(self) -> bool:
-        """Whether its process's activity ends this instant."""
-        request = self.process._awaited_request()
-        return request is not None and request.remaining() == 0
+    def _count_preempted(self, change: int) -> None:
+        self.resource._count_preempted(change)
 
     def _ends_with(self, error: BaseException) -> bool:
         if self._loss is not error:
@@ -234,8 +275,7 @@ class Grant(Waiter):
         self._loss = None  # or its traceback would close a cycle
         return True
 
-    def _regain(self) -> None:
-        victims = preemption.victims(self) if self._preempts else []
+    def _regain(self, victims: list[Grant]) -> None:
         self._end_displacement()
         preemption.evict(victims, self.process, None)
         self._occupy("regain")
@@ -243,15 +283,29 @@ class Grant(Waiter):
 
     def _end_displacement(self) -> None:
         self.leave()
-        self.resource._unsettle()
+        self.place._unsettle()
         self._displaced = False
         self.process._stall(-1, False)
 
     # Giving back.
 
+    def _all_parts(self) -> list[Grant]:
+        """The grants that this one stands for."""
+        return [self]
+
     def _parts(self) -> list[Grant]:
-        """The grants not yet freed that this one stands for."""
-        return [self] if self._holds or self in self.process._holdings() else []
+        """Those of them that are not yet freed."""
+        return [p for p in self._all_parts() if p._holds or p in p.process._holdings()]
+
+    def _source(self) -> Resource:
+        """The resource or pool that it was asked of."""
+        return self.resource
+
+    def _is_of(self, target: object) -> bool:
+        return self.resource is target or self._source() is target
+
+    def _holder_changed(self) -> None:
+        self.resource._holder_changed(self)
 
     def _release(self) -> None:
         self._shrink(self.units)
@@ -261,7 +315,8 @@ class Grant(Waiter):
         resource = self.resource
         scheduler = resource._scheduler
         if scheduler.log is not None:
-            scheduler.note(self.process, "free", resource.name, units)
+            where = self.place if self._displaced else resource
+            scheduler.note(self.process, "free", where.name, units)
         self.units -= units
         if self._holds:
             self._holds = self.units > 0
@@ -270,13 +325,15 @@ class Grant(Waiter):
             self._end_displacement()
         elif self._loss is not None and not self.units:
             self.process._retract(self._loss)
-        if self.queue.size:
+        resource._freed(self, units)
+        if resource._queue.size:
             resource._unsettle()
         if not self.units:
             self.process._forget(self)
-            native.keep(resource._spare_grants, self)
+            if type(self) is Grant:
+                native.keep(resource._spare_grants, self)
             if self._preempted_as_done is not None and self._preempted_as_done == scheduler.now:
-                resource._count_preempted(-1)  # it lost nothing
+                self._count_preempted(-1)  # it lost nothing
 
     def _free_now(self) -> None:
         """`_release` and `settle`, with a short cut: an ordinary heir gets the unit at once."""
@@ -284,6 +341,7 @@ class Grant(Waiter):
         if self._ordinary and resource._is_quiet_for(self.process):
             self._holds, self.units = False, 0
             resource._take_back(self, 1, True)
+            resource.last = self.process if self._item is None else self._item
             self.process._forget(self)
             native.keep(resource._spare_grants, self)
             if self.queue.size:
@@ -310,7 +368,7 @@ class Grant(Waiter):
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         scheduler = self.process._scheduler
-        if scheduler.closed:
+        if scheduler.closed or (self._passed and scheduler.current is not self.process):
             return
         if self._holds:
             self._free_now()
@@ -320,7 +378,7 @@ class Grant(Waiter):
             scheduler.settle()
 
     def __repr__(self) -> str:
-        return f"capture({self.resource.name}{f', {self.units}' if self.units > 1 else ''})"
+        return f"capture({self._source().name}{f', {self.units}' if self.units > 1 else ''})"
 
 
 def new_grant(
@@ -329,7 +387,8 @@ def new_grant(
     """A grant on these terms, yet to be issued."""
     grant: Grant = native.spare(resource._spare_grants)
     if grant is None:
-        grant = Grant.__new__(Grant)
+        make = resource._make_grant
+        grant = Grant.__new__(Grant) if make is None else make(resource)
         grant.resource = resource
         grant.aim(resource, resource._queue)
     grant._set_terms(units, priority, preempt, on_preempt, waited)

@@ -3,6 +3,9 @@
 A container holds pairs of an item and the time that it came in. It iterates in the order of giving
 out. `append` adds a pair, `popleft` takes the next, `take` takes the one at a place, and
 `appendleft` makes one next again.
+
+For `stock.py`, two of them also tell each pair's *turn*, by which pairs compare: `append` and
+`appendleft` return it, and `turns` lists all, oldest first. `keep_only` sweeps out the others.
 """
 
 from __future__ import annotations
@@ -32,12 +35,24 @@ def _container_for(
 ) -> Any:
     if key is None:
         lifo = discipline == "lifo"
-        return _Stack() if lifo else _Shuffled(streams.make(f"{name}.order", Uniform(0, 1)))
+        return _Stack() if lifo else Shuffled(streams.make(f"{name}.order", Uniform(0, 1)))
     if not callable(key):
         raise InputError(f'key takes a function, as in "lambda job: job.due", not {key!r}.')
     if discipline == "random":
         raise InputError('items with equal keys go "fifo" or "lifo", not "random".')
-    return _Sorted(key, -1 if discipline == "lifo" else 1)
+    return Sorted(key, -1 if discipline == "lifo" else 1)
+
+
+def with_turns(items: Items) -> Sorted | Shuffled:
+    """A container with the same items in the same order, which tells their turns."""
+    pairs = items.container()
+    if isinstance(pairs, Sorted | Shuffled):
+        return pairs
+    lifo = isinstance(pairs, _Stack)
+    container = Sorted(lambda item: 0, -1 if lifo else 1)
+    for pair in reversed(pairs) if lifo else pairs:
+        container.append(pair)
+    return container
 
 
 class _Stack(deque[Any]):
@@ -50,7 +65,7 @@ class _Stack(deque[Any]):
         return pair
 
 
-class _Shuffled(list[Any]):
+class Shuffled(list[Any]):
     """Kept in uniformly random order, with the next item last.
 
     Items that a `match` passed over would be next more often than their share, so after a deletion
@@ -96,8 +111,19 @@ class _Shuffled(list[Any]):
         self._picked_over = True
         return self.pop(index)
 
+    def draw(self) -> float:
+        """A random number, from which to make a turn. It has none of its own to tell."""
+        self._shuffle()
+        return self._uniform()
 
-class _Sorted:
+    def turns(self) -> list[tuple[Any, Any]]:
+        return [(pair, None) for pair in sorted(self, key=lambda pair: pair[1])]
+
+    def keep_only(self, test: Callable[[Any], bool]) -> None:
+        self[:] = [pair for pair in self if test(pair)][::-1]
+
+
+class Sorted:
     """Lowest key first. Items themselves are never compared."""
 
     def __init__(self, key: Callable[[Any], Any], step: int) -> None:
@@ -106,7 +132,7 @@ class _Sorted:
         self._count = 0
         self._heap: list[tuple[Any, int, int, Any]] = []
 
-    def _push(self, pair: Any, rank: int, step: int) -> None:
+    def _push(self, pair: Any, rank: int, step: int) -> Any:
         item = pair[0]
         key = self._key(item)
         try:
@@ -115,13 +141,14 @@ class _Sorted:
         except TypeError:
             raise InputError(f"the key of {item!r} is {key!r}, which cannot be ordered.") from None
         self._count += 1
-        heapq.heappush(self._heap, (key, rank, step * self._count, pair))
+        heapq.heappush(self._heap, entry := (key, rank, step * self._count, pair))
+        return entry
 
-    def append(self, item: Any) -> None:
-        self._push(item, 1, self._step)
+    def append(self, item: Any) -> Any:
+        return self._push(item, 1, self._step)
 
-    def appendleft(self, item: Any) -> None:
-        self._push(item, 0, -1)
+    def appendleft(self, item: Any) -> Any:
+        return self._push(item, 0, -1)
 
     def popleft(self) -> Any:
         return heapq.heappop(self._heap)[3]
@@ -133,3 +160,13 @@ class _Sorted:
     def take(self, place: int) -> Any:
         self._heap.sort()
         return self._heap.pop(place)[3]
+
+    def __len__(self) -> int:
+        return len(self._heap)
+
+    def turns(self) -> list[tuple[Any, Any]]:
+        return [(entry[3], entry) for entry in sorted(self._heap, key=lambda entry: abs(entry[2]))]
+
+    def keep_only(self, test: Callable[[Any], bool]) -> None:
+        self._heap = [entry for entry in self._heap if test(entry[3])]
+        heapq.heapify(self._heap)

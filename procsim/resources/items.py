@@ -65,12 +65,17 @@ class Items:
         for place in range(self.size):
             yield self._ring[(self._head + place) & self._mask]
 
+    def container(self) -> Any:
+        """Pairs of an item and its time, next out first."""
+        indexes = [(self._head + place) & self._mask for place in range(self.size)]
+        return [(self._ring[index], self._memory[index]) for index in indexes]
+
 
 class ReorderedItems(Items):
     """In the order of one of the containers in `item_order.py`."""
 
     def __init__(self, container: Any) -> None:
-        self.size = 0
+        self.size = len(container)
         self._container = container
 
     def add(self, item: Any, time: float) -> None:
@@ -88,3 +93,6 @@ class ReorderedItems(Items):
 
     def __iter__(self) -> Iterator[Any]:
         return (item for item, _ in self._container)
+
+    def container(self) -> Any:
+        return self._container

@@ -1,21 +1,15 @@
 cimport cython
 from procsim.kernel.request cimport Request
+from procsim.resources.pools.claim cimport JointGrant
 from procsim.resources.grant cimport Grant, new_grant
 from procsim.resources.resource cimport Resource
-from procsim.resources.selection cimport first_eligible
+from procsim.resources.pools.sharing cimport share_out
 
 cdef object WAITING
 
 
 @cython.locals(pairs=list)
 cdef list _needs(verb, tuple arguments)
-
-
-cdef class JointGrant(Grant):
-    cdef list _grants
-
-    @cython.locals(grant=Grant)
-    cpdef list _parts(self)
 
 
 cdef class Several(Request):
@@ -27,10 +21,16 @@ cdef class Several(Request):
     @cython.locals(grant=Grant)
     cdef leave_queues(self, bint reneging)
     cpdef delist(self)
+    cpdef bint can_go_by(self, Grant grant) except -1
     cpdef serve_by(self, Grant grant)
 
 
 cdef class CaptureAll(Several):
+    cdef Grant lead
+
+    @cython.locals(other=Grant)
+    cpdef bint can_go_by(self, Grant grant) except -1
+
     @cython.locals(grant=Grant)
     cpdef attempt(self)
 

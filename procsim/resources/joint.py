@@ -14,8 +14,9 @@ from procsim.kernel.place import Place
 from procsim.kernel.request import Request
 from procsim.resources.capture import OnPreempt, not_a_resource
 from procsim.resources.grant import Grant, balk, new_grant
+from procsim.resources.pools.claim import JointGrant, call_of
+from procsim.resources.pools.sharing import share_out
 from procsim.resources.resource import Resource
-from procsim.resources.selection import first_eligible
 
 Resources = Resource | Iterable[Resource] | Mapping[Resource, int]
 
@@ -26,10 +27,12 @@ def capture_all(
     timeout: Duration | None = None,
     on_preempt: OnPreempt = "resume",
     waited: Duration = 0,
+    item: Any = None,
 ) -> Request:
     """Take several resources at once, holding none while waiting. Resumes with one `Grant`.
 
-    Name them one by one for a unit of each, or give `{resource: units}`.
+    Name them one by one for a unit of each, or give `{resource: units}`. `grant[crew]` is then the
+    member of a pool. Pools that overlap give different units.
 
     >>> sim = ps.Simulation(seed=1)
     >>> nurse, room = sim.resource("nurse", capacity=2), sim.resource("room")
@@ -43,7 +46,7 @@ def capture_all(
     needs: dict[Resource, int] = {}
     for resource, units in _needs("capture_all", resources):
         needs[resource] = needs.get(resource, 0) + units
-    return CaptureAll(needs, priority, timeout, on_preempt, waited)
+    return CaptureAll(needs, priority, timeout, on_preempt, waited, item)
 
 
 def capture_any(
@@ -52,6 +55,7 @@ def capture_any(
     timeout: Duration | None = None,
     on_preempt: OnPreempt = "resume",
     waited: Duration = 0,
+    item: Any = None,
 ) -> Request:
     """Take the first listed resource that is free, or else the first to come free.
 
@@ -68,7 +72,9 @@ def capture_any(
     able
     baker
     """
-    return CaptureAny(dict(_needs("capture_any", resources)), priority, timeout, on_preempt, waited)
+    return CaptureAny(
+        dict(_needs("capture_any", resources)), priority, timeout, on_preempt, waited, item
+    )
 
 
 def _needs(verb: str, arguments: tuple[Any, ...]) -> list[tuple[Resource, int]]:
@@ -90,37 +96,24 @@ def _needs(verb: str, arguments: tuple[Any, ...]) -> list[tuple[Resource, int]]:
     return pairs
 
 
-class JointGrant(Grant):
-    """The grants of one `capture_all`. Its `resource` is the first that was listed."""
-
-    def __init__(self, grants: list[Grant]) -> None:
-        first = grants[0]
-        self.process, self.resource, self.units = first.process, first.resource, first.units
-        self._waited = first._waited
-        self._grants = grants
-
-    def _parts(self) -> list[Grant]:
-        return [part for grant in self._grants for part in grant._parts()]
-
-    def __repr__(self) -> str:
-        return _call("capture_all", self._grants)
-
-
-def _call(verb: str, grants: list[Grant]) -> str:
-    names = (f"{g.units} {g.resource.name}" if g.units > 1 else g.resource.name for g in grants)
-    return f"{verb}({', '.join(names)})"
-
-
 class Several(Request):
     """A request with a grant in each of several queues."""
 
     def __init__(
-        self, needs: dict[Resource, int], priority: Any, timeout: Any, on_preempt: Any, waited: Any
+        self,
+        needs: dict[Resource, int],
+        priority: Any,
+        timeout: Any,
+        on_preempt: Any,
+        waited: Any,
+        item: Any,
     ) -> None:
         self.grants = [
             new_grant(resource, units, priority, False, on_preempt, waited)
             for resource, units in needs.items()
         ]
+        for grant in self.grants:
+            grant._item = item
         self.issue(timeout)
 
     def time_waited(self) -> float:
@@ -141,6 +134,14 @@ class Several(Request):
     def delist(self) -> None:
         self.leave_queues(True)
 
+    def survives(self) -> bool:
+        """Whether it can still be met, now that it has been pushed out of one queue."""
+        return False
+
+    def can_go_by(self, grant: Grant) -> bool:
+        """Whether it can be met, given that one of its grants could have its units."""
+        return True
+
     def serve_by(self, grant: Grant) -> None:
         """Take the units that one of the grants has become eligible for."""
         raise NotImplementedError
@@ -151,14 +152,17 @@ class Several(Request):
 
 
 class CaptureAll(Several):
-    """A request for several resources together."""
+    """A request for several resources together.
+
+    If some of them have a rank, the first of those *leads*: it alone says whose turn has come.
+    """
+
+    lead: Grant | None
 
     def attempt(self) -> Any:
-        if len(self.fitting()) < len(self.grants):
+        if len(self.fitting()) < len(self.grants) or not share_out(self.grants):
             return WAITING
-        for grant in self.grants:
-            grant.go()
-        return JointGrant(self.grants)
+        return JointGrant([grant.go() for grant in self.grants])
 
     def enlist(self) -> None:
         for grant in self.grants:
@@ -167,18 +171,30 @@ class CaptureAll(Several):
             raise balk(full)
         for grant in self.grants:
             grant._enlist_with(self, True)
+            if self.lead is None and grant.resource._ranking is not None:
+                self.lead = grant
+                grant.resource._ranking.lead([other.resource for other in grant._partners()])
+
+    def can_go_by(self, grant: Grant) -> bool:
+        if self.lead is not None and grant is not self.lead:
+            return False
+        for other in self.grants:
+            if other is not grant and not other.can_go():
+                return False
+        return share_out(self.grants)
 
     def serve_by(self, grant: Grant) -> None:
+        parts = []
         for part in self.grants:
-            part.go()
-            part.resource._unsettle()
-        self.succeed(JointGrant(self.grants))
+            parts.append(part.go())
+            part.place._unsettle()
+        self.succeed(JointGrant(parts))
 
     def options(self) -> list[list[Grant]]:
         return [self.grants]
 
     def __repr__(self) -> str:
-        return _call("capture_all", self.grants)
+        return call_of("capture_all", self.grants)
 
 
 class CaptureAny(Several):
@@ -186,8 +202,7 @@ class CaptureAny(Several):
 
     def attempt(self) -> Any:
         for grant in self.fitting():
-            grant.go()
-            return grant
+            return grant.go()
         return WAITING
 
     def enlist(self) -> None:
@@ -209,14 +224,17 @@ class CaptureAny(Several):
     def serve_by(self, grant: Grant) -> None:
         # Of resources that come free together, the first listed is taken.
         for chosen in self.grants:
-            if chosen is grant or first_eligible(chosen.resource) is chosen:
+            if chosen is grant or chosen.resource._next_to_serve() is chosen:
                 break
-        chosen.go()
+        value = chosen.go()
         self.leave_queues(False)
-        self.succeed(chosen)
+        self.succeed(value)
+
+    def survives(self) -> bool:
+        return bool(self.options())
 
     def options(self) -> list[list[Grant]]:
         return [[grant] for grant in self.grants if grant.queued]
 
     def __repr__(self) -> str:
-        return _call("capture_any", self.grants)
+        return call_of("capture_any", self.grants)

@@ -7,11 +7,13 @@ It should not if the only waiter is an idle server, or a party to a deadlock.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
-from itertools import groupby, islice
+from itertools import combinations, groupby, islice
 
 from procsim.kernel.conditions import Predicate
+from procsim.resources.breakdowns import Cycle
+from procsim.resources.conveyor import Conveyor
 from procsim.resources.grant import Grant
 from procsim.resources.resource import Resource
 
@@ -23,12 +25,13 @@ Staffing = dict[Resource, float]
 
 def relief_expected(resources: Sequence[Resource]) -> bool:
     """Whether a shift, a failure or a repair can let some process go on."""
-    return any(map(_will_serve, resources)) or _will_wake(resources)
+    return any(_will_serve(each) or _will_move(each) for each in resources) or _will_wake(resources)
 
 
 def _staffings(resources: Sequence[Resource]) -> Iterator[Staffing]:
     """Each distinct set of capacities that the resources will have together, from now on."""
-    staffing = {resource: resource._capacity.units for resource in resources}
+    resources = list(dict.fromkeys(resources))
+    staffing = {resource: resource._capacity.planned for resource in resources}
     timetables = [_timetable(i, resource) for i, resource in enumerate(resources)]
     seen = {tuple(staffing.values())}
     yield staffing
@@ -48,16 +51,32 @@ def _obtainable(
     resource: Resource, units: float, grant: Grant | None, crews: tuple[Resource, ...] = ()
 ) -> float:
     """How many of `units` a grant can have, if the modeller's processes keep all that they may."""
-    for cycle in resource._capacity.breakdowns:
-        crew = cycle.repairer
-        if not cycle.failed or crew is None:
-            continue
-        if crew in crews or _obtainable(crew, _most(crew), None, (*crews, resource)) < 1:
-            units = units - cycle.units if cycle.units < units else 0  # it is never repaired
+    for cycle in resource._capacity.cycles:
+        if not _will_be_repaired(cycle, crews):
+            units = units - cycle.units if cycle.units < units else 0
     kept = [holder for holder in resource._holders if not holder.process._background]
     if grant is not None and grant._preempts:
         kept = [g for g in kept if g._key <= grant._key or g.process is grant.process]
-    return units - sum(holder.units for holder in kept)
+    held = sum(holder.units for holder in kept)
+    if held and any(
+        cycle.due and held > units - cycle.units for cycle in resource._capacity.cycles
+    ):
+        return 0  # what is left is kept for maintenance that never begins
+    return units - held
+
+
+def _will_be_repaired(cycle: Cycle, crews: tuple[Resource, ...] = ()) -> bool:
+    if not cycle.failed or cycle.repairer is None:
+        return True
+    fitters = [each for each in cycle.repairer._members() if each not in crews]
+    return any(_obtainable(f, _most(f), None, (*crews, cycle.resource)) >= 1 for f in fitters)
+
+
+def _fit(grants: Sequence[Grant], units_of: Callable[[Resource], float]) -> bool:
+    """Whether the resources that can serve some grants have enough for them all."""
+    members = {member: grant for grant in grants for member in grant._suppliers()}
+    offers = [_obtainable(member, units_of(member), members[member]) for member in members]
+    return sum(grant.units for grant in grants) <= sum(max(0, offer) for offer in offers)
 
 
 def _most(resource: Resource) -> float:
@@ -70,8 +89,8 @@ def _will_serve(resource: Resource) -> bool:
     for grant in resource._queue:
         if not is_open and not grant._preempts:
             continue
-        if grant.units > _obtainable(resource, _most(resource), grant):
-            is_open = is_open and resource._overtake
+        if not _fit([grant], _most):
+            is_open = is_open and (resource._overtake or resource._ranking is not None)
             if not is_open and not resource._may_pass:
                 break
         elif not grant.process._background and _will_coincide([grant, *grant._partners()]):
@@ -79,10 +98,23 @@ def _will_serve(resource: Resource) -> bool:
     return False
 
 
+def _will_move(resource: Resource) -> bool:
+    """Whether it is a conveyor that has stopped, with a ride that will end when it goes on."""
+    if not isinstance(resource, Conveyor) or not resource._belt.rides or not resource.down:
+        return False
+    is_ridden = resource._belt.first() in resource._belt.rides
+    return is_ridden and all(map(_will_be_repaired, resource._capacity.cycles))
+
+
 def _will_coincide(grants: list[Grant]) -> bool:
-    return len(grants) == 1 or any(
-        all(g.units <= _obtainable(g.resource, staffing[g.resource], g) for g in grants)
-        for staffing in _staffings([grant.resource for grant in grants])
+    members = [member for grant in grants for member in grant._suppliers()]
+    if len(grants) == 1 and 1 in (grants[0].units, len(members)):
+        return True
+    # Where pools overlap, every set of the grants must have enough among its members.
+    sizes = range(1, len(grants) + 1) if len(set(members)) < len(members) else [1]
+    sets = [each for size in sizes for each in combinations(grants, size)]
+    return any(
+        all(_fit(each, staffing.__getitem__) for each in sets) for staffing in _staffings(members)
     )
 
 
@@ -93,7 +125,7 @@ def _will_wake(resources: Sequence[Resource]) -> bool:
         return False
     outages: list[Staffing] = [{}]
     for resource in resources:
-        cycles = resource._capacity.breakdowns
+        cycles = resource._capacity.cycles
         outages += [{resource: cycle.units} for cycle in cycles if cycle.is_under_way()]
     predicates = [each for each in conditions.predicates if _may_concern(each)]
     for staffing in _staffings(resources) if predicates else ():

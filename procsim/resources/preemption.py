@@ -8,24 +8,13 @@ that, it loses the units and has `Preempted` raised in it.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from math import inf
 from typing import TYPE_CHECKING, Any
+
+from procsim.errors import Preempted
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process
     from procsim.resources.grant import Grant
-    from procsim.resources.resource import Resource
-
-_FOREVER = inf
-
-
-def weakest_priority(resource: Resource) -> float:
-    """The highest priority number among the holders, or minus infinity if there are none."""
-    weakest = -_FOREVER
-    holder: Any = resource._holders.last
-    while holder is not None:
-        weakest, holder = max(weakest, holder._key), holder._ahead
-    return weakest
 
 
 def choose(candidates: Iterable[Grant], shortfall: float) -> list[Grant]:
@@ -49,32 +38,66 @@ def choose(candidates: Iterable[Grant], shortfall: float) -> list[Grant]:
 
 def victims(grant: Grant) -> list[Grant]:
     """Whom a grant would have to evict to get its units."""
-    resource = grant.resource
+    resource = grant.place
     shortfall = grant.units - resource._free_units()
     first = None
     holder: Any = resource._holders.last
     while holder is not None:
-        if _yields_to(holder, grant) and (first is None or holder._key > first._key):
+        if yields_to(holder, grant) and (first is None or holder._key > first._key):
             first = holder
         holder = holder._ahead
     if first is None or shortfall <= 0:
         return []
     if first.units >= shortfall:
         return [first]
-    return choose([holder for holder in resource._holders if _yields_to(holder, grant)], shortfall)
+    return choose([holder for holder in resource._holders if yields_to(holder, grant)], shortfall)
 
 
-def _yields_to(holder: Grant, grant: Grant) -> bool:
+def yields_to(holder: Grant, grant: Grant) -> bool:
+    """Whether a grant that preempts may evict a holder."""
     return holder._key > grant._key and holder.process is not grant.process
 
 
 def evict(grants: list[Grant], by: Process | None, reason: str | None) -> None:
     """Take their units from the holders. `tell` follows, once the units have their new owner."""
     for grant in grants:
-        grant._evict(by, reason)
+        _evict(grant, by, reason)
 
 
 def tell(grants: list[Grant]) -> None:
     """Raise `Preempted` in the victims who asked for it."""
     for grant in grants:
-        grant._tell_of_loss()
+        _tell_of_loss(grant)
+
+
+def _evict(grant: Grant, by: Process | None, reason: str | None) -> None:
+    """Lose its units: until they can be given back, or for good if it asked for that."""
+    resource, process = grant.resource, grant.process
+    scheduler = resource._scheduler
+    if by is not None and (scheduler.log is not None or grant._on_preempt == "raise"):
+        reason = by.name
+    scheduler.note(process, "preempt", resource.name, reason)
+    grant._holds = grant._ordinary = False
+    resource._take_back(grant, grant.units, True)
+    resource._unsettle()
+    grant._count_preempted(1)
+    grant._preempted_as_done = scheduler.now if _is_work_done(grant) else None
+    if grant._on_preempt == "raise":
+        error = grant._loss = Preempted(f"preempted from {resource.name} by {reason}.")
+        error.by, error.resource = by, resource
+        return
+    grant._displaced = True
+    grant._queue_again(by)
+    process._stall(1, grant._on_preempt == "restart")
+
+
+def _tell_of_loss(grant: Grant) -> None:
+    if grant._loss is not None:
+        process = grant.process
+        process._disturb(grant._loss, process._is_waiting() and not _is_work_done(grant))
+
+
+def _is_work_done(grant: Grant) -> bool:
+    """Whether its process's activity ends this instant."""
+    request = grant.process._awaited_request()
+    return request is not None and request.remaining() == 0

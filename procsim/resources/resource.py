@@ -6,7 +6,7 @@ until a unit is free, is then held, and is given back when the customer frees it
 
 from __future__ import annotations
 
-from math import inf, nan
+from math import inf
 from typing import TYPE_CHECKING, Any, Literal
 
 from procsim.errors import ModelError
@@ -14,24 +14,31 @@ from procsim.inputs.checks import as_capacity, as_choice, as_count
 from procsim.kernel.place import Place
 from procsim.kernel.waitqueue import Chain
 from procsim.recording.recording import History
-from procsim.resources import disciplines, selection
+from procsim.resources import accounts, disciplines, selection
+from procsim.resources.breakdowns import Breakdowns, Cycle, Stoppage, as_cycles
 from procsim.resources.capacity import Capacity
-from procsim.stats.figures import Figures, Weighted, named
+from procsim.stats.figures import Figures, named
 from procsim.stats.headcount import Headcount
 from procsim.stats.slicing import WHOLE, Count, Slice
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from procsim.inputs.registry import Streams
     from procsim.inputs.schedule import Schedule
     from procsim.kernel.place import Waiter
     from procsim.kernel.process import Process
     from procsim.kernel.request import Request
     from procsim.kernel.scheduler import Scheduler
+    from procsim.resources.follower import Follower
     from procsim.resources.grant import Grant
 
 
 class Resource(Place):
     """Identical units with one queue, as returned by `Simulation.resource`.
+
+    `last` is the item of the grant that was last freed, such as the job that a machine is set up
+    for. It can be set.
 
     >>> sim = ps.Simulation(seed=1)
     >>> teller = sim.resource("teller", capacity=2)
@@ -45,10 +52,11 @@ class Resource(Place):
     """
 
     __slots__ = (
-        "_busy", "_capacity", "_discipline", "_holders", "_idle_since", "_in_use",
-        "_largest_request", "_may_pass", "_overtake", "_overtime", "_preempted", "_queue",
-        "_queue_limit", "_shuffled", "_simple", "_spare_frees", "_spare_grants",
-        "_use", "_working", "wait",
+        "_bouncer", "_busy", "_capacity", "_discipline", "_followers", "_holders", "_idle_since",
+        "_in_use", "_largest_request", "_make_grant", "_may_pass", "_modes", "_overtake",
+        "_overtime", "_preempted", "_preempting", "_queue", "_queue_limit", "_ranking", "_shared",
+        "_shuffled", "_simple", "_spare_frees", "_spare_grants", "_use", "_vacancies", "_working",
+        "last", "wait",
     )  # fmt: skip
 
     def __init__(
@@ -78,6 +86,7 @@ class Resource(Place):
         self._simple = queue_limit is None and scheduler.log is None and scheduler.allows_short_cuts
         self._simple &= not (self._shuffled or self._overtake)
         self._may_pass = 0  # waiters who preempt, or who wait for other resources as well
+        self._preempting = 0  # the former alone
         self._largest_request = 1  # the most units that anyone has queued for
         self._holders = Chain()  # in the order they got their units
         self._spare_grants: list[Grant] = []
@@ -88,8 +97,18 @@ class Resource(Place):
         self._busy = 0.0  # unit-time of holdings that have ended since the warm-up
         self._idle_since = scheduler.now
         self._use = Headcount(scheduler, scheduler.log is not None, levels)  # follows `_in_use`
+        self.last: Any = None
+        self._followers: list[Follower] | None = None
+        self._shared = False  # it is a pool, or in one
+        self._vacancies: Any = None  # a pool's
+        self._make_grant: Any = None  # if its grants are not plain ones
+        self._ranking: Any = None  # these three are fitted by `options.py`
+        self._modes: Any = None
+        self._bouncer: Any = None
         self._capacity = Capacity(self, streams, capacity, on_drop)
         self._working = self._capacity.units  # on duty, and in order
+        if self._capacity.breaks is not None:
+            self._add_follower(self._capacity.breaks)
         scheduler.after_warmup.append(self._end_warmup)
 
     @property
@@ -131,7 +150,7 @@ class Resource(Place):
     @property
     def holders(self) -> list[Process]:
         """The processes that hold units, in the order they got them."""
-        return list(dict.fromkeys([grant.process for grant in self._holders]))
+        return list(dict.fromkeys([grant.process for grant in self._holdings()]))
 
     @property
     def idle_since(self) -> float:
@@ -141,7 +160,7 @@ class Resource(Place):
     @property
     def utilization(self) -> float:
         """The busy unit-time over that on duty, so far."""
-        return _utilization(self._busy_time(), self._capacity.duty.area())[0]
+        return accounts.utilization(self._busy_time(), self._capacity.duty.area())[0]
 
     @property
     def balked(self) -> int:
@@ -180,19 +199,25 @@ class Resource(Place):
         *,
         units: int | None = None,
         repairer: Resource | None = None,
-        clock: Literal["calendar", "busy"] = "calendar",
+        clock: Literal["calendar", "busy", "working", "uses"] = "calendar",
         name: str | None = None,
-    ) -> None:
+        preempt: bool = True,
+        renews: Breakdowns | Iterable[Breakdowns] = (),
+    ) -> Breakdowns:
         """Alternate run time `up` and down time `down`, preempting holders at each failure.
 
         Each is a number, distribution, callable or sequence, and becomes the stream `<name>.up` or
         `<name>.down`; `name` defaults to the resource's. `units` fail together, by default all.
-        Idle units fail first. `clock="busy"` counts as run time only the time that any unit is in
-        use: machines that each wear need a resource each. A `repairer` is captured for the repair.
+        Idle units fail first. A `repairer` is captured for the repair.
+
+        Run time is all time, or by `clock` only that in which any unit is in use ("busy") or any
+        holder is in a `wait_for` ("working"), or else the number of frees ("uses"). Machines that
+        each wear need a pool. With `preempt=False` the down time begins at the next free, ahead of
+        all waiters. The cycles that it `renews` start their run time afresh when it ends.
 
         >>> sim = ps.Simulation(seed=1)
         >>> lathe = sim.resource("lathe")
-        >>> lathe.breakdowns(up=8, down=2)
+        >>> wear = lathe.breakdowns(up=8, down=2)
         >>> sim.run(until=100)["lathe.down"]
         0.2
         """
@@ -203,7 +228,39 @@ class Resource(Place):
         ):
             raise ModelError(f"repairer must be another resource of this simulation: {repairer!r}.")
         lost = inf if units is None else as_count(units, "units", 1)
-        self._capacity.add_breakdowns(up, down, lost, repairer, clock, name)
+        terms = Stoppage(up, down, lost, repairer, clock, bool(preempt), as_cycles(renews))
+        with self._capacity.streams.all_or_none():
+            cycles = self._new_cycles(terms, name)
+            for cycle in cycles:
+                cycle.start()
+        return Breakdowns(cycles)
+
+    def _new_cycles(self, terms: Stoppage, name: str | None) -> list[Cycle]:
+        return [self._capacity.new_cycle(terms, name, name or "down")]
+
+    def _members(self) -> list[Resource]:
+        """The resources whose units it grants."""
+        return [self]
+
+    def _vacant(self) -> list[Resource]:
+        """Those of them that have a unit free."""
+        return [self] if self._free_units() >= 1 else []
+
+    def _holdings(self) -> list[Grant]:
+        """The grants that hold its units, in the order they got them."""
+        return list(self._holders)
+
+    def _first_to_free(self, grants: list[Grant]) -> list[Grant]:
+        """One process's grants, in the order in which it gives back some of its units."""
+        return grants[::-1]
+
+    def _weakest_priority(self) -> float:
+        """The highest priority number among them, or minus infinity if there are none."""
+        weakest = -inf
+        holder: Any = self._holders.last
+        while holder is not None:
+            weakest, holder = max(weakest, holder._key), holder._ahead
+        return weakest
 
     def _free_units(self) -> float:
         """Negative while holders work on after a fall in capacity."""
@@ -224,7 +281,7 @@ class Resource(Place):
         self._in_use += grant.units
         self._holders.append(grant)
         self._use.change(grant.units, grant._kind)
-        self._attend()
+        self._attend(grant)
 
     def _take_back(self, grant: Grant, units: int, wholly: bool) -> None:
         now = self._idle_since = self._scheduler.now
@@ -234,31 +291,60 @@ class Resource(Place):
         if wholly:
             self._holders.remove(grant)
         self._use.change(-units, grant._kind)
-        self._attend()
+        self._attend(grant)
+
+    def _freed(self, grant: Grant, units: int) -> None:
+        """Hear that units were given back, and not taken away."""
+        self.last = grant.process if grant._item is None else grant._item
+        if self._followers is not None:
+            for follower in self._followers:
+                follower.freed(grant, units)
+
+    def _holder_changed(self, grant: Grant) -> None:
+        if self._followers is not None:
+            for follower in self._followers:
+                follower.holder_changed(grant)
 
     def _queue_changed(self, waiter: Waiter) -> None:
         grant: Any = waiter
         if grant._may_pass_others():
-            self._may_pass += 1 if grant.queued else -1
+            step = 1 if grant.queued else -1
+            self._may_pass += step
+            self._preempting += step * grant._preempts
         self._largest_request = max(self._largest_request, grant.units)
-        if self._shuffled and grant.queued:  # it may have moved a waiter who held up the rest
+        # It may have moved a waiter who held up the rest. And a request is a time to read ranks.
+        if (self._shuffled or self._ranking is not None) and grant.queued:
             self._unsettle()
-        self._attend()
+        self._attend(None)
 
-    def _attend(self) -> None:
+    def _attend(self, holding: Grant | None) -> None:
         """Do what any change calls for, besides counting it."""
         if self._overtime:
             self._overtime = self._capacity.count_duty(self._in_use)
         if self._may_pass:  # a new holder may be one whom a waiter can preempt
             self._unsettle()
+        if self._followers is not None:
+            self._tell_followers(holding)
         if self._watchers:
             self._tell_watchers()
 
+    def _add_follower(self, follower: Follower) -> None:
+        """Keep something in step from now on, beginning with how things stand."""
+        self._followers, self._simple = [*(self._followers or ()), follower], False
+        for holding in [*self._holdings(), None]:
+            follower.follow(holding)
+
+    def _tell_followers(self, holding: Grant | None) -> None:
+        for follower in self._followers or ():
+            follower.follow(holding)
+
     def _set_working(self, units: float) -> None:
         """Hear of a change of shift, a failure or a repair."""
+        if units > self._working and self._queue.size:
+            self._unsettle()
         self._working = units
         self._overtime = self._capacity.count_duty(self._in_use)
-        self._changed()
+        self._attend(None)
 
     def _pretend(self, working: float, in_use: int) -> tuple[float, int]:
         """Show other counts for a moment, with nothing recorded. Returns those to put back."""
@@ -273,6 +359,8 @@ class Resource(Place):
         return self._simple and process._scheduler is self._scheduler
 
     def _next_to_serve(self) -> Waiter | None:
+        if self._ranking is not None:
+            return self._ranking.first()  # type: ignore[no-any-return]
         if self._may_pass or self._overtake:
             return selection.first_eligible(self)
         if self._free_units() < 1.0:
@@ -307,52 +395,28 @@ class Resource(Place):
         busy, queue = max(0.0, self._busy_time()), self._queue.figures(self._born)
         waiting = queue.pop("waiting")
         return {
-            "utilization": _utilization(busy, self._capacity.duty.area()),
+            "utilization": accounts.utilization(busy, self._capacity.duty.area()),
             "in_use.mean": self._scheduler.average(busy, self._born),
             "in_use.max": self._use.peak(),
             **named("in_use", self._use.shares()),
             **queue,
             "preempted": self._preempted.total,
             "down": self._capacity.outage.figures()["mean"],
+            **({} if self._modes is None else self._modes.figures(None)),
             "waiting": waiting,
         }
 
     def _sliced_statistics(self) -> dict[Slice, Figures]:
-        queue = self._queue.sliced_figures(self._use.kinds())
-        use = self._use.sliced({kind for kind, _ in queue})
-        figures = {each: named("in_use", use[each]) | queue[each] for each in queue}
-        if self._scheduler.slicing.length:
-            busy, duty = self._use.level.spans(), self._capacity.duty.spans()  # type: ignore[union-attr]
-            for period, outage in self._capacity.outage.by_period().items():
-                figures[0, period] = {
-                    "utilization": _utilization(busy[period].area, duty[period].area),
-                    **figures[0, period],
-                    "preempted": self._preempted.at((0, period)),
-                    "down": outage["mean"],
-                }
-        return figures
+        return accounts.sliced_figures(self)
 
     def _history(self) -> History:
-        capacity = self._capacity
-        tracks = {
-            "queue": self._queue.series.array,
-            "in_use": self._use.series.array,
-            "capacity": capacity.changes.copy,
-            "down": capacity.outage.series.copy,  # type: ignore[union-attr]
-        }
-        failing = tuple([cycle.units for cycle in capacity.breakdowns])
-        return History(tracks, self._discipline, capacity.schedule is not None, failing)
+        return accounts.history(self)
 
     def _faults(self) -> list[str]:
         return selection.faults(self, self._overtime)
 
     def __repr__(self) -> str:
         return (
-            f"<Resource {self.name}: {self._in_use} of {self.capacity} in use, "
+            f"<{type(self).__name__} {self.name}: {self._in_use} of {self.capacity} in use, "
             f"{self._queue.size} waiting{', down' if self.down else ''}>"
         )
-
-
-def _utilization(busy: float, duty: float) -> Weighted:
-    # Two sums of the same time can differ in their last digit.
-    return (min(1.0, max(0.0, busy) / duty) if duty else nan), duty if duty < inf else 1.0

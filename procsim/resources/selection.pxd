@@ -1,12 +1,11 @@
 cimport cython
-from procsim.resources cimport preemption
 from procsim.resources.grant cimport Grant
 from procsim.resources.resource cimport Resource
 
 cdef double _NEVER
 
 
-@cython.locals(other=Grant, spare=double, passes_equals=bint)
+@cython.locals(resource=Resource, other=Grant, spare=double, passes_equals=bint)
 cpdef blocker(Grant grant)
 
 

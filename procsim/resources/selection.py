@@ -10,8 +10,6 @@ from itertools import islice
 from math import inf
 from typing import TYPE_CHECKING
 
-from procsim.resources import preemption
-
 if TYPE_CHECKING:
     from procsim.resources.grant import Grant
     from procsim.resources.resource import Resource
@@ -21,7 +19,7 @@ _NEVER = -inf
 
 def blocker(grant: Grant) -> Grant | None:
     """The first waiter who holds up a grant, or would if it joined the queue."""
-    resource = grant.resource
+    resource = grant.place
     spare = resource._free_units()
     if resource._overtake or spare >= resource._largest_request:
         return None
@@ -42,12 +40,12 @@ def first_eligible(resource: Resource) -> Grant | None:
     is_open = spare >= 1
     grant: Grant | None = resource._queue.first()
     rest = None
-    weakest = preemption.weakest_priority(resource) if resource._may_pass else _NEVER
+    weakest = resource._weakest_priority() if resource._preempting else _NEVER
     while grant is not None and (is_open or grant._key < weakest):
         if grant.units <= spare:
-            if is_open and (grant._joint is None or all(map(_can_go, grant._partners()))):
+            if is_open and (grant._joint is None or grant._joint.can_go_by(grant)):
                 return grant
-        elif grant._key < weakest and grant._preempts and preemption.victims(grant):
+        elif grant._key < weakest and grant._preempts and grant._victims():
             return grant
         elif not resource._overtake:
             is_open = False
@@ -57,13 +55,9 @@ def first_eligible(resource: Resource) -> Grant | None:
     return None
 
 
-def _can_go(grant: Grant) -> bool:
-    return grant.can_go()
-
-
 def faults(resource: Resource, overtime: bool) -> list[str]:
     """The invariants of a resource that do not hold."""
-    holders, queued = list(resource._holders), list(resource._queue)
+    holders, queued = resource._holdings(), list(resource._queue)
     invariants = {
         "the units in use are those held": resource._in_use == sum(g.units for g in holders),
         "holders are alive, and know what they hold": all(
@@ -73,7 +67,10 @@ def faults(resource: Resource, overtime: bool) -> list[str]:
         "those in the queue are waiting for it": all(
             g.process.alive and g.queued and (g._displaced or _waits_on(g)) for g in queued
         ),
-        "no unit is idle with an eligible waiter": first_eligible(resource) is None,
+        # To read a rank would be to run the modeller's code when the run itself does not.
+        "no unit is idle with an eligible waiter": (
+            resource._ranking is not None or first_eligible(resource) is None
+        ),
         "use exceeds capacity only after a fall": overtime or resource._in_use <= resource.capacity,
     }
     return [invariant for invariant, holds in invariants.items() if not holds]

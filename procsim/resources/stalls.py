@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import inf
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import attrs
 
 from procsim.diagnostics import blame
 from procsim.errors import Deadlock, ModelError, moment
+from procsim.kernel.place import Place
 from procsim.kernel.process import Process
 from procsim.kernel.scheduler import Scheduler
 from procsim.kernel.waits import Activity, Join
@@ -20,8 +21,16 @@ from procsim.resources.joint import Several
 from procsim.resources.resource import Resource
 from procsim.stats.text import Shown, columns
 
-# One way for a wait to end: all of these grants are served, or that process ends.
-Option: TypeAlias = list[Grant] | Process
+
+class Awaited(NamedTuple):
+    """A process that must go on before a wait can end, and in words what is waited for."""
+
+    process: Process
+    what: str
+
+
+# One way for a wait to end: all of these grants are served, or that process goes on.
+Option: TypeAlias = list[Grant] | Awaited
 Node: TypeAlias = Process | Resource
 
 _NAMED = 3
@@ -53,7 +62,7 @@ def blocked(scheduler: Scheduler) -> BlockedList:
     found = []
     for process in scheduler.living.oldest_first():
         reasons = ["resume()"] if process.suspended else []
-        reasons += [f"{grant.resource.name} (preempted)" for grant in _displaced(process)]
+        reasons += [f"{grant.place.name} (preempted)" for grant in _displaced(process)]
         since = process._stalled_since if reasons else scheduler.now
         if (request := process._awaited_request()) is not None and not isinstance(
             request, Activity
@@ -66,18 +75,19 @@ def blocked(scheduler: Scheduler) -> BlockedList:
     return BlockedList(sorted(found, key=lambda entry: entry.since))
 
 
-def report_stall(scheduler: Scheduler, resources: Sequence[Resource], final: bool) -> None:
+def report_stall(scheduler: Scheduler, places: Sequence[Place], final: bool) -> None:
     """Say why processes are left waiting when nothing else can happen.
 
     Unless the stall is `final`, the modeller may be about to raise a capacity.
     """
-    queued = [resource for resource in resources if resource._queue.size]
+    queued = [each for each in places if isinstance(each, Resource) and each._queue.size]
     for grant in (grant for resource in queued for grant in resource._queue) if final else ():
         _refuse_if_too_large(grant)
     suspects = [p for p in scheduler.living.oldest_first() if grants_of(p) or p._joiners]
     if cycle := _find_cycle(suspects, None):
         raise Deadlock(f"deadlock: {_describe(cycle)}")
-    if left := [text for resource in queued if (text := _describe_queue(resource))]:
+    texts = [*map(_describe_queue, queued), *(place._left_waiting() for place in places)]
+    if left := [text for text in texts if text]:
         scheduler.warn(
             f"nothing else can happen, and processes are left queued: {'; '.join(left)}. "
             "sim.blocked() lists them."
@@ -86,7 +96,7 @@ def report_stall(scheduler: Scheduler, resources: Sequence[Resource], final: boo
 
 def report_horizon(scheduler: Scheduler, resources: Sequence[Resource]) -> None:
     """Warn of a deadlock among some processes while the rest of the model carries on."""
-    holders = (g.process for r in resources if r._queue.size for g in r._holders)
+    holders = (g.process for r in resources if r._queue.size for g in r._holdings())
     stuck = _stuck(holders)
     if stuck and (
         cycle := _find_cycle([p for p in scheduler.living.oldest_first() if p in stuck], stuck)
@@ -119,7 +129,9 @@ def _options(process: Process) -> tuple[list[Option], bool]:
         elif isinstance(leaf, Several):
             options += leaf.options()
         elif isinstance(leaf, Join):
-            options.append(leaf.other)
+            options.append(Awaited(leaf.other, f"the end of {leaf.other.name}"))
+        elif hasattr(leaf, "awaited") and (other := leaf.awaited()) is not None:
+            options.append(Awaited(other, f"{other.name}, in {leaf!r}"))
         elif (
             isinstance(leaf, Activity)
             and not leaf._scheduled
@@ -135,9 +147,14 @@ def _most(resource: Resource) -> float:
     return max(resource._capacity.prospects())
 
 
+def _left(members: list[Resource], taken: Callable[[Resource], float]) -> float:
+    """The most units that some resources can ever have, besides those that are taken."""
+    return sum(max(0, _most(each) - taken(each)) for each in members if taken(each) < inf)
+
+
 def _repairs(resource: Resource) -> dict[Process, float]:
     """The repairs in progress, each with the units that it will give back."""
-    cycles = resource._capacity.breakdowns
+    cycles = resource._capacity.cycles
     return {cycle.repair: cycle.units for cycle in cycles if cycle.failed and cycle.repair}
 
 
@@ -147,17 +164,17 @@ def _awaited_by(node: Node) -> Iterator[Node]:
         yield from node.holders
         return
     for option in _options(node)[0]:
-        if isinstance(option, Process):
-            yield option
+        if isinstance(option, Awaited):
+            yield option.process
             continue
         for grant in option:
-            resource = grant.resource
-            if grant.units > _most(resource):
+            members = grant._suppliers()
+            if grant.units > sum(map(_most, members)):
                 continue  # no holder is to blame for that
-            if grant.units > _most(resource) - resource._in_use - resource._capacity.down:
-                yield from _repairs(resource)
-            if grant.units > _most(resource) - resource._in_use:
-                yield resource
+            if grant.units > _left(members, lambda each: each._in_use + each._capacity.down):
+                yield from (repair for each in members for repair in _repairs(each))
+            if grant.units > _left(members, lambda each: each._in_use + each._capacity.due):
+                yield from members
             elif ahead := selection.blocker(grant):
                 yield ahead.process
 
@@ -204,21 +221,24 @@ def _stuck(suspects: Iterable[Process]) -> set[Process]:
 
 
 def _can_end(option: Option, stuck: set[Process], kept: Counter[Resource]) -> bool:
-    if isinstance(option, Process):
-        return option not in stuck
+    if isinstance(option, Awaited):
+        return option.process not in stuck
+
+    def lost(member: Resource) -> float:
+        repairs = _repairs(member)
+        return kept[member] + sum(repairs[repair] for repair in repairs if repair in stuck)
+
     for grant in option:
-        resource = grant.resource
-        broken = sum(units for repair, units in _repairs(resource).items() if repair in stuck)
-        most = 0 if broken == inf else _most(resource) - kept[resource] - broken
-        ahead = selection.blocker(grant) if resource._largest_request > 1 else None
+        most = _left(grant._suppliers(), lost)
+        ahead = selection.blocker(grant) if grant.place._largest_request > 1 else None
         if grant.units > most or (ahead and ahead.process in stuck and ahead.units > most):
             return False
     return True
 
 
 def _refuse_if_too_large(grant: Grant) -> None:
-    process, resource = grant.process, grant.resource
-    most = _most(resource)
+    process, resource = grant.process, grant.place
+    most = sum(map(_most, resource._members()))
     if 0 < most < grant.units and not grant._displaced and len(_options(process)[0]) == 1:
         error = ModelError(
             f"{grant.units} units of {resource.name} were asked for, and it has only {most}. "
@@ -233,9 +253,7 @@ def _describe(cycle: list[Process]) -> str:
         held = [g.resource.name for g in grants_of(process) if g._holds]
         holds = f"holds {' and '.join(dict.fromkeys(held))} and " if held else ""
         wanted = [
-            f"the end of {o.name}"
-            if isinstance(o, Process)
-            else " and ".join(g.resource.name for g in o)
+            o.what if isinstance(o, Awaited) else " and ".join(g.place.name for g in o)
             for o in _options(process)[0]
         ]
         line = blame.line_of(process._frame())
@@ -251,7 +269,9 @@ def _describe_queue(resource: Resource) -> str:
     waiting = [process for process in resource.waiting if not process._background]
     if not waiting:
         return ""
-    if resource.holders:
+    if resource._ranking is not None and resource.available:
+        state = "where the rank was None for too much of what is free, when it was last read"
+    elif resource.holders:
         state = f"held by {_names(resource.holders)}"
     else:
         state = "which is down" if resource.down else f"which has capacity {resource.capacity}"

@@ -14,6 +14,7 @@ cdef class Store(Buffer):
     cdef double _capacity
     cdef Level _level
     cdef Items _items
+    cdef object _grouped
     cdef bint _asked_for_none
     cdef readonly Tally stay, get_wait, put_wait
 
@@ -31,6 +32,7 @@ cdef class Store(Buffer):
     @cython.locals(count=double)
     cdef bint _possible(self, Transfer transfer) except -1
     cdef _carry_out(self, Transfer transfer)
+    cpdef list _take_several(self, Py_ssize_t count)
 
     @cython.locals(get=Transfer)
     cdef _submit_put(self, Transfer put, Process process)

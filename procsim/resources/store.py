@@ -12,8 +12,11 @@ from procsim.kernel import native
 from procsim.kernel.constants import WAITING
 from procsim.recording.recording import History
 from procsim.resources import item_order
+from procsim.resources.batches.grouped_get import GroupedGet
+from procsim.resources.batches.grouping import Terms
+from procsim.resources.batches.stock import Stock
 from procsim.resources.buffer import Buffer
-from procsim.resources.items import NEXT
+from procsim.resources.items import NEXT, ReorderedItems
 from procsim.stats.figures import Figures
 from procsim.stats.level import Level
 from procsim.stats.slicing import WHOLE, Slice
@@ -40,7 +43,10 @@ class Store(Buffer):
     ['cut', 'weld', 'paint']
     """
 
-    __slots__ = ("_asked_for_none", "_capacity", "_items", "_level", "get_wait", "put_wait", "stay")
+    __slots__ = (
+        "_asked_for_none", "_capacity", "_grouped", "_items", "_level", "get_wait", "put_wait",
+        "stay",
+    )  # fmt: skip
 
     def __init__(
         self,
@@ -66,6 +72,7 @@ class Store(Buffer):
         record = scheduler.log is not None
         self._level = Level(scheduler, scheduler.now, self._items.size, record, levels)
         self._asked_for_none = False
+        self._grouped: Stock | None = None  # the items, from the first grouped get on
         self.stay = Tally(f"{name}.stay", scheduler, record)
         self.get_wait, self.put_wait = self._getters.waits, self._putters.waits
         # A key may raise, and a random order draws a number for each item that comes in.
@@ -174,6 +181,41 @@ class Store(Buffer):
             )
         return count
 
+    def _grouped_get(
+        self, count: Any, amount: Any, match: Any, most: Any, by: Any, within: Any
+    ) -> Transfer:
+        self._vet(False, ..., amount, None)
+        if match is not None:
+            raise InputError(
+                "match= does not go with most=, by= or within=. Keep the items that match in a "
+                "store of their own, or tell them apart with by=."
+            )
+        if count is None:
+            raise InputError(
+                "most=, by= and within= need a count, the fewest to take without waiting for "
+                f'more: "get({self.name}, 2, most=3)".'
+            )
+        terms = Terms(self._scheduler, "count", count, most, by, within)
+        if terms.size > self._capacity and terms.within == inf:
+            raise InputError(
+                f"{count} items were asked of {self.name}, which holds {self.capacity}. Ask for "
+                "fewer, or say how long the oldest waits, with within=."
+            )
+        if self._grouped is None:
+            self._grouped = Stock(self, item_order.with_turns(self._items))
+            self._items = ReorderedItems(self._grouped)
+        return GroupedGet(self, self._grouped, terms, by)
+
+    def _left_waiting(self) -> str:
+        """If it is full of groups that are too small ever to go, that in words. Else empty."""
+        getters = list(self._getters) if self._items.size >= self._capacity else []
+        if not getters or not all(isinstance(g, GroupedGet) and g.is_stuck() for g in getters):
+            return ""
+        return (
+            f"{getters[0].process.name} for {getters[0]!r}, though {self.name} is full, since no "
+            "group is large enough; give the get within=, or the store more capacity"
+        )
+
     def _possible(self, transfer: Transfer) -> bool:
         if transfer.putting:
             return self._items.size < self._capacity
@@ -196,7 +238,10 @@ class Store(Buffer):
             return found[0] if transfer.load is None else found
         if transfer.load is None:
             return self._take(NEXT)
-        return [self._take(NEXT) for _ in range(transfer.load)]
+        return self._take_several(transfer.load)
+
+    def _take_several(self, count: int) -> list[Any]:
+        return [self._take(NEXT) for _ in range(count)]
 
     def _submit_put(self, put: Transfer, process: Process) -> Any:
         """Short cut: shelve the item, or hand it straight to an ordinary getter."""

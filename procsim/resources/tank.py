@@ -186,6 +186,14 @@ class Tank(Buffer):
             raise ModelError(f"{amount:g} is more than {self.name} can hold, {self._capacity:g}.")
         return amount
 
+    def _grouped_get(
+        self, count: Any, amount: Any, match: Any, most: Any, by: Any, within: Any
+    ) -> Transfer:
+        raise InputError(
+            f"{self.name} is a tank, which has no items to group with most=, by= or within=. "
+            "To give up waiting, use timeout=."
+        )
+
     def _possible(self, transfer: Transfer) -> bool:
         amount: float = transfer.load
         if transfer.putting:

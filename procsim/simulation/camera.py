@@ -14,6 +14,7 @@ from procsim.kernel import waits
 from procsim.kernel.process import Process
 from procsim.recording.snapshots import MOST_EVENTS, Snapshot, Snapshots
 from procsim.recording.trace import TraceRecord
+from procsim.stats.report import RESOURCES
 
 if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
@@ -41,7 +42,7 @@ class Camera:
         figures: list[Any] = []
         for name, kind in self._kinds.items():
             part = self._parts[name]
-            if kind == "resource":
+            if kind in RESOURCES:
                 self._note_resource(part, figures)
             elif kind == "arrivals":
                 self._note_arrivals(part, figures)
@@ -103,7 +104,7 @@ class Camera:
         """The state, the queues and the totals, from the figures of the first so many parts."""
         state, queues, totals = {}, {}, {}
         for name, kind in islice(self._kinds.items(), parts):
-            if kind == "resource":
+            if kind in RESOURCES:
                 state[f"{name}.queue"], state[f"{name}.in_use"] = islice(figures, 2)
                 queues[name] = [process.name for process in next(figures)]
             elif kind in ("state", "store", "tank"):
@@ -131,7 +132,7 @@ def _words(noted: Any) -> str:
 
 
 _TOTALS = {
-    "resource": ("busy", "queue.max", "wait.total"),
+    **dict.fromkeys(RESOURCES, ("busy", "queue.max", "wait.total")),
     "arrivals": ("arrived", "finished", "time.total"),
     "tally": ("count", "total"),
 }

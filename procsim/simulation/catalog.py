@@ -86,8 +86,15 @@ class Catalog:
                 + (" with name=." if kind == "arrivals" else ", or start from a new Simulation.")
             )
         refuse_if_closed(self._scheduler)
-        with self._streams.all_or_none():
-            part = self.parts[name] = make()
+        parts, resources = len(self.parts), len(self.resources)
+        try:
+            with self._streams.all_or_none():
+                part = self.parts[name] = make()
+        except BaseException:  # forget the members that a pool had made
+            del self.resources[resources:]
+            while len(self.parts) > parts:
+                del self.kinds[self.parts.popitem()[0]]
+            raise
         self.kinds[name] = kind
         if isinstance(part, Resource):
             self.resources.append(part)
@@ -99,9 +106,17 @@ class Catalog:
             raise UnknownName.among("part of the simulation", name, self.parts)
         return self.parts[name]
 
+    def places(self) -> list[Place]:
+        """The parts at which processes wait."""
+        return [part for part in self.parts.values() if isinstance(part, Place)]
+
+    def _reported(self) -> list[tuple[str, Any]]:
+        """All but the members that a pool made for itself."""
+        return [each for each in self.parts.items() if self.kinds[each[0]] != "member"]
+
     def freeze(self) -> None:
         """Keep the figures as they are, whatever the processes do as they unwind."""
-        for name, part in self.parts.items():
+        for name, part in self._reported():
             with suppress(Exception):  # an output that fails is for the report to raise
                 self._frozen.setdefault(name, self._statistics_of(part))
 
@@ -113,7 +128,7 @@ class Catalog:
         """Every statistic under its full name."""
         clock, gathered = self._scheduler, Gathered()
         rows: dict[str, str] = {}
-        for name, part in self.parts.items():
+        for name, part in self._reported():
             for (kind, period), figures in (
                 self._frozen.get(name) or self._statistics_of(part)
             ).items():
@@ -145,8 +160,8 @@ class Catalog:
 
     def check(self) -> None:
         """Raise if an invariant does not hold."""
-        for name, part in self.parts.items():
-            if isinstance(part, Place) and (faults := part._faults()):
-                raise ModelError(f"an invariant of {name} is broken: {'; '.join(faults)}.")
+        for place in self.places():
+            if faults := place._faults():
+                raise ModelError(f"an invariant of {place.name} is broken: {'; '.join(faults)}.")
         if self._scheduler.conditions is not None:
             self._scheduler.conditions.check()

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import secrets
 import weakref
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from datetime import date, datetime
 from functools import partial
 from math import inf
-from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
+from typing import TYPE_CHECKING, Any, Self, Unpack, overload
 
 from procsim import _display
 from procsim.diagnostics import blame, bodies, warner
@@ -25,22 +25,16 @@ from procsim.kernel.scheduler import Scheduler
 from procsim.recording.snapshots import Snapshots
 from procsim.recording.trace import Trace
 from procsim.resources import outlook, stalls
-from procsim.resources.resource import Resource
-from procsim.resources.signal import Signal
-from procsim.resources.state import State
-from procsim.resources.store import Store
-from procsim.resources.tank import Tank
 from procsim.resources.thresholds import Threshold
 from procsim.simulation.arrivals import Arrivals
 from procsim.simulation.camera import Camera
-from procsim.simulation.catalog import Catalog, Output
+from procsim.simulation.catalog import Catalog
 from procsim.simulation.launch import refuse_if_closed
-from procsim.simulation.options import Options
+from procsim.simulation.parts import Parts
 from procsim.simulation.runner import Run
 from procsim.simulation.ties import Shuffler
 from procsim.stats.report import Report
 from procsim.stats.slicing import Slicing
-from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
     import numpy as np
@@ -49,14 +43,12 @@ if TYPE_CHECKING:
     from procsim.inputs.tables import Table
     from procsim.inputs.terms import ArrivalTerms, ArrivalTimes, Frame
 
-Discipline = Literal["fifo", "lifo", "random"]
-
 # Python cannot collect these, so they stay in this set until they are closed.
 _holding_greenlets: weakref.WeakSet[Scheduler] = weakref.WeakSet()
 _MANY_OPEN = 50
 
 
-class Simulation(Options):
+class Simulation(Parts):
     """One run of a model: a clock, an event list, and everything that was made from it.
 
     `seed` (a fresh one if None) and `replication` fix every stream. Statistics start at `warmup`.
@@ -138,76 +130,6 @@ class Simulation(Options):
         if self._scheduler.log is None:
             raise ModelError("no trace was kept. Write Simulation(record=True).")
         return Trace(self._scheduler.log.rows().copy())
-
-    def __getitem__(self, name: str) -> Any:
-        """The resource, arrivals, tally, state, store, tank or signal of that name."""
-        return self._catalog.find(name)
-
-    def resource(
-        self,
-        name: str,
-        capacity: float | Schedule = 1,
-        *,
-        discipline: Discipline = "fifo",
-        queue_limit: int | None = None,
-        overtake: bool = False,
-        on_drop: Literal["finish", "preempt"] = "finish",
-        keep: bool = False,
-        target: Duration | None = None,
-        levels: bool = False,
-    ) -> Resource:
-        """Units to capture and free. `capacity` may be a `Schedule` of shifts.
-
-        Waiters of equal priority go by `discipline`. At most `queue_limit` wait. `overtake` lets
-        anyone who fits pass one who does not. `on_drop` is what holders do when capacity falls
-        below use. `keep` keeps every wait. `target` adds the share of requests that waited no
-        longer, and `levels` the share of time at each number in use.
-        """
-        terms = capacity, discipline, queue_limit, overtake, on_drop, keep, target, levels
-        make = partial(Resource, self._scheduler, self._streams, name, *terms)
-        return self._catalog.add("resource", name, make)
-
-    def store(
-        self,
-        name: str,
-        capacity: float = inf,
-        *,
-        items: Iterable[Any] = (),
-        discipline: Discipline = "fifo",
-        key: Callable[[Any], Any] | None = None,
-        levels: bool = False,
-    ) -> Store:
-        """Items to put and get. They come out by lowest `key`, and then by `discipline`.
-
-        `levels` adds the share of time at each number of items.
-        """
-        terms = capacity, items, discipline, key, levels
-        make = partial(Store, self._scheduler, self._streams, name, *terms)
-        return self._catalog.add("store", name, make)
-
-    def tank(self, name: str, capacity: float, *, level: float = 0, rate: float = 0) -> Tank:
-        """An amount to put and get, which also moves at `rate` between empty and full."""
-        make = partial(Tank, self._scheduler, name, capacity, level, rate)
-        return self._catalog.add("tank", name, make)
-
-    def state(self, name: str, value: Any, *, levels: bool = False) -> State:
-        """A number or a label, averaged over time. `levels` adds the share at each number."""
-        make = partial(State, self._scheduler, name, value, levels)
-        return self._catalog.add("state", name, make)
-
-    def signal(self, name: str) -> Signal:
-        """Something to `wait_until`, and to `fire`."""
-        return self._catalog.add("signal", name, partial(Signal, self._scheduler, name))
-
-    def tally(self, name: str, *, keep: bool = False, target: Duration | None = None) -> Tally:
-        """Observations to `add`. `keep` keeps each. `target` adds the share at or under it."""
-        keep = keep or self._scheduler.log is not None
-        limit = None if target is None else self._scheduler.timebase.number(target, "target")
-        return self._catalog.add("tally", name, partial(Tally, name, self._scheduler, keep, limit))
-
-    def output(self, name: str, function: Callable[[], float]) -> None:
-        """Report `function()` under `name`. It is called whenever a report is made."""
-        self._catalog.add("output", name, partial(Output, name, function))
 
     def stream(self, name: str, what: Any, *, source: Any = None) -> Stream:
         """A callable that gives the next value of a number, distribution or sequence.
@@ -326,7 +248,7 @@ class Simulation(Options):
         if run.stopped:
             return
         if not scheduler.has_work():
-            stalls.report_stall(scheduler, self._catalog.resources, final=run.horizon == inf)
+            stalls.report_stall(scheduler, self._catalog.places(), final=run.horizon == inf)
             if run.goal is not None:
                 scheduler.warn(
                     f"nothing is left to do at t={moment(self.now)}, and until= is not met."

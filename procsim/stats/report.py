@@ -19,15 +19,25 @@ from procsim.stats.text import Shown, columns, number
 if TYPE_CHECKING:
     import pandas as pd
 
+# The kinds of part that are captured and freed.
+RESOURCES = ("resource", "pool", "conveyor")
+
 # For each kind of thing: the columns always printed, and those printed when they say something.
 _COLUMNS = {
     "arrivals": (
         ["arrived", "finished", "present", "time.mean", "time.max", "in_system.mean"],
         ["time.p90", "within"],
     ),
-    "resource": (
-        ["utilization", "p_wait", "wait.mean", "wait.max", "queue.mean", "queue.max"],
-        ["wait.p90", "within", "balked", "reneged", "preempted", "down"],
+    **dict.fromkeys(
+        RESOURCES,
+        (
+            ["utilization", "p_wait", "wait.mean", "wait.max", "queue.mean", "queue.max"],
+            ["wait.p90", "within", "balked", "reneged", "preempted", "down"],
+        ),
+    ),
+    "batch": (
+        ["size.count", "size.mean", "wait.mean", "wait.max", "queue.mean", "queue.max"],
+        ["wait.p90", "within", "reneged"],
     ),
     "tally": (["count", "total", "mean", "std", "min", "max"], ["p50", "p90", "p95", "within"]),
     "store": (["mean", "min", "max"], []),
@@ -151,7 +161,14 @@ class Report(Mapping[str, float], Exportable, Shown):
         tables = [
             self._table(kind) for kind in dict.fromkeys([*_COLUMNS, *self._queues().values()])
         ]
-        return [self._heading(), *tables, self._shares(), self._outputs(), self._remarks()]
+        return [
+            self._heading(),
+            *tables,
+            self._modes(),
+            self._shares(),
+            self._outputs(),
+            self._remarks(),
+        ]
 
     def _heading(self) -> str:
         unit = f" {self.unit}" if self.unit else ""
@@ -160,8 +177,8 @@ class Report(Mapping[str, float], Exportable, Shown):
         replication = f", replication {self.replication}" if self.replication else ""
         return f"Time {span}, seed {self.seed}{replication}"
 
-    def _names(self, kind: str) -> list[str]:
-        return [name for name, its_kind in self._kinds.items() if its_kind == kind]
+    def _names(self, *kinds: str) -> list[str]:
+        return [name for name, kind in self._kinds.items() if kind in kinds]
 
     def _queues(self) -> dict[str, str]:
         """The kind of each place that counts a queue, by name."""
@@ -186,8 +203,14 @@ class Report(Mapping[str, float], Exportable, Shown):
             return False
         return column == "within" or abs(self[name]) > 0
 
+    def _modes(self) -> str:
+        modes = modes_in(self)
+        shown = dict.fromkeys(m for each in modes.values() for m in each if each[m] > 0)
+        rows = [[name, *(number(each.get(m, 0)) for m in shown)] for name, each in modes.items()]
+        return columns([["modes", *(f"share.{m}" for m in shown)], *rows]) if shown else ""
+
     def _shares(self) -> str:
-        owners = {f"{name}.in_use" for name in self._names("resource")}
+        owners = {f"{name}.in_use" for name in self._names(*RESOURCES)}
         owners.update(self._names("state"), self._names("store"))
         rows = [
             [owner, label, number(value)]
@@ -209,6 +232,16 @@ class Report(Mapping[str, float], Exportable, Shown):
             for name in self._queues()
             if (waiting := self.get(f"{name}.waiting"))
         )
+
+
+def modes_in(figures: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The share of each mode, for each resource and pool that has `modes=True`."""
+    modes: dict[str, dict[str, Any]] = {}
+    for key in figures:
+        owner, _, mode = key.partition(".share.")
+        if mode and "@" not in mode and f"{owner}.utilization" in figures:
+            modes.setdefault(owner, {})[mode] = figures[key]
+    return modes
 
 
 def gathered(report: Report) -> tuple[dict[str, float], dict[str, float], dict[str, Sample]]:

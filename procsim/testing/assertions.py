@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import methodcaller
 from typing import Any
 
@@ -17,12 +17,14 @@ from procsim.inputs.checks import as_count, as_finite, as_number
 from procsim.recording.trace import PHRASES, Trace, TraceRecord
 from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
+from procsim.stats.report import RESOURCES
 from procsim.testing import stays
 
 # pytest leaves this module's frames out of a failed assertion's traceback.
 __tracebackhide__ = methodcaller("errisinstance", AssertionError)
 
 _ROUNDING = 1e-9
+_QUEUES = (*RESOURCES, "batch")
 
 
 def assert_conserved(
@@ -98,16 +100,17 @@ def assert_littles_law(sim: Simulation, name: Any = None, *, tally: Any = None) 
     if tally is not None:
         _compare_state_with_tally(sim, name, tally)
         return
-    for part in _names(sim, name, "arrivals", "resource"):
+    for part in _names(sim, name, "arrivals", *_QUEUES):
         start = max(report.warmup, _time_of_making(sim, part))
         doubtful: list[stays.Stay] = []
         if backstage.kinds(sim)[part] == "arrivals":
             figure, known = f"{part}.in_system.mean", stays.in_system(trace, part)
         else:
             figure = f"{part}.queue.mean"
-            known = stays.spells(trace, part, "queue", ("capture", "leave"))
+            records = stays.as_one_queue(trace, part)
+            known = stays.spells(records, part, "queue", ("capture", "leave"))
             # The trace shows that a victim of preemption was queueing only when it regains.
-            for spell in stays.spells(trace, part, "preempt", ("regain", "free")):
+            for spell in stays.spells(records, part, "preempt", ("regain", "free")):
                 (known if spell.ending == "regain" else doubtful).append(spell)
         span = sim.now - start
         if span <= 0:
@@ -187,10 +190,11 @@ def assert_served_in_order(
     >>> report = sim.run(until=100)
     >>> assert_served_in_order(sim, "teller")
     """
-    trace = _trace(sim)
+    trace: Sequence[TraceRecord] = _trace(sim)
     if resource is None or not (key is None or callable(key)):
         raise InputError('write assert_served_in_order(sim, "teller", key=lambda name: ...).')
-    (name,) = _names(sim, resource, "resource")
+    (name,) = _names(sim, resource, *_QUEUES)
+    trace = stays.as_one_queue(trace, name)
     queue: list[tuple[Any, int]] = []  # a heap of keys and places in the trace
     places: dict[int | None, deque[tuple[Any, int]]] = defaultdict(deque)
     gone = set()
@@ -360,7 +364,8 @@ def _trace(sim: Simulation) -> Trace:
 def _names(sim: Simulation, part: Any, *kinds: str) -> list[str]:
     """The name of a part of one of those kinds, or for None the names of all such parts."""
     names = [name for name, kind in backstage.kinds(sim).items() if kind in kinds]
-    what = " or ".join(kinds).replace("arrivals", "source of arrivals")
+    shown = [kind for kind in kinds if kind not in _QUEUES[1:]]  # "resource" stands for them all
+    what = " or ".join(shown).replace("arrivals", "source of arrivals")
     if part is None:
         if not names:
             raise InputError(f"this simulation has no {what}, so there is nothing to check.")

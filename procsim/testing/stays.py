@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Sequence
 from math import fsum, inf
 
@@ -12,6 +12,7 @@ from procsim.errors import InputError, moment
 from procsim.recording.trace import TraceRecord
 
 _NAMED = 5
+_PLAIN_WORDS = {"assign": "capture", "batch": "capture", "join": "queue", "requeue": "preempt"}
 
 
 @attrs.define
@@ -40,12 +41,38 @@ def in_system(trace: Iterable[TraceRecord], arrivals: str) -> list[Stay]:
     return list(stays.values())
 
 
+def as_one_queue(trace: Sequence[TraceRecord], name: str) -> list[TraceRecord]:
+    """The records of a part's own queue, all in the words of a plain resource.
+
+    For a member of a pool that leaves out those who came by way of the pool, or went back to it.
+    """
+    found: dict[int, TraceRecord] = {}
+    latest: dict[int | None, int] = {}  # each process's last record
+    assigned: dict[int | None, list[str]] = {}  # the members that it has just been given
+    displaced: Counter[int | None] = Counter()
+    for index, record in enumerate(trace):
+        who, action = record.process_id, record.action
+        if action == "requeue":
+            found.pop(latest[who], None)
+        latest[who] = index
+        if action in ("capture", "regain") and record.subject in assigned.get(who, ()):
+            continue
+        assigned[who] = record.value.split(" and ") if action == "assign" else []
+        if record.subject == name:
+            if displaced[who] and action in ("assign", "free", "pass"):
+                displaced[who] -= 1
+                action = "regain" if action == "assign" else action
+            displaced[who] += action in ("requeue", "receive")
+            found[index] = attrs.evolve(record, action=_PLAIN_WORDS.get(action, action))
+    return list(found.values())
+
+
 def spells(
     trace: Iterable[TraceRecord], resource: str, opening: str, closing: Sequence[str]
 ) -> list[Stay]:
     """The stays at a resource that begin with one action and end with any of some others."""
     stays = []
-    unended: dict[int | None, deque[Stay]] = defaultdict(deque)
+    unended: dict[int | None, list[Stay]] = defaultdict(list)
     for record in trace:
         if record.subject != resource:
             continue
@@ -53,7 +80,7 @@ def spells(
             stays.append(Stay(record.process or "", record.time))
             unended[record.process_id].append(stays[-1])
         elif record.action in closing and unended.get(record.process_id):
-            stay = unended[record.process_id].popleft()
+            stay = unended[record.process_id].pop()  # an earlier one may have ended with no record
             stay.end, stay.ending = record.time, record.action
     return stays
 

@@ -15,6 +15,7 @@ from procsim.inputs.tables import Table
 from procsim.kernel.process import Process
 from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
+from procsim.stats.report import RESOURCES
 from procsim.stats.text import Grid, Shown, columns, number
 
 _MOST_ROWS = 60
@@ -90,7 +91,7 @@ def simulation(sim: Simulation) -> str:
             _names(resource.holders, len(resource.holders)),
             _names(backstage.next_in_line(resource, _NAMED), resource.queue_length),
         ]
-        for resource in (sim[name] for name, kind in kinds.items() if kind == "resource")
+        for resource in (sim[name] for name, kind in kinds.items() if kind in RESOURCES)
     ]
     gauges = [
         [name, kinds[name], number(value) if type(value) in (int, float) else str(value)]

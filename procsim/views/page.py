@@ -12,6 +12,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from procsim.simulation import backstage
+from procsim.stats.report import RESOURCES, modes_in
 from procsim.views import plots
 from procsim.views.replay import animate, write_document
 
@@ -53,7 +54,7 @@ def save_page(sim: Simulation, path: str | os.PathLike[str], *, title: str = "Si
 def _plots(sim: Simulation, recording: Recording) -> str:
     if find_spec("matplotlib") is None:
         return "<p>There are no plots, as matplotlib is not installed: pip install matplotlib</p>"
-    resources = [sim[name] for name, kind in recording.kinds.items() if kind == "resource"]
+    resources = [sim[name] for name, kind in recording.kinds.items() if kind in RESOURCES]
     found = []
     for resource in resources[:_MOST_PLOTTED]:
         name = resource.name
@@ -62,6 +63,8 @@ def _plots(sim: Simulation, recording: Recording) -> str:
             found.append(_image(f"Waits for {name}", partial(plots.waits, sim, name)))
     if len(resources) > _MOST_PLOTTED:
         found.append(f"<p>{len(resources) - _MOST_PLOTTED} more resources are not plotted.</p>")
+    if modes_in(sim.report()):
+        found.append(_image("Modes of the resources", partial(plots.modes, sim)))
     if any(row[2] in ("queue", "capture") for row in recording.rows):
         found.append(_image("Timeline of entities", partial(plots.timeline, sim), height=5.5))
     return "".join(found) or "<p>There are no resources to plot.</p>"

@@ -114,6 +114,7 @@
       const status = [
         capacity === Infinity ? `${held} in use` : capacity || held ? `${held} of ${capacity} in use` : "off duty",
       ];
+      if (this.station.about === "batch") status[0] = `${held} being served`;
       if (down) status.push(broken === capacity ? "broken down" : `${broken} broken down`);
       if (holders.length > placed.length) status.push(`${holders.length - placed.length} not drawn`);
       write(this.status, status.join(", "));

@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import moment
+from procsim.stats.report import RESOURCES
 from procsim.stats.text import number
 
 if TYPE_CHECKING:
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
     from procsim.simulation.simulation import Simulation
 
 MOST_CHANGES = 10_000
-_STATIONS = ("resource", "store", "tank")
+_SERVERS = (*RESOURCES, "batch")
+_STATIONS = (*_SERVERS, "store", "tank")
+_VISITS = ("queue", "capture", "assign", "join", "put", "get")
 _AT_A_STATION = ("waiting", "served", "preempted")
 _LONGEST_VALUE = 60
 
@@ -35,6 +38,10 @@ def scene(sim: Simulation, recording: Recording, start: float, end: float) -> di
     stop = _last_that_fits(times, start, end)
     stays = sorted((stage for stage in stays if stage.start <= stop), key=recording.turn)
     places = {name: index for index, name in enumerate(names)}
+    lanes = defaultdict(list, {name: [index] for name, index in places.items()})
+    for name in names:  # those who hold a member are seen in its pools too
+        for member in recording.histories[name].members:
+            lanes[member].append(places[name])
     entities = {stage.process_id: stage.process for stage in stays}
     numbers = {process_id: index for index, process_id in enumerate(entities)}
     return {
@@ -49,15 +56,24 @@ def scene(sim: Simulation, recording: Recording, start: float, end: float) -> di
         "stays": [
             (
                 numbers[stage.process_id],
-                places[stage.subject] if stage.subject and stage.stage in _AT_A_STATION else -1,
+                lane,
                 stage.stage,
                 stage.start,
                 stage.end if stage.outcome else None,
                 stage.units,
             )
             for stage in stays
+            for lane in _lanes_of(stage, lanes, places)
         ],
     }
+
+
+def _lanes_of(stage: Stage, lanes: dict[str, list[int]], places: dict[str, int]) -> list[int]:
+    """Where a stay is drawn. -1 is at no station."""
+    if stage.subject is None or stage.stage not in _AT_A_STATION:
+        return [-1]
+    own = stage.stage != "served" and stage.subject in places
+    return [places[stage.subject]] if own else lanes[stage.subject]
 
 
 def _is_seen(stage: Stage, start: float) -> bool:
@@ -94,8 +110,9 @@ def _flow(rows: Sequence[Row], names: list[str]) -> tuple[list[str], list[tuple[
     """The stations, each after those that feed it, and the routes that lead between them."""
     paths: defaultdict[int, dict[str, None]] = defaultdict(dict)
     first_use: dict[str, int] = {}
+    stations = set(names)
     for _, process, action, subject, _, process_id in rows:
-        if action in ("queue", "capture", "put", "get") and process and not _is_repair(process):
+        if action in _VISITS and subject in stations and process and not _is_repair(process):
             paths[process_id][subject] = None
             first_use.setdefault(subject, len(first_use))
     visits = Counter(name for path in paths.values() for name in path)
@@ -118,17 +135,28 @@ def _lines(recording: Recording, name: str) -> dict[str, Points]:
     if kind == "state":
         return {"value": recording.changes(name, "value")}
     found = recording.series(name)
-    if kind != "resource":
+    if kind == "batch":
+        return {"capacity": [(0, max(count for _, count in found["in_use"]))], "broken": [(0, 0)]}
+    if kind not in RESOURCES:
         return {"value": found["items" if kind == "store" else "level"]}
+    return {"capacity": found["capacity"], "broken": _broken(recording, name)}
+
+
+def _broken(recording: Recording, name: str) -> Points:
+    """How many units of a resource, or of a pool's members, are down."""
+    # The trace does not say which cycle failed, so each counts as the smallest.
+    units = {
+        each: min(*failing, max(most for _, most in recording.changes(each, "capacity")))
+        for each in recording.histories[name].members or [name]
+        if (failing := recording.histories[each].failing_units)
+    }
     broken: Points = [(0, 0)]
-    if failing := recording.histories[name].failing_units:
-        # The trace does not say which cycle failed, so each counts as the smallest.
-        units, failures = min(failing), 0
-        for time, _, action, subject, _, _ in recording.rows:
-            if subject == name and action in ("down", "up"):
-                failures += 1 if action == "down" else -1
-                broken.append((time, failures and failures * units))
-    return {"capacity": found["capacity"], "broken": broken}
+    failures: Counter[str] = Counter()
+    for time, _, action, subject, _, _ in recording.rows if units else ():
+        if subject in units and action in ("down", "up"):
+            failures += Counter({subject: 1 if action == "down" else -1})
+            broken.append((time, sum(count * units[each] for each, count in failures.items())))
+    return broken
 
 
 def _station(
@@ -139,6 +167,8 @@ def _station(
         recording.histories[part.name].discipline == "random",
     )
     station: dict[str, Any] = {"name": part.name, "kind": kind, "shuffled": shuffled}
+    if kind in _SERVERS:
+        station |= {"kind": "resource", "about": kind}
     if kind in ("store", "tank"):
         station["room"] = _finite(part.capacity)
     plain = _text if kind == "state" else _finite

@@ -19,6 +19,7 @@ from procsim.experiments.replication import replicate
 from procsim.inputs.checks import as_count
 from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
+from procsim.stats.report import RESOURCES
 from procsim.stats.text import brief
 from procsim.views import plots
 from procsim.views.plots.canvas import need
@@ -173,7 +174,7 @@ def _picture(sim: Simulation) -> str:
     from matplotlib.figure import Figure
 
     kinds = backstage.kinds(sim)
-    names = [name for name in kinds if kinds[name] == "resource"]
+    names = [name for name in kinds if kinds[name] in RESOURCES]
     names += [name for name in kinds if kinds[name] in ("store", "tank", "state", "tally")]
     names = names or [name for name in kinds if kinds[name] == "arrivals"]
     if not (shown := names[:_MOST_PARTS]):
@@ -181,7 +182,7 @@ def _picture(sim: Simulation) -> str:
     figure = Figure(figsize=(10, 2.9 * len(shown)), layout="constrained")
     grid = figure.add_gridspec(len(shown), 2, width_ratios=(3, 2))
     for row, name in enumerate(shown):
-        if kinds[name] in ("resource", "arrivals"):
+        if kinds[name] in (*RESOURCES, "arrivals"):
             plots.series(sim, name, ax=figure.add_subplot(grid[row, 0]))
             plots.waits(sim, name, ax=figure.add_subplot(grid[row, 1]))
         else:

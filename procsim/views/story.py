@@ -18,6 +18,7 @@ from procsim.stats.text import number
 _NAMED = 4
 # Records that no stage tells of.
 _MOMENTS = {"arrive", "start", "end", "balk", "interrupt", "cancel", "put", "get", "timeout"}
+_MOMENTS |= {"assign", "pass", "receive", "push_out", "ride", "reach"}
 
 
 class Story(str):
@@ -83,13 +84,15 @@ class _Teller:
         """A line for a stage, and under a wait for a resource the lines that say why."""
         length = self.span(stage.end - stage.start) + " so far" * (stage.outcome is None)
         what = f"{stage.units} of {stage.subject}" if stage.units > 1 else stage.subject
+        if self._recording.kinds.get(stage.subject or "") == "batch" and stage.detail is None:
+            return [self._in_batch(stage, length)]
         if stage.stage == "served":
             ending = f", until preempted by {stage.detail}" * (stage.outcome == "preempt")
             return [f"holds {what} for {length}{ending}"]
         if stage.stage == "suspended":
             return [f"is suspended for {length}"]
         if stage.stage == "activity":
-            return [f"spends {length} on an activity"]
+            return [f"spends {length} on {stage.subject or 'an activity'}"]
         if stage.stage == "preempted":
             return [f"waits {length} to get {what} back", *self._reasons(stage)]
         if stage.detail is None:
@@ -99,17 +102,32 @@ class _Teller:
         link = {"wait_get": "to get from", "wait_put": "for room in", "wait_until": "until"}[action]
         return [f"waits {length} {link} {_time(subject) if type(subject) is float else subject}"]
 
+    def _in_batch(self, stage: Stage, length: str) -> str:
+        if stage.stage == "waiting":
+            ending = ", and leaves" * (stage.outcome == "leave")
+            return f"waits {length} for a batch of {stage.subject} to start{ending}"
+        rows = self._recording.rows
+        routine = rows[stage.first][4]
+        others = [
+            s
+            for s in self._everyone
+            if s is not stage and rows[s.first][2:5] == ("batch", stage.subject, routine)
+        ]
+        company = f"with {_names(others)}" if others else "alone"
+        return f"is in {stage.subject} for {length}, {company} ({routine})"
+
     def _reasons(self, wait: Stage) -> list[str]:
         if wait.end == wait.start and wait.outcome is not None:
             return []
         recording, name = self._recording, str(wait.subject)
         history = recording.histories[name]
+        names = {name, *history.members}
         there = [
-            s for s in self._everyone if s.subject == name and s is not wait and _meet(s, wait)
+            s for s in self._everyone if s.subject in names and s is not wait and _meet(s, wait)
         ]
-        queued = [s for s in there if s.stage in ("waiting", "preempted")]
+        queued = [s for s in there if s.stage in ("waiting", "preempted") and s.subject == name]
         ahead = [s for s in queued if recording.turn(s) < recording.turn(wait)]
-        if history.discipline == "random":
+        if history.discipline in ("random", "rank"):
             ahead = [s for s in queued if s.last < wait.last and s.outcome != "leave"]
         ahead.sort(key=recording.turn)
         lists = {
@@ -118,6 +136,8 @@ class _Teller:
             "came later and went ahead:": [s for s in ahead if s.first > wait.first],
         }
         lines = [f"{label} {_names(stages)}" for label, stages in lists.items() if stages]
+        if history.discipline == "rank":
+            lines.append(f"{name} serves by rank")
         series = recording.series(name)
         if down := _time_with(series["down"], wait, {1}):
             lines.append(f"{name} had a breakdown for {self.span(down)} of that time")

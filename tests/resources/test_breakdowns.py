@@ -103,11 +103,11 @@ def test_a_repair_can_be_preempted(sim, cast, lathe):
     assert cast.run() == {"A": (0, 10), "call-out": (2, 7)}
 
 
-def test_a_failure_stops_a_job_that_is_finishing_past_its_shift(sim, cast):
+def test_a_failure_delays_a_job_that_is_finishing_past_its_shift(sim, cast):
     lathe = sim.resource("lathe", ps.Schedule({0: 1, 4: 0, 20: 1}))
     lathe.breakdowns(up=[5], down=1)
     cast.job("A", lathe, 7)
-    assert cast.run() == {"A": (0, 22)}
+    assert cast.run() == {"A": (0, 8)}
 
 
 def test_a_shift_that_begins_during_a_repair_serves_no_one(sim, cast):

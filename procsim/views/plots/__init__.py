@@ -6,7 +6,19 @@ Given an Axes, a plot draws on it and leaves pyplot alone. matplotlib is loaded 
 from procsim.views.plots.entities import timeline
 from procsim.views.plots.estimates import intervals, warmup
 from procsim.views.plots.levels import queue, series
+from procsim.views.plots.modes import modes
 from procsim.views.plots.periods import periods
 from procsim.views.plots.samples import fit, qq, waits
 
-__all__ = ["fit", "intervals", "periods", "qq", "queue", "series", "timeline", "waits", "warmup"]
+__all__ = [
+    "fit",
+    "intervals",
+    "modes",
+    "periods",
+    "qq",
+    "queue",
+    "series",
+    "timeline",
+    "waits",
+    "warmup",
+]

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FIRST, _MOST, _MOST_STAGES = 25, 200, 5000
-_QUEUES = {"queue", "capture", "wait_get", "wait_put"}
+_QUEUES = {"queue", "capture", "join", "receive", "wait_get", "wait_put"}
 # Each label's stages, colour and height. The heights tell them apart without colour, and keep a
 # wait in sight when its process holds something else meanwhile.
 _BARS = {

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from procsim.simulation import backstage
+from procsim.stats.report import RESOURCES
 from procsim.views.plots import canvas
 from procsim.views.plots.canvas import BLUE, PURPLE, RED, Floats
 
@@ -33,7 +34,7 @@ def queue(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) -
     >>> ps.plots.queue(sim).get_xlabel()
     'time (minutes)'
     """
-    name = canvas.pick(sim, name, "queue", ["resource"])
+    name = canvas.pick(sim, name, "queue", RESOURCES, ["batch"])
     recording = backstage.recording(sim, "a plot of a queue")
 
     def track(label: str) -> tuple[Floats, Floats]:
@@ -49,11 +50,17 @@ def queue(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) -
         area.set(linewidth=0.8)
     if len(times) > _SOLID:
         area.set(zorder=2.1, alpha=0.8)
-    _capacity(ax, *track("capacity"))
-    times, down = track("down")
+    if "capacity" in recording.histories[name].tracks:
+        _capacity(ax, *track("capacity"))
+        _shade_breakdowns(ax, *track("down"), sim.now)
+    _from_zero(ax)
+    return _finish(ax, sim, f"{name}: queue and use", "number")
+
+
+def _shade_breakdowns(ax: Axes, times: Floats, down: Floats, now: float) -> None:
     if down.any():
         ax.broken_barh(
-            _spells(times, down > 0, sim.now / canvas.columns_of(ax)),
+            _spells(times, down > 0, now / canvas.columns_of(ax)),
             (0, 1),
             transform=ax.get_xaxis_transform(),
             facecolor=PURPLE,
@@ -61,8 +68,6 @@ def queue(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) -
             label="broken down",
             zorder=0.7,
         )
-    _from_zero(ax)
-    return _finish(ax, sim, f"{name}: queue and use", "number")
 
 
 def series(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) -> Axes:
@@ -77,9 +82,10 @@ def series(sim: Simulation, name: str | None = None, *, ax: Axes | None = None) 
     >>> [label.get_text() for label in ps.plots.series(sim, "light").get_yticklabels()]
     ['red', 'green']
     """
-    name = canvas.pick(sim, name, "series", ["arrivals", "state", "store", "tank"], ["resource"])
+    queues = [*RESOURCES, "batch"]
+    name = canvas.pick(sim, name, "series", ["arrivals", "state", "store", "tank"], queues)
     kind, part = backstage.kinds(sim)[name], sim[name]
-    if kind == "resource":
+    if kind in queues:
         return queue(sim, name, ax=ax)
     recording = backstage.recording(sim, "a plot over time")
     (track,) = recording.histories[name].tracks

@@ -11,6 +11,7 @@ import numpy as np
 from procsim.errors import InputError, UnknownName
 from procsim.inputs.fitting import Fit, Fits, in_short
 from procsim.simulation import backstage
+from procsim.stats.report import RESOURCES
 from procsim.stats.text import number
 from procsim.views.plots import canvas
 from procsim.views.plots.canvas import BLUE, GREY, ORANGE, Floats
@@ -43,9 +44,10 @@ def waits(
     >>> [int(bar.get_height()) for bar in ps.plots.waits(sim, "bill", bins=2).patches]
     [2, 1]
     """
-    name = canvas.pick(sim, name, "waits", ["resource"], ["arrivals", "tally"])
+    queues = [*RESOURCES, "batch"]
+    name = canvas.pick(sim, name, "waits", queues, ["arrivals", "tally"])
     kind, part, unit = backstage.kinds(sim)[name], sim[name], sim.unit
-    if kind == "resource":
+    if kind in queues:
         tally, title, label = part.wait, "wait", f"wait ({unit or 'time'})"
     elif kind == "arrivals":
         tally, title, label = part.time, "time", canvas.with_unit("time in the system", unit)
@@ -61,7 +63,7 @@ def waits(
         high = tally.quantile(0.9)
         ax.axvline(tally.mean, color=ORANGE, label=f"mean {number(tally.mean)}")
         ax.axvline(high, color=canvas.ink(), ls="--", lw=1, label=f"90th percentile {number(high)}")
-        if kind == "resource" and (spared := int(times[values == 0].sum())):
+        if kind in queues and (spared := int(times[values == 0].sum())):
             title += f", {spared:,} of them zero"
         if outside := tally.count - int(counts.sum()):
             title += f", {outside:,} outside the bins"

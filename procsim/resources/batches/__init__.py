@@ -1,0 +1,1 @@
+"""Serving several together: batches, and groups of a store's items."""

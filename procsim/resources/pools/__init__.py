@@ -1,0 +1,1 @@
+"""Who serves whom: pools of resources, and ranks."""

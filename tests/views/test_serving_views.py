@@ -1,0 +1,121 @@
+"""Pools, batches and conveyors in the views and in the assertions."""
+
+import json
+import re
+
+import pytest
+from matplotlib.figure import Figure
+
+import procsim as ps
+from procsim import capture, testing, wait_for
+
+
+def works(sim):
+    """Three parts: two fitters, who take 2, then a belt, and then an oven that takes two."""
+
+    def bake(parts, grant):
+        yield wait_for(4, mode="baking")
+
+    crew = sim.pool("crew", 2, modes=True)
+    belt = sim.conveyor("belt", 3, transit=3, gap=1)
+    load = sim.batch("load", bake, 2, within=9, using=sim.resource("oven", modes=True))
+
+    def part():
+        with (yield capture(crew)):
+            yield wait_for(2)
+            yield capture(belt)
+        yield ps.ride(belt)
+        yield ps.free(belt)
+        yield ps.join(load)
+
+    sim.arrivals(part, at=[0, 0, 0])
+
+
+@pytest.fixture
+def ran(sim):
+    works(sim)
+    sim.run()
+    return sim
+
+
+@pytest.fixture
+def ax():
+    return Figure().add_subplot()
+
+
+def test_a_story_tells_of_the_pool_the_belt_and_the_batch(ran):
+    story = ran.explain("part-3")
+    for words in [
+        "waits 2 for crew",
+        "held meanwhile by part-1, part-2",
+        "is given crew-1 by crew",
+        "7  is at the end of belt",
+        "waits 9 for a batch of load to start",
+        "is in load for 4, alone (bake-2)",
+    ]:
+        assert words in story
+    assert "is in load for 4, with part-2" in ran.explain("part-1")
+    assert "t=6 bake-1 waits for 4 (baking)" in map(str, ran.trace)
+
+
+def test_the_replay_has_a_lane_for_each_and_none_for_made_members(ran):
+    scene = json.loads(re.search(r'class="psr-scene"[^>]*>(.*?)</script>', ps.animate(ran).html)[1])
+    lanes = {station["name"]: station["about"] for station in scene["stations"]}
+    assert lanes == {"crew": "pool", "belt": "conveyor", "load": "batch", "oven": "resource"}
+    at_crew = [stay[2:5] for stay in scene["stays"] if stay[1] == list(lanes).index("crew")]
+    assert sorted(at_crew) == [
+        ["served", 0, 2],
+        ["served", 0, 3],
+        ["served", 2, 4],
+        ["waiting", 0, 2],
+    ]
+
+
+def test_modes_are_drawn_end_to_end(ran, ax):
+    ps.plots.modes(ran, ax=ax)
+    widths = {
+        bars.get_label(): pytest.approx([bar.get_width() for bar in bars]) for bars in ax.containers
+    }
+    assert widths == {
+        "busy": [6 / 40, 0],
+        "baking": [0, 8 / 20],
+        "blocked": [1 / 40, 0],
+        "idle": [33 / 40, 12 / 20],
+    }
+    assert [bar.get_x() + bar.get_width() for bar in ax.containers[-1]] == pytest.approx([1, 1])
+
+
+def test_modes_of_a_study_and_what_is_refused(ax):
+    results = ps.replicate(works, 2, seed=1)
+    assert [t.get_text() for t in ps.plots.modes(results, "oven", ax=ax).get_yticklabels()] == [
+        "oven"
+    ]
+    with pytest.raises(ps.UnknownName, match="belt"):
+        ps.plots.modes(results, "belt", ax=ax)
+    with pytest.raises(ps.InputError, match="modes=True"):
+        ps.plots.modes(ps.Simulation(), ax=ax)
+
+
+@pytest.mark.parametrize("name", ["crew", "belt", "load"])
+def test_each_has_its_plots_its_series_and_its_assertions(ran, ax, name):
+    assert ps.plots.queue(ran, name, ax=ax).get_title("left") == f"{name}: queue and use"
+    assert "3 waits" in ps.plots.waits(ran, name, ax=ax).get_title("left")
+    assert ran.series(name)["queue"].max() == 1
+    testing.assert_littles_law(ran, name)
+    testing.assert_served_in_order(ran, name)
+
+
+def test_order_is_judged_in_a_pools_own_queue(sim):
+    ann = sim.resource("ann")
+    crew = sim.pool("crew", [ann], discipline="lifo")
+
+    def job(place):
+        with (yield capture(place)):
+            yield wait_for(5)
+
+    for at, place in enumerate([ann, crew, crew, ann]):
+        sim.start(job, place, at=at)
+    sim.run()
+    testing.assert_served_in_order(sim, ann)
+    with pytest.raises(AssertionError, match=r"crew served job-3 .* while job-2"):
+        testing.assert_served_in_order(sim, crew)
