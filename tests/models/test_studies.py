@@ -6,7 +6,10 @@ import pytest
 
 import procsim as ps
 from procsim.models.call_centre import call_centre
+from procsim.models.repair_shop import repair_shop
+from procsim.models.repair_shop_carts import repair_shop_carts
 from procsim.models.treatment_centre import QUESTION, treatment_centre
+from procsim.models.two_stations import two_stations
 
 
 def agrees(estimate, mean, half_width):
@@ -61,3 +64,27 @@ def test_the_call_centre_gives_its_table(shape, wait, within, lost):
     ours = days["agent.within.pooled"]
     assert ours.low - within[1] < within[0] < ours.high + lost[0] + within[1]
     assert (days["agent.within"].mean > ours.high) == (shape == 10)
+
+
+def test_the_repair_shop_gives_its_figures():
+    shop = ps.replicate(repair_shop, 6, until=249_600, seed=1)
+    assert agrees(shop["part.time.mean"], 408.5, 25.7)
+    assert agrees(shop["part.within"], 0.72, 0.04)
+    assert agrees(shop["D.wait.mean"], 42.0, 2.5)
+    queue = shop["R.queue.mean"]  # the source gives no interval for it, and has 10 replications
+    assert agrees(queue, 1.27, queue.half_width * (6 / 10) ** 0.5)
+
+
+def test_the_nearest_cart_gives_each_cart_its_figures():
+    shop = ps.replicate(repair_shop_carts, 4, until=249_600, seed=1)
+    assert agrees(shop["part.time.mean"], 353.5, 6.0)
+    # The source gives three digits, and no intervals.
+    for cart, (used, empty) in enumerate([(0.224, 0.076), (0.158, 0.054), (0.085, 0.029)], 1):
+        assert agrees(shop[f"cart-{cart}.utilization"], used, 0.0005)
+        assert agrees(shop[f"cart-{cart}.share.empty"], empty, 0.0005)
+
+
+def test_two_stations_give_their_figures():
+    line = ps.replicate(two_stations, 15, until=20_000, warmup=5_000, seed=1)
+    assert agrees(line["job.time.mean"], 2.815, 0.023)
+    assert agrees(line["first.share.blocked"], 0.071, 0.002)
