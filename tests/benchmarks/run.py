@@ -8,6 +8,7 @@ import bank
 import experiments
 import honesty
 import scaling
+import serving
 import speed
 
 import procsim as ps
@@ -23,6 +24,7 @@ BENCHMARKS = {
     "features": speed.one_at_a_time,
     "memory": bank.memory,
     "scaling": scaling.growth,
+    "serving": serving.costs,
     "experiments": experiments.costs,
     "intervals": honesty.intervals,
 }
