@@ -17,16 +17,21 @@ from procsim._loading import COMPILED  # before any module that may be compiled
 # isort: split
 from procsim import blocking, plots
 from procsim.errors import (
+    ClockWarning,
     Deadlock,
+    EstimateWarning,
     InputError,
     Interrupted,
     ModelError,
     Preempted,
     QueueFull,
+    RandomnessWarning,
     SimulationError,
     SimulationWarning,
+    StallWarning,
     TimedOut,
     UnknownName,
+    WorkerWarning,
 )
 from procsim.experiments.comparison import Comparison, compare
 from procsim.experiments.estimate import Estimate
@@ -110,6 +115,7 @@ __all__ = [
     "Beta",
     "Blocked",
     "Breakdowns",
+    "ClockWarning",
     "Comparison",
     "Conveyor",
     "Deadlock",
@@ -119,6 +125,7 @@ __all__ = [
     "Empirical",
     "Erlang",
     "Estimate",
+    "EstimateWarning",
     "Event",
     "Exponential",
     "Fit",
@@ -140,6 +147,7 @@ __all__ = [
     "Preempted",
     "Process",
     "QueueFull",
+    "RandomnessWarning",
     "Replay",
     "Report",
     "Request",
@@ -156,6 +164,7 @@ __all__ = [
     "SimulationWarning",
     "Snapshot",
     "Snapshots",
+    "StallWarning",
     "State",
     "SteadyState",
     "Steps",
@@ -174,6 +183,7 @@ __all__ = [
     "Uniform",
     "UnknownName",
     "Weibull",
+    "WorkerWarning",
     "animate",
     "blocking",
     "capture",

@@ -123,3 +123,23 @@ class Cancelled(BaseException):
 
 class SimulationWarning(UserWarning):
     """The run went through, but its numbers may not mean what they seem to."""
+
+
+class RandomnessWarning(SimulationWarning):
+    """Something random escapes the seed, or is drawn once where it was meant to vary."""
+
+
+class ClockWarning(SimulationWarning):
+    """The outcome hangs on when a condition is looked at, or on the order within an instant."""
+
+
+class StallWarning(SimulationWarning):
+    """A wait can never end, or a run never will."""
+
+
+class EstimateWarning(SimulationWarning):
+    """A figure or a choice rests on less than it seems to, such as the waits in a growing queue."""
+
+
+class WorkerWarning(SimulationWarning):
+    """A study's numbers may depend on where its replications ran, or on what ran before them."""

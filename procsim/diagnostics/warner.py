@@ -6,9 +6,9 @@ from procsim.diagnostics import blame
 from procsim.errors import SimulationWarning
 
 
-def warn(message: str) -> None:
+def warn(message: str, category: type[SimulationWarning] = SimulationWarning) -> None:
     """Give a `SimulationWarning`."""
-    warnings.warn(message, SimulationWarning, stacklevel=blame.stack_level())
+    warnings.warn(message, category, stacklevel=blame.stack_level())
 
 
 class Warner:
@@ -17,7 +17,7 @@ class Warner:
     def __init__(self) -> None:
         self._given: set[str] = set()
 
-    def __call__(self, message: str) -> None:
+    def __call__(self, message: str, category: type[SimulationWarning] = SimulationWarning) -> None:
         if message not in self._given:
             self._given.add(message)
-            warn(message)
+            warn(message, category)

@@ -11,6 +11,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from procsim.diagnostics import advice, blame
+from procsim.errors import SimulationWarning
 from procsim.recording.trace import Trace
 from procsim.resources import stalls
 from procsim.resources.gauge import Gauge
@@ -62,9 +63,11 @@ def shuffler(sim: Simulation) -> Shuffler | None:
     return sim._shuffler
 
 
-def warn(sim: Simulation, message: str) -> None:
+def warn(
+    sim: Simulation, message: str, category: type[SimulationWarning] = SimulationWarning
+) -> None:
     """Warn the modeller, once for each message."""
-    sim._scheduler.warn(message)
+    sim._scheduler.warn(message, category)
 
 
 def deadlock(sim: Simulation) -> str:
