@@ -33,6 +33,7 @@ from procsim.resources.batches import batch as batching
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Hashable, Iterable
+    from datetime import time
 
     from procsim.inputs.checks import Duration
     from procsim.inputs.timebase import Time
@@ -99,7 +100,7 @@ def wait_for(duration: Duration, *, priority: float = 0, mode: str | None = None
 
 
 def wait_until(
-    what: Callable[[], object] | Time | Process | until.Awaitable,
+    what: Callable[[], object] | Time | time | Process | until.Awaitable,
     *,
     on: Place | Iterable[Place] | None = None,
     timeout: Duration | None = None,
@@ -138,6 +139,7 @@ def capture_all(
     on_preempt: OnPreempt = "resume",
     waited: Duration = 0,
     item: Any = None,
+    reserve: bool = False,
 ) -> Grant:
     """Take several resources at once, holding none while waiting."""
     terms: Any = {
@@ -147,7 +149,7 @@ def capture_all(
         "waited": waited,
         "item": item,
     }
-    grant: Grant = _perform(joint.capture_all(*resources, **terms))
+    grant: Grant = _perform(joint.capture_all(*resources, reserve=reserve, **terms))
     return grant
 
 

@@ -6,7 +6,6 @@ The kernel notices each, and gives a request as the words that make it, such as 
 from __future__ import annotations
 
 import inspect
-from datetime import time
 from numbers import Number
 from typing import Any
 
@@ -130,12 +129,6 @@ def cannot_wait_until(what: object, is_truth: bool) -> InputError:
         return InputError(
             f"wait_until was given {what}, the result of a test, which can never change. "
             'Give it the test: "wait_until(lambda: x > 3)".'
-        )
-    if isinstance(what, time):
-        return InputError(
-            f"wait_until was given the time of day {what}, and needs its date too. For today's, "
-            f'write "wait_until(datetime.combine(sim.date, time({what.hour}, {what.minute})))", '
-            "and add timedelta(days=1) for tomorrow's. sim.date needs Simulation(unit=, start=)."
         )
     if inspect.isgenerator(what):
         return InputError('wait_until was given a generator. Write "wait_until(sim.start(...))".')

@@ -36,6 +36,11 @@ def modellers_frame(frame: FrameType | None) -> FrameType | None:
     return frame
 
 
+def callers_frame() -> FrameType | None:
+    """The frame of the modeller's that has called into procsim."""
+    return modellers_frame(sys._getframe())
+
+
 def stack_level() -> int:
     """The `stacklevel` at which a warning from the caller lands in the modeller's code."""
     frame, level = sys._getframe().f_back, 1
@@ -139,12 +144,17 @@ def point_at(
 
 def innermost_frame(generator: Any) -> FrameType | None:
     """The modeller's frame in which a generator waits, through any `yield from`."""
-    frame = None
+    return next(reversed(frames_in(generator)), None)
+
+
+def frames_in(generator: Any) -> list[FrameType]:
+    """All such frames, outermost first."""
+    frames = []
     while isinstance(generator, GeneratorType):
         if generator.gi_frame is not None and not is_ours(generator.gi_frame):
-            frame = generator.gi_frame
+            frames.append(generator.gi_frame)
         generator = generator.gi_yieldfrom
-    return frame
+    return frames
 
 
 def finalizing_frame() -> FrameType | None:

@@ -75,6 +75,7 @@ def _by_timedeltas(step: Any, start: Any, count: int, repeat: bool) -> tuple[lis
         first = datetime.combine(date(2000, 1, 1), start)
         return [(first + offset).timetz() for offset in offsets], period
     first = start if isinstance(start, datetime) else datetime.combine(start, time())
-    # Python adds by the wall clock, on which daylight saving would make the steps unequal.
-    first = first if first.tzinfo is None else first.astimezone(UTC)
+    # Python adds by the wall clock, which suits only what repeats by the day or the week.
+    if first.tzinfo is not None and (period is None or period % timedelta(days=1)):
+        first = first.astimezone(UTC)
     return [first + offset for offset in offsets], period

@@ -18,6 +18,7 @@ from procsim.inputs.tables.column import unit_behind
 from procsim.inputs.timebase import TimeBase
 from procsim.inputs.units import unit_length
 from procsim.inputs.values import plain, real
+from procsim.inputs.wall_clock import WallClock
 
 
 @attrs.frozen(init=False, repr=False)
@@ -187,20 +188,53 @@ class Schedule:
             raise InputError(f"the time {last} does not lie within one period of {self.period}.")
         steps: dict[float, float] = {}
         per = 1 if self._per is None else calendar.number(self._per, "the unit of the rates")
+        wall = None
+        if isinstance(first, date | time) and period and _is_whole_days(period, calendar):
+            wall = calendar.wall_clock(getattr(first, "tzinfo", None))
         for when, value in self.steps:
             if isinstance(when, time):
-                number = calendar.time_of_day(when, "a time in the Schedule")
+                number = calendar.first_reading(when, "a time in the Schedule")
             else:
                 number = calendar.number(when, "a time in the Schedule")
+                number = number if wall is None else wall.reading_of(when)
             if isinstance(when, date):
                 number = max(number, 0.0) if period is None else number % period
             steps[number] = value / per
-        return Schedule(steps, period)
+        return Schedule(steps, period) if wall is None else _OnTheWall(steps, period, wall)
 
     def __repr__(self) -> str:
         period = "" if self.period is None else f", period={self.period!r}"
         text = f"Schedule({dict(self.steps)!r}{period})"
         return text if self._per is None else f"<{text} of rates per {self._per}>"
+
+
+class _OnTheWall(Schedule):
+    """A schedule that repeats by the wall clock. Its steps are that clock's readings."""
+
+    _wall: WallClock
+
+    def __init__(self, steps: Mapping[Any, float], period: Any, wall: WallClock) -> None:
+        super().__init__(steps, period)
+        object.__setattr__(self, "_wall", wall)
+
+    def _since(self, when: float) -> tuple[float, Iterator[tuple[float, float]]]:
+        """The value some hours before a time, and every change from then on."""
+        reading = when + self._wall.shift(when) - self._wall.day / 8
+        changes = ((self._wall.time_of(at), value) for at, value in Schedule.changes(self, reading))
+        return Schedule.at(self, reading), changes
+
+    def at(self, when: float) -> float:
+        value, changes = self._since(when)
+        past = itertools.takewhile(lambda change: change[0] <= when, changes)
+        return [value, *(value for _, value in past)][-1]
+
+    def changes(self, after: float) -> Iterator[tuple[float, float]]:
+        return itertools.dropwhile(lambda change: change[0] <= after, self._since(after)[1])
+
+
+def _is_whole_days(period: float, calendar: TimeBase) -> bool:
+    day = calendar.number(timedelta(days=1), "a day") if calendar.unit else math.nan
+    return period >= day and math.isclose(period / day, round(period / day))
 
 
 def _time(when: Any) -> Any:

@@ -38,6 +38,7 @@ class Stream:
         self._supply = supply  # gives a list or an array of the next values, empty at the end
         self._block: list[Any] = []  # reversed, since a list pops cheaply only at its end
         self._left = 0  # of `_floats`, which takes the place of a block and is reversed too
+        self._array: Any = None
         self._supplied = 0
         self._ended = False
         self._owner: Any = None
@@ -82,6 +83,11 @@ class Stream:
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self.is_trace, self._block, self._supplied, self._ended = state
+
+    def _latest(self) -> float | None:
+        """The value last drawn, if it is a float from a distribution."""
+        has_floats = self._array is not None and self.drawn and not self._block
+        return self._floats[self._left] if has_floats and self._left < len(self._array) else None
 
     def _has_duration(self) -> bool:
         """Whether the next value is at hand, and is a float that is not negative."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -19,6 +19,7 @@ from procsim.inputs.checks import (
     is_timedelta,
 )
 from procsim.inputs.units import UNITS
+from procsim.inputs.wall_clock import WallClock, has_seasons
 
 Time: TypeAlias = float | timedelta | datetime | date
 
@@ -120,8 +121,27 @@ class TimeBase:
             raise InputError(f"{what} is {when!r}, in the past: it is now {now!r}.{rounding}")
         return when
 
-    def time_of_day(self, clock: time, what: str) -> float:
-        """The first time, from 0 on, at which a clock on the wall shows `clock`."""
+    def wall_clock(self, zone: tzinfo | None) -> WallClock | None:
+        """That of a time zone, by default the start's. None if it keeps in step with this clock."""
+        if self.start is None or self.start.tzinfo is None or self.unit is None:
+            return None
+        zone = zone or self.start.tzinfo
+        return (
+            WallClock(self.start, timedelta(**{self.unit: 1}), zone) if has_seasons(zone) else None
+        )
+
+    def time_of_day(self, clock: time, what: str, now: float = 0.0) -> float:
+        """The first time, from `now` on, at which a clock on the wall shows `clock`."""
+        first, day = self.first_reading(clock, what), self._count(timedelta(days=1), what)
+        wall, days = self.wall_clock(clock.tzinfo), max(0, math.floor((now - first) / day) - 1)
+        while True:
+            when = first + days * day if wall is None else wall.time_of(first + days * day)
+            if (when := self.mend(when, 0.0) if days else when) >= now - 4 * math.ulp(now):
+                return max(when, now)
+            days += 1
+
+    def first_reading(self, clock: time, what: str) -> float:
+        """How long after the start the wall shows `clock`, if the clocks do not change."""
         if self.start is None:
             raise InputError(
                 f"{what} is a time of day, but time 0 has none. "

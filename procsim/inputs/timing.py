@@ -158,6 +158,13 @@ def poisson(rate: Any, streams: Streams, name: str, clock: TimeBase, now: float)
     return _by_inversion(rate._on(clock), streams.make(f"{name}.gap", Exponential(1)), now)
 
 
+def is_endless(rate: Any) -> bool:
+    """Whether arrivals at a `rate=`, if that was given, go on for ever."""
+    if isinstance(rate, Schedule):
+        return (rate.steps[-1][1] if rate.period is None else rate.peak) > 0
+    return bool(rate)
+
+
 def _by_inversion(schedule: Schedule, gaps: Stream, time: float) -> Times:
     """Each gap is an area under the rate. Unlike thinning, it takes one draw for each arrival."""
     rate, changes = schedule.at(time), schedule.changes(time)

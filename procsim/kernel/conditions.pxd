@@ -57,8 +57,11 @@ cdef class AudienceOfOne(Audience):
 
 cdef class Conditions(Place):
     cdef readonly WaitQueue predicates
-    cdef dict _touched
-    cdef set _true_by_pause
+    cdef dict _touched, timed
+    cdef set _true_by_pause, _warned_of
+
+    @cython.locals(predicate=Predicate, notice=Notice, until=double)
+    cdef _look_ahead(self)
 
     @cython.locals(watchers=dict, place=Place, audiences=list)
     cpdef look(self)

@@ -9,9 +9,10 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Iterable
+from math import inf
 from typing import TYPE_CHECKING, Any, Protocol
 
-from procsim.diagnostics import advice, bodies
+from procsim.diagnostics import advice, bodies, timing
 from procsim.kernel.constants import WAITING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.heap import Entry
@@ -124,13 +125,15 @@ class Predicate(Condition):
         """Call the modeller's function, as part of the process that waits on it."""
         scheduler = self.process._scheduler
         outer, scheduler.current = scheduler.current, self.process
-        scheduler.in_predicate = True
+        scheduler.in_predicate, scheduler.clock_was_read = True, False
         try:
             answer = self.test()
             if type(answer) not in _USUAL_ANSWERS and (
                 isinstance(answer, Request) or callable(answer) or hasattr(answer, "__next__")
             ):
                 raise advice.always_true(words_for(answer))
+            if scheduler.clock_was_read:
+                conditions_of(scheduler).timed[self] = None
             return bool(answer)
         finally:
             scheduler.in_predicate = False
@@ -178,6 +181,8 @@ class Conditions(Place):
     def __init__(self, scheduler: Scheduler) -> None:
         Place.__init__(self, scheduler, "conditions")
         self.predicates = WaitQueue(scheduler, self.name)
+        self.timed: dict[Predicate, None] = {}  # those that read the clock when last tested
+        self._warned_of: set[object] = set()
         self._touched: dict[Place, None] = {}
         self._true_by_pause: set[Watcher] = set()
 
@@ -190,6 +195,22 @@ class Conditions(Place):
         if self._watchers or self._touched:
             self._true_by_pause.clear()
             self.look()
+        if self.timed and self._scheduler.first_enabled is None:
+            self._look_ahead()
+
+    def _look_ahead(self) -> None:
+        """Warn of a predicate that the clock alone will make true, with no event to notice it."""
+        notice = self._scheduler.events.first()
+        until = inf if notice is None else notice._key
+        if until > self._scheduler.now:
+            timed, self.timed = self.timed, {}
+            for predicate in timed:
+                code = getattr(predicate.test, "__code__", None)
+                if predicate.queued and code not in self._warned_of:
+                    self.timed[predicate] = None
+                    holds = predicate.can_go
+                    if timing.look_between_events(self._scheduler, holds, predicate.test, until):
+                        self._warned_of.add(code)
 
     def look(self) -> None:
         """The same between runs, in case the modeller has changed something meanwhile."""

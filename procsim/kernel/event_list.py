@@ -54,6 +54,10 @@ class EventList:
         self._heap = Heap()
         self._ever_scheduled = 0
 
+    def keep_to(self, snap: Callable[[float], float]) -> None:
+        """From now on, move each time onto a grid."""
+        self._snap = snap
+
     def first(self) -> Notice | None:
         """The next notice."""
         return self._heap.top if self._chain is None else self._chain

@@ -15,4 +15,6 @@ cdef class FirstOf(Request):
 
     @cython.locals(child=Request)
     cpdef delist(self)
+
+    @cython.locals(other=Request)
     cdef outcome(self, Request child, value)

@@ -67,6 +67,9 @@ class FirstOf(Request):
             child.parent = None  # or only the collector could free the two
 
     def outcome(self, child: Request, value: Any) -> Any:
+        for other in self.children:
+            if other is not child:
+                other._lose_to(child)
         return self.children.index(child), value
 
     def adjust(self, restart: bool) -> None:

@@ -17,7 +17,7 @@ cdef class Process(Notice):
     cdef readonly object _body
     cdef object _value, _error
     cdef Request _request
-    cdef Origin _origin
+    cdef readonly Origin _origin
     cdef Request _latest_holding
     cdef readonly dict _joiners
     cdef list _pending

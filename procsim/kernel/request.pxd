@@ -32,6 +32,7 @@ cdef class Request(Notice):
     cdef int conclude(self, value) except -1
     cpdef become_part_of(self, Request parent)
     cdef outcome(self, Request child, value)
+    cdef _lose_to(self, Request rival)
     cpdef adjust(self, bint restart)
     cpdef _release(self)
     cdef _holder_changed(self)

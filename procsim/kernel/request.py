@@ -115,6 +115,9 @@ class Request(Notice):
         """The value of a request made of others, when one of them is met."""
         raise NotImplementedError
 
+    def _lose_to(self, rival: Request) -> None:
+        """Hear that it is about to be withdrawn, as another part of its `first_of` is met."""
+
     def adjust(self, restart: bool) -> None:
         """Hear that the process was suspended, resumed, preempted or given its units back."""
 

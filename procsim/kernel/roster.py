@@ -64,3 +64,8 @@ def state_of(process: Process) -> str:
     else:
         state = "running" if process._scheduler.current is process else "about to run"
     return f"suspended, {state}" if process.suspended else state
+
+
+def is_entity(process: Process) -> bool:
+    """Whether a process came by `arrivals`, whose figures wait for its end."""
+    return type(process._origin) is not Origin

@@ -23,7 +23,7 @@ cdef class Scheduler(Clock):
     cdef readonly list cancellers, after_step
     cdef public Process current
     cdef public object conditions, relief_expected
-    cdef public bint allows_short_cuts, in_predicate, stopping
+    cdef public bint allows_short_cuts, in_predicate, clock_was_read, stopping
     cdef readonly bint closed
     cdef readonly Py_ssize_t greenlets
     cdef readonly Notice first_enabled

@@ -8,11 +8,12 @@ enabled first, before the next primary event.
 
 from __future__ import annotations
 
+import weakref
 from itertools import count
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from procsim.diagnostics import advice
+from procsim.diagnostics import advice, timing
 from procsim.diagnostics.warner import Warner
 from procsim.kernel import native
 from procsim.kernel.event_list import EventList
@@ -53,7 +54,9 @@ class Scheduler(Clock):
     ) -> None:
         Clock.__init__(self, warmup, slicing)
         self.timebase = timebase
-        self.events = EventList(None if timebase.resolution is None else timebase.snap)
+        self.events = EventList(None)
+        if timebase.resolution is not None:
+            self.events.keep_to(timing.RoundingWatch(weakref.proxy(self), self.events.keep_to))
         self.living = Roster()
         self.log = Log() if record else None
         self.warn = Warner()
@@ -64,7 +67,7 @@ class Scheduler(Clock):
         self.after_step: list[Callable[[], None]] = []
         self.relief_expected: Callable[[], bool] = bool  # whether background events can help
         self.allows_short_cuts = True
-        self.in_predicate = self.stopping = self.closed = False
+        self.in_predicate = self.clock_was_read = self.stopping = self.closed = False
         self.greenlets = 0
         self.first_enabled: Notice | None = None
         self._last_enabled: Notice | None = None

@@ -5,14 +5,14 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from types import FunctionType
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from procsim.diagnostics import advice
-from procsim.errors import InputError
+from procsim.diagnostics import advice, and_or
+from procsim.errors import InputError, StallWarning
 from procsim.inputs.checks import Duration, as_number
 from procsim.inputs.timebase import Time
 from procsim.inputs.values import is_number
@@ -20,8 +20,10 @@ from procsim.kernel.conditions import Predicate
 from procsim.kernel.place import Place
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request
-from procsim.kernel.waits import Appointment, Join
+from procsim.kernel.runs import RUNS
+from procsim.kernel.waits import Appointment, Join, TimeOfDay
 
+_SUSPECTS = and_or.SUSPECTS
 _NO_PREDICATE = inspect.CO_GENERATOR | inspect.CO_COROUTINE
 
 
@@ -33,16 +35,17 @@ class Awaitable(Protocol):
 
 
 def wait_until(
-    what: Callable[[], object] | Time | Process | Awaitable,
+    what: Callable[[], object] | Time | time | Process | Awaitable,
     *,
     on: Place | Iterable[Place] | None = None,
     timeout: Duration | None = None,
 ) -> Request:
     """A delay: wait until a predicate holds, a time comes, a process ends or a signal fires.
 
-    `what` may also be a threshold such as `tank.below(2400)`. The process resumes with the other
-    process's result or the signal's value. A predicate is tested after every step, or, with `on`,
-    only when those states, resources, stores or tanks change.
+    `what` may also be a threshold such as `tank.below(2400)`, or a time of day, for the next
+    time that the clock shows it. The process resumes with the other process's result or the
+    signal's value. A predicate is tested after every step, or, with `on`, only when those
+    states, resources, stores or tanks change.
 
     >>> sim = ps.Simulation(seed=1)
     >>> orders = []
@@ -55,6 +58,8 @@ def wait_until(
     """
     if on is None and ((type(what) is float and what == what) or type(what) is int):
         return Appointment(what, timeout)
+    if _SUSPECTS and (callable(what) or isinstance(what, Process | Place)):
+        _mind_choice(what)
     if callable(what):
         return Predicate(as_predicate(what, "wait_until"), _as_places(on), timeout)
     if on is not None and not isinstance(what, bool | np.bool_):
@@ -65,12 +70,20 @@ def wait_until(
         return what._awaited(timeout)
     if isinstance(what, date | timedelta | np.datetime64 | np.timedelta64):
         return Appointment(what, timeout)
+    if isinstance(what, time):
+        return TimeOfDay(what, timeout)
     if is_number(what):
         as_number(what, "the time of wait_until")
         return Appointment(what, timeout)
     if isinstance(what, Request):
         raise advice.until_a_request(what.discard())
     raise advice.cannot_wait_until(what, isinstance(what, bool | np.bool_))
+
+
+def _mind_choice(what: object) -> None:
+    scheduler = RUNS.at_work()
+    if scheduler is not None and (complaint := and_or.complaint_about(what)):
+        scheduler.warn(complaint, StallWarning)
 
 
 def as_predicate(test: Callable[[], object], verb: str) -> Callable[[], object]:

@@ -45,6 +45,13 @@ cdef class Appointment(Request):
     cpdef _occur(self)
 
 
+cdef class TimeOfDay(Appointment):
+    cdef double _due
+
+    cpdef enlist(self)
+    cpdef _occur(self)
+
+
 cdef class Join(Request):
     cdef readonly Process other
 

@@ -3,8 +3,10 @@
 
 from __future__ import annotations
 
+from datetime import timedelta
 from enum import Enum
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 from procsim.diagnostics import advice
 from procsim.errors import InputError, moment
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 
 _ZERO: Any = 0  # a default is told by identity, the cheapest test
 _SPARE_ACTIVITIES: list[Activity] = []
+_WOKEN: WeakKeyDictionary[Process, tuple[float, Any]] = WeakKeyDictionary()  # by a time of day
 
 
 def wait_for(duration: Duration, *, priority: float = 0, mode: str | None = None) -> Request:
@@ -168,6 +171,27 @@ class Appointment(Request):
 
     def __repr__(self) -> str:
         return f"wait_until({self.time})"
+
+
+class TimeOfDay(Appointment):
+    """A wait until the wall clock next shows a time, which may be now.
+
+    A process that has just been woken for that time waits for tomorrow's, so a daily loop goes on.
+    """
+
+    def enlist(self) -> None:
+        scheduler = self.process._scheduler
+        time = scheduler.timebase.time_of_day(self.time, "the time of wait_until", scheduler.now)
+        if _WOKEN.get(self.process) == (time, self.time):
+            later = time + scheduler.timebase.duration(timedelta(hours=2), "")
+            time = scheduler.timebase.time_of_day(self.time, "the time of wait_until", later)
+        scheduler.note(self.process, "wait_until", None, time)
+        scheduler.events.schedule(self, time)
+        self._due = time
+
+    def _occur(self) -> None:
+        _WOKEN[self.process] = self._due, self.time
+        self.succeed(None)
 
 
 class Join(Request):

@@ -23,6 +23,7 @@ cdef class Buffer(Gauge):
     cdef _vet(self, bint putting, load, amount, match)
     cdef _submit_put(self, Transfer put, Process process)
     cdef _submit_get(self, Transfer get, Process process)
+    cdef bint _is_nothing(self, Transfer transfer) except -1
     cdef bint _possible(self, Transfer transfer) except -1
     cdef _carry_out(self, Transfer transfer)
 
@@ -35,6 +36,7 @@ cdef class Transfer(Waiter):
 
     cdef int _set_terms(self, load, amount, match, priority) except -1
     cdef submit(self, Process process)
+    cpdef attempt(self)
     cpdef bint can_go(self) except -1
     cpdef serve(self)
     cpdef take(self)

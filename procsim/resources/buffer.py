@@ -159,6 +159,10 @@ class Buffer(Gauge):
         """The same for a get."""
         raise NotImplementedError
 
+    def _is_nothing(self, transfer: Transfer) -> bool:
+        """Whether a count or an amount is 0."""
+        return bool(transfer.load == 0)
+
     def _possible(self, transfer: Transfer) -> bool:
         raise NotImplementedError
 
@@ -199,6 +203,12 @@ class Transfer(Waiter):
         since = self.since
         self.queue.cut_in(self, 0, self._order)
         self.since = since
+
+    def attempt(self) -> Any:
+        if self.load is not None and self.buffer._is_nothing(self):
+            self.place._admit(self.process)
+            return self.go()  # it takes nothing from anyone, so it need not wait its turn
+        return Waiter.attempt(self)
 
     def can_go(self) -> bool:
         if not (self.choosy and self.queued):

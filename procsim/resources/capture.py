@@ -171,7 +171,8 @@ class Free(Request):
             target.resource._admit(process)
             if target.process is not process:
                 raise ModelError(
-                    f"that grant is {target.process.name}'s, and no one else can free it."
+                    f"that grant is {target.process.name}'s, and no one else can free it. "
+                    'To hand it over, write "grant.pass_to(process)".'
                 )
             return target._parts()
         target._admit(process)

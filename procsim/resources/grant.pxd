@@ -17,6 +17,7 @@ cdef class Grant(Waiter):
     cdef object _on_preempt, _loss, _preempted_as_done
     cdef readonly bint _holds, _preempts, _displaced
     cdef bint _needs_partners, _ordinary, _passed
+    cdef readonly bint _reserves
     cdef public bint _insists
     cdef public object _item
 
@@ -34,6 +35,8 @@ cdef class Grant(Waiter):
     cpdef delist(self)
     cdef _mark_priority(self)
     cpdef _give_up(self, bint reneging)
+    cdef _lose_to(self, Request rival)
+    cpdef _mind_tie(self, bint balked)
     cdef int leave(self) except -1
     cdef bint _may_pass_others(self) noexcept
     cdef bint _goes_before(self, Request other) except -1

@@ -14,6 +14,7 @@ from procsim.kernel.constants import PREEMPTED, WAITING
 from procsim.kernel.place import Waiter
 from procsim.kernel.request import Request
 from procsim.resources import handover, preemption, selection
+from procsim.resources.near_miss import NearMiss
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -49,6 +50,7 @@ class Grant(Waiter):
     _passed: bool  # it has changed hands
     _joint: Several | None  # the `capture_all` or `capture_any` that it is waiting as part of
     _needs_partners: bool  # it is waiting as part of a `capture_all`
+    _reserves: bool  # and while it waits, others may not have the units that it needs
     _displaced: bool  # it was preempted, and is queued to get its units back
     _loss: Preempted | None  # it was preempted for good, and its process is yet to be told
     _preempted_as_done: float | None  # the time, if it was preempted just as its work ended
@@ -192,9 +194,21 @@ class Grant(Waiter):
             self.abandon()
             scheduler.note(self.process, "leave", self.resource.name, None)
 
+    def _lose_to(self, rival: Request) -> None:
+        if self.queued and self.queue.first() is self and not isinstance(rival, Grant):
+            self._mind_tie(False)
+
+    def _mind_tie(self, balked: bool) -> None:
+        """It is lost. If more is to happen in this instant, see whether a unit then comes free."""
+        scheduler = self.resource._scheduler
+        following = scheduler.events.first()
+        is_tie = following is not None and following._key == scheduler.now and following._rank <= 0
+        if (is_tie or scheduler.first_enabled is not None) and self.resource._minds_ties:
+            NearMiss(self, balked)
+
     def leave(self) -> None:
         Waiter.leave(self)
-        self._joint, self._needs_partners = None, False
+        self._joint, self._needs_partners, self._reserves = None, False, False
 
     def _partners(self) -> Sequence[Grant]:
         """The other grants that must be served together with this one."""
@@ -373,8 +387,11 @@ class Grant(Waiter):
         if self._holds:
             self._free_now()
         else:
-            for part in self._parts():
+            parts = self._parts()
+            for part in parts:
                 part._release()
+            if not parts and scheduler.current not in (None, self.process):
+                handover.warn_of_no_handover(self)
             scheduler.settle()
 
     def __repr__(self) -> str:
@@ -417,4 +434,5 @@ def balk(grants: Sequence[Grant]) -> QueueFull:
     for grant in grants:
         grant.process._scheduler.note(grant.process, "balk", grant.resource.name, None)
         grant.queue.count_balked(grant)
+        grant._mind_tie(True)
     return QueueFull(f"the queue for {' and '.join([g.resource.name for g in grants])} is full.")

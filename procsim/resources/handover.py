@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from procsim.diagnostics import blame, forever
 from procsim.errors import InputError, ModelError
 from procsim.kernel.process import Process
 
@@ -50,3 +51,10 @@ def _change_hands(grant: Grant, heir: Process) -> None:
         giver._retract(grant._loss)
         heir._disturb(grant._loss, heir._is_waiting())
     grant._holder_changed()
+
+
+def warn_of_no_handover(grant: Grant) -> None:
+    """Warn that the running process has had a `with` block on a grant that was not passed to it."""
+    scheduler: Any = grant.process._scheduler
+    line = blame.line_of(blame.callers_frame())
+    scheduler.warn(forever.not_the_holder(grant.resource.name, line))

@@ -20,6 +20,9 @@ cdef class Several(Request):
 
     @cython.locals(grant=Grant)
     cdef leave_queues(self, bint reneging)
+
+    @cython.locals(grant=Grant)
+    cdef _lose_to(self, Request rival)
     cpdef delist(self)
     cpdef bint can_go_by(self, Grant grant) except -1
     cpdef serve_by(self, Grant grant)
@@ -27,6 +30,7 @@ cdef class Several(Request):
 
 cdef class CaptureAll(Several):
     cdef Grant lead
+    cdef public bint reserves
 
     @cython.locals(other=Grant)
     cpdef bint can_go_by(self, Grant grant) except -1

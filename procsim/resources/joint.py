@@ -28,11 +28,15 @@ def capture_all(
     on_preempt: OnPreempt = "resume",
     waited: Duration = 0,
     item: Any = None,
+    reserve: bool = False,
 ) -> Request:
     """Take several resources at once, holding none while waiting. Resumes with one `Grant`.
 
     Name them one by one for a unit of each, or give `{resource: units}`. `grant[crew]` is then the
     member of a pool. Pools that overlap give different units.
+
+    Busy resources are seldom all free at once, whatever the priority. With `reserve`, each unit
+    that it needs is kept for it as it comes free, from all who are behind it in the queue.
 
     >>> sim = ps.Simulation(seed=1)
     >>> nurse, room = sim.resource("nurse", capacity=2), sim.resource("room")
@@ -46,7 +50,15 @@ def capture_all(
     needs: dict[Resource, int] = {}
     for resource, units in _needs("capture_all", resources):
         needs[resource] = needs.get(resource, 0) + units
-    return CaptureAll(needs, priority, timeout, on_preempt, waited, item)
+    for resource in needs if reserve else ():
+        if resource._discipline != "fifo" or resource._ranking is not None:
+            raise InputError(
+                f"reserve=True needs queues that keep one order, or two requests could each keep "
+                f"what the other lacks. {resource.name} has a rank or another discipline."
+            )
+    request = CaptureAll(needs, priority, timeout, on_preempt, waited, item)
+    request.reserves = bool(reserve)
+    return request
 
 
 def capture_any(
@@ -131,6 +143,10 @@ class Several(Request):
             if grant.queued and not grant._displaced:
                 grant._give_up(reneging)
 
+    def _lose_to(self, rival: Request) -> None:
+        for grant in self.grants:
+            grant._lose_to(rival)
+
     def delist(self) -> None:
         self.leave_queues(True)
 
@@ -158,6 +174,7 @@ class CaptureAll(Several):
     """
 
     lead: Grant | None
+    reserves: bool
 
     def attempt(self) -> Any:
         if len(self.fitting()) < len(self.grants) or not share_out(self.grants):
@@ -170,6 +187,7 @@ class CaptureAll(Several):
         if full := [grant for grant in self.grants if grant._must_balk()]:
             raise balk(full)
         for grant in self.grants:
+            grant._reserves = self.reserves
             grant._enlist_with(self, True)
             if self.lead is None and grant.resource._ranking is not None:
                 self.lead = grant

@@ -95,6 +95,8 @@ def _will_serve(resource: Resource) -> bool:
                 break
         elif not grant.process._background and _will_coincide([grant, *grant._partners()]):
             return True
+        elif grant._reserves:
+            is_open = False
     return False
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING, Any, Literal
 
+from procsim.diagnostics import one_draw
 from procsim.errors import ModelError
 from procsim.inputs.checks import as_capacity, as_choice, as_count
 from procsim.kernel.place import Place
@@ -53,10 +54,10 @@ class Resource(Place):
 
     __slots__ = (
         "_bouncer", "_busy", "_capacity", "_discipline", "_followers", "_holders", "_idle_since",
-        "_in_use", "_largest_request", "_make_grant", "_may_pass", "_modes", "_overtake",
-        "_overtime", "_preempted", "_preempting", "_queue", "_queue_limit", "_ranking", "_shared",
-        "_shuffled", "_simple", "_spare_frees", "_spare_grants", "_use", "_vacancies", "_working",
-        "last", "wait",
+        "_in_use", "_largest_request", "_make_grant", "_may_pass", "_minds_ties", "_modes",
+        "_overtake", "_overtime", "_preempted", "_preempting", "_queue", "_queue_limit", "_ranking",
+        "_reserving", "_shared", "_shuffled", "_simple", "_spare_frees", "_spare_grants", "_use",
+        "_vacancies", "_working", "last", "wait",
     )  # fmt: skip
 
     def __init__(
@@ -86,7 +87,7 @@ class Resource(Place):
         self._simple = queue_limit is None and scheduler.log is None and scheduler.allows_short_cuts
         self._simple &= not (self._shuffled or self._overtake)
         self._may_pass = 0  # waiters who preempt, or who wait for other resources as well
-        self._preempting = 0  # the former alone
+        self._preempting = self._reserving = 0  # those of them who preempt, and who keep units
         self._largest_request = 1  # the most units that anyone has queued for
         self._holders = Chain()  # in the order they got their units
         self._spare_grants: list[Grant] = []
@@ -99,6 +100,7 @@ class Resource(Place):
         self._use = Headcount(scheduler, scheduler.log is not None, levels)  # follows `_in_use`
         self.last: Any = None
         self._followers: list[Follower] | None = None
+        self._minds_ties = True  # see `near_miss.py`
         self._shared = False  # it is a pool, or in one
         self._vacancies: Any = None  # a pool's
         self._make_grant: Any = None  # if its grants are not plain ones
@@ -229,6 +231,7 @@ class Resource(Place):
             raise ModelError(f"repairer must be another resource of this simulation: {repairer!r}.")
         lost = inf if units is None else as_count(units, "units", 1)
         terms = Stoppage(up, down, lost, repairer, clock, bool(preempt), as_cycles(renews))
+        one_draw.look_at_call(self._capacity.streams, {"up": up, "down": down})
         with self._capacity.streams.all_or_none():
             cycles = self._new_cycles(terms, name)
             for cycle in cycles:
@@ -311,6 +314,7 @@ class Resource(Place):
             step = 1 if grant.queued else -1
             self._may_pass += step
             self._preempting += step * grant._preempts
+            self._reserving += step * grant._reserves
         self._largest_request = max(self._largest_request, grant.units)
         # It may have moved a waiter who held up the rest. And a request is a time to read ranks.
         if (self._shuffled or self._ranking is not None) and grant.queued:

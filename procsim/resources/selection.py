@@ -1,7 +1,8 @@
 """Who goes next, when that is not simply the head of the queue.
 
 The rule: a waiter holds up those behind it only on a resource that itself lacks the units for it.
-So a patient who waits for a nurse and a room does not keep a free nurse from the next in line.
+So a patient who waits for a nurse and a room does not keep a free nurse from the next in line,
+unless she has asked to *reserve*.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ def blocker(grant: Grant) -> Grant | None:
     """The first waiter who holds up a grant, or would if it joined the queue."""
     resource = grant.place
     spare = resource._free_units()
-    if resource._overtake or spare >= resource._largest_request:
+    if not resource._reserving and (resource._overtake or spare >= resource._largest_request):
         return None
     passes_equals = resource._discipline == "lifo" and not grant.queued
     for other in resource._queue:
@@ -29,7 +30,11 @@ def blocker(grant: Grant) -> Grant | None:
             break
         if passes_equals and other._key == grant._key and not other._displaced:
             break
-        if other.units > spare:
+        if other._reserves:
+            spare -= other.units
+            if grant.units > spare:
+                return other  # type: ignore[no-any-return]
+        elif other.units > spare and not resource._overtake:
             return other  # type: ignore[no-any-return]
     return None
 
@@ -49,6 +54,9 @@ def first_eligible(resource: Resource) -> Grant | None:
             return grant
         elif not resource._overtake:
             is_open = False
+        if grant._reserves:
+            spare -= grant.units
+            is_open = is_open and spare >= 1
         if rest is None:  # the first seldom leaves the matter open, and walking a queue is slow
             rest = islice(resource._queue, 1, None)
         grant = next(rest, None)

@@ -9,16 +9,20 @@ from typing import NamedTuple, TypeAlias
 
 import attrs
 
-from procsim.diagnostics import blame
-from procsim.errors import Deadlock, ModelError, moment
+from procsim.diagnostics import blame, forever
+from procsim.errors import Deadlock, ModelError, StallWarning, moment
+from procsim.kernel import roster
 from procsim.kernel.place import Place
 from procsim.kernel.process import Process
+from procsim.kernel.request import Request
 from procsim.kernel.scheduler import Scheduler
-from procsim.kernel.waits import Activity, Join
+from procsim.kernel.waits import Activity, Appointment, Join
 from procsim.resources import selection
+from procsim.resources.buffer import Transfer
 from procsim.resources.grant import Grant, grants_of
 from procsim.resources.joint import Several
 from procsim.resources.resource import Resource
+from procsim.resources.store import Store
 from procsim.stats.text import Shown, columns
 
 
@@ -90,8 +94,42 @@ def report_stall(scheduler: Scheduler, places: Sequence[Place], final: bool) -> 
     if left := [text for text in texts if text]:
         scheduler.warn(
             f"nothing else can happen, and processes are left queued: {'; '.join(left)}. "
-            "sim.blocked() lists them."
+            "sim.blocked() lists them.",
+            StallWarning,
         )
+    else:
+        _report_stranded(scheduler, final)
+
+
+def _report_stranded(scheduler: Scheduler, final: bool) -> None:
+    """Warn of other waits that cannot end. At a pause, only the entities' are taken to be amiss."""
+    waiters, at_rest = [], {}
+    for process in scheduler.living.oldest_first():
+        request = process._awaited_request()
+        if process._background or not (final or roster.is_entity(process)):
+            continue
+        if process.suspended or (request is not None and not _is_for_ever(request)):
+            frames = forever.frames_of(process._body, frame := process._frame())
+            where = tuple([(each.f_code, each.f_lasti) for each in frames])
+            if where not in at_rest:
+                at_rest[where] = not frames or forever.is_at_rest(frames)
+            if not at_rest[where] or _leaves_items(request):
+                what = "suspend()" if process.suspended else repr(request)
+                waiters.append((process.name, what, blame.line_of(frame)))
+    if waiters:
+        scheduler.warn(forever.stranded(waiters), StallWarning)
+
+
+def _is_for_ever(request: Request) -> bool:
+    """Whether the modeller has asked to wait until the end of time."""
+    return isinstance(request, Activity | Appointment)
+
+
+def _leaves_items(request: Request | None) -> bool:
+    """Whether it is a `get` for more than the items that lie in its store."""
+    if not isinstance(request, Transfer) or request.putting or request.match is not None:
+        return False
+    return isinstance(request.place, Store) and len(request.place) > 0
 
 
 def report_horizon(scheduler: Scheduler, resources: Sequence[Resource]) -> None:
@@ -101,7 +139,7 @@ def report_horizon(scheduler: Scheduler, resources: Sequence[Resource]) -> None:
     if stuck and (
         cycle := _find_cycle([p for p in scheduler.living.oldest_first() if p in stuck], stuck)
     ):
-        scheduler.warn(f"the run ended with a deadlock: {_describe(cycle)}")
+        scheduler.warn(f"the run ended with a deadlock: {_describe(cycle)}", StallWarning)
 
 
 def deadlock(scheduler: Scheduler) -> str:

@@ -15,7 +15,6 @@ cdef class Store(Buffer):
     cdef Level _level
     cdef Items _items
     cdef object _grouped
-    cdef bint _asked_for_none
     cdef readonly Tally stay, get_wait, put_wait
 
     @cython.final
@@ -31,6 +30,7 @@ cdef class Store(Buffer):
 
     @cython.locals(count=double)
     cdef bint _possible(self, Transfer transfer) except -1
+    cdef bint _is_nothing(self, Transfer transfer) except -1
     cdef _carry_out(self, Transfer transfer)
     cpdef list _take_several(self, Py_ssize_t count)
 

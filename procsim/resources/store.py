@@ -44,7 +44,7 @@ class Store(Buffer):
     """
 
     __slots__ = (
-        "_asked_for_none", "_capacity", "_grouped", "_items", "_level", "get_wait", "put_wait",
+        "_capacity", "_grouped", "_items", "_level", "get_wait", "put_wait",
         "stay",
     )  # fmt: skip
 
@@ -71,7 +71,6 @@ class Store(Buffer):
             self._items.add(item, scheduler.now)
         record = scheduler.log is not None
         self._level = Level(scheduler, scheduler.now, self._items.size, record, levels)
-        self._asked_for_none = False
         self._grouped: Stock | None = None  # the items, from the first grouped get on
         self.stay = Tally(f"{name}.stay", scheduler, record)
         self.get_wait, self.put_wait = self._getters.waits, self._putters.waits
@@ -174,7 +173,6 @@ class Store(Buffer):
         if callable(load):
             raise InputError(f'a test for items goes by name: "get({self.name}, match=...)".')
         count = as_count(load, "count")
-        self._asked_for_none |= count == 0  # such a get can go as soon as the one ahead has
         if count > self._capacity:
             raise ModelError(
                 f"{count} items were asked of {self.name}, which holds {self.capacity}."
@@ -216,6 +214,9 @@ class Store(Buffer):
             "group is large enough; give the get within=, or the store more capacity"
         )
 
+    def _is_nothing(self, transfer: Transfer) -> bool:
+        return not transfer.putting and transfer.load == 0
+
     def _possible(self, transfer: Transfer) -> bool:
         if transfer.putting:
             return self._items.size < self._capacity
@@ -249,7 +250,7 @@ class Store(Buffer):
             return process._submit(put)
         if self._getters.size:
             get = self._getters.first()
-            if not get.ordinary or get.parent is not None or self._asked_for_none:
+            if not get.ordinary or get.parent is not None:
                 return process._submit(put)
             self._getters.count_served(get)
             self._getters.remove(get)

@@ -17,7 +17,7 @@ cdef class Arrivals(Origin):
     cdef Headcount _present
     cdef Count _arrived_in
     cdef Scheduler _scheduler
-    cdef object _body
+    cdef readonly object _body
     cdef double _born, _early_time
     cdef bint _is_generator
 
@@ -39,8 +39,11 @@ cdef class Door(Notice):
     cdef object _batch, _gap, _gap_trace, _gap_in_words, _times, _draw_kind
     cdef int _kind
     cdef Stream _stream
-    cdef tuple _args, _next_args
-    cdef double _closing
+    cdef readonly tuple _args
+    cdef tuple _next_args
+    cdef double _closing, _near_closing, _exact
+    cdef bint _on_grid
+    cdef readonly object endless_at
     cdef long long _entered, _limit
 
     @cython.locals(time=double)
@@ -54,4 +57,5 @@ cdef class Door(Notice):
 
     @cython.final
     cdef inline Process _admit(self, tuple args, long long number)
+    cdef bint _is_in_time(self, double time) except -1
     cdef bint _can_relay(self, hub, bint has_worker) except -1

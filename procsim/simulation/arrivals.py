@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from math import inf
+from math import inf, ulp
 from typing import TYPE_CHECKING, Any
 
 from procsim.diagnostics import blame, bodies
@@ -212,21 +212,37 @@ class Door(Notice):
             self._times = timing.listed(at, timebase, scheduler.now)
         else:
             self._times = timing.poisson(rate, streams, name, timebase, scheduler.now)
+        self._exact = scheduler.now if first is None else scheduler.at(first, "first")
+        self._on_grid = timebase.resolution is not None
+        self._near_closing = self._closing * (1 - 1e-6)
+        endless = (self._gap is not None and self._gap_trace is None) or timing.is_endless(rate)
+        endless = endless and count is None and until is None
+        self.endless_at = blame.line_of(blame.callers_frame()) if endless else None
         self._stream = self._gap if type(self._gap) is Stream and self._gap_trace is None else None
         if first is None:
             self._plan()
-        elif self._limit and (time := scheduler.at(first, "first")) < self._closing:
-            scheduler.events.schedule(self, time)
+        elif self._limit and self._exact < self._closing:
+            scheduler.events.schedule(self, self._exact)
 
     def close(self) -> None:
         """Let no more in."""
-        self._closing = -inf
+        self._closing = self._near_closing = -inf
+        self.endless_at = None
         self._scheduler.events.remove(self)
 
     def _plan(self) -> None:
         """Schedule the next arrival, if there is to be one."""
-        if self._entered < self._limit and (time := self._next_time()) < self._closing:
-            self._scheduler.events.schedule(self, time)
+        if self._entered < self._limit:
+            time = self._next_time()
+            if time < self._near_closing or self._is_in_time(time):
+                self._scheduler.events.schedule(self, time)
+
+    def _is_in_time(self, time: float) -> bool:
+        """Eighty gaps of 0.1 add up to a little under 8, and yet that is no arrival before 8."""
+        if self._gap is None or not time < self._closing:
+            return time < self._closing
+        rounding = (self._entered + 1) * ulp(self._closing)
+        return time < self._closing - min(rounding, (time - self._scheduler.now) / 1000)
 
     def _next_time(self) -> float:
         if self._gap is None:
@@ -236,6 +252,9 @@ class Door(Notice):
         if self._gap_trace is not None and self._gap_trace.exhausted:
             return inf
         gap = self._gap() if self._stream is None else self._stream.draw()
+        if self._on_grid:  # what is rounded off one gap goes into the next, so the rate is kept
+            self._exact += self._scheduler.timebase.duration(gap, self._gap_in_words)
+            return max(self._exact, self._scheduler.now)
         if type(gap) is float and float(gap) >= 0.0:
             return self._scheduler.now + float(gap)
         return self._scheduler.after(gap, self._gap_in_words)

@@ -23,7 +23,7 @@ cdef class Launcher:
 
 cdef class Event(Notice):
     cdef Scheduler _scheduler
-    cdef object _routine
-    cdef tuple _args
+    cdef readonly object _routine
+    cdef readonly tuple _args
 
     cpdef _occur(self)

@@ -42,6 +42,7 @@ class Launcher:
         """The simulated time."""
         if not self._scheduler.running:
             self._doubt("now")
+        self._scheduler.clock_was_read = True
         return self._scheduler.now
 
     @property

@@ -24,6 +24,7 @@ from procsim.kernel.until import as_predicate
 
 _LONGEST_SLEEP = 0.05  # seconds: the longest that a paced run is deaf to `stop` and Ctrl-C
 _BAR_STEPS = 200
+PATIENCE_SECONDS = 2.0
 
 
 class Run:
@@ -34,6 +35,7 @@ class Run:
         self.horizon = math.inf
         self.goal: Callable[[], object] | None = None
         self.stopped = False
+        self.when_long: Callable[[], object] = bool  # called if it has no end, and takes a while
         self._threshold: Any = None
         self._interrupted = False
         if isinstance(until, Process):
@@ -71,6 +73,8 @@ class Run:
                 self._go_paced(scheduler.timebase.duration(pace, "pace"), show)
             elif show is not None:
                 self._go_in_stages(show)
+            elif self.horizon == math.inf and self.goal is None and not single:
+                self._go_to_the_end()
             else:
                 # One step is what is already enabled, or else the next event and all it enables.
                 events = int(scheduler.first_enabled is None) if single else math.inf
@@ -114,6 +118,18 @@ class Run:
             return scheduler.now
         first = scheduler.events.first()
         return first._key if first is not None and first._key <= self.horizon else None
+
+    def _go_to_the_end(self) -> None:
+        """Run until nothing is left. If that takes long, look once at whether it ever will be."""
+        scheduler, events = self.scheduler, 1000
+        due = (now := time.monotonic()) + PATIENCE_SECONDS
+        while now < due and self._next_time() is not None:
+            scheduler.run(math.inf, False, events)
+            begun, now = now, time.monotonic()
+            events *= 2 if now - begun < 0.1 else 1
+        if self._next_time() is not None:
+            self.when_long()
+            scheduler.run(math.inf, False, math.inf)
 
     def _go_in_stages(self, show: Callable[[], None]) -> None:
         scheduler = self.scheduler

@@ -11,8 +11,8 @@ from math import inf
 from typing import TYPE_CHECKING, Any, Self, Unpack, overload
 
 from procsim import _display
-from procsim.diagnostics import blame, bodies, warner
-from procsim.errors import ModelError, moment
+from procsim.diagnostics import blame, bodies, one_draw, warner
+from procsim.errors import ModelError, StallWarning, moment
 from procsim.inputs.checks import Args, Duration, Taking, as_capacity, as_count
 from procsim.inputs.continuous import Uniform
 from procsim.inputs.registry import Streams
@@ -26,6 +26,7 @@ from procsim.recording.snapshots import Snapshots
 from procsim.recording.trace import Trace
 from procsim.resources import outlook, stalls
 from procsim.resources.thresholds import Threshold
+from procsim.simulation import watch
 from procsim.simulation.arrivals import Arrivals
 from procsim.simulation.camera import Camera
 from procsim.simulation.catalog import Catalog
@@ -112,7 +113,7 @@ class Simulation(Parts):
     @property
     def date(self) -> datetime:
         """The simulated time as a datetime. Needs `unit` and `start`."""
-        return self._scheduler.timebase.date(self._scheduler.now)
+        return self._scheduler.timebase.date(self.now)
 
     @property
     def seed(self) -> int:
@@ -195,6 +196,11 @@ class Simulation(Parts):
         """
         label = bodies.label_of(process) if name is None else name
 
+        if count != 1 and not (isinstance(at, list | tuple) and len(at) == 1):
+            repeated = () if self._scheduler.running else (process, args)  # or one bus's passengers
+            options = {"every": every, "batch": batch, "kind": kind}
+            one_draw.look_at_call(self._streams, options, *repeated)
+
         def make() -> Arrivals:
             source = Arrivals(self._scheduler, label, process, args, target)
             times = every, with_column(at, column), rate, first, until
@@ -240,6 +246,8 @@ class Simulation(Parts):
         if scheduler.running:
             raise ModelError("this simulation is already running. A process waits with wait_for.")
         scheduler.running.append(run)
+        begun = scheduler.now
+        run.when_long = partial(watch.endless_run, scheduler, self._catalog.parts.values())
         try:
             run.go(**options)
         finally:
@@ -247,11 +255,13 @@ class Simulation(Parts):
             self._mind_greenlets()
         if run.stopped:
             return
+        watch.end_of_run(scheduler, begun, run.horizon)
         if not scheduler.has_work():
             stalls.report_stall(scheduler, self._catalog.places(), final=run.horizon == inf)
             if run.goal is not None:
                 scheduler.warn(
-                    f"nothing is left to do at t={moment(self.now)}, and until= is not met."
+                    f"nothing is left to do at t={moment(self.now)}, and until= is not met.",
+                    StallWarning,
                 )
         elif run.horizon < inf:
             stalls.report_horizon(scheduler, self._catalog.resources)
@@ -300,6 +310,10 @@ class Simulation(Parts):
     def stages(self) -> pd.DataFrame:
         """A data frame of each process's spells of waiting, service and so on. Needs `record`."""
         return _display.show(self, "stages")  # type: ignore[no-any-return]
+
+    def requests(self) -> pd.DataFrame:
+        """A data frame of each request for a resource or a batch, and its wait. Needs `record`."""
+        return _display.show(self, "requests")  # type: ignore[no-any-return]
 
     def series(self, name: str) -> pd.DataFrame:
         """A data frame of a resource, arrivals, state, store or tank over time. Needs `record`."""

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import attrs
+
 from procsim._display import view_of
+from procsim.recording.requests import Asked, read_requests
 from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation
 
@@ -23,6 +26,16 @@ def stages_frame(sim: Simulation) -> pd.DataFrame:
     frame = pd.DataFrame(rows, columns=names).astype({"start": float, "end": float})
     frame.insert(5, "duration", frame["end"] - frame["start"])
     return frame
+
+
+@view_of(Simulation, "requests")
+def requests_frame(sim: Simulation) -> pd.DataFrame:
+    """A row for each request, those that were met or refused at once included."""
+    import pandas as pd
+
+    rows = read_requests(backstage.recording(sim, "this view").rows, sim.now)
+    frame = pd.DataFrame(map(attrs.astuple, rows), columns=list(attrs.fields_dict(Asked)))
+    return frame.astype({"asked": float, "wait": float, "units": int})
 
 
 @view_of(Simulation, "series")
