@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pickle
 import re
 import reprlib
 import traceback
@@ -115,22 +114,28 @@ class Parcel:
             "".join(traceback.format_exception(error)).rstrip(),
         )
 
-    def open(self) -> BaseException:
+    def open(self, loads: Callable[[bytes], Any]) -> BaseException:
         """The exception again. What could not travel is replaced by its description."""
-        error = self._rebuilt()
+        error = self._rebuilt(loads)
         error.__cause__ = WorkerTraceback(f"\n{self.trace}")
         return error
 
-    def _rebuilt(self) -> BaseException:
+    def _rebuilt(self, loads: Callable[[bytes], Any]) -> BaseException:
+        def unpacked(data: bytes | None, otherwise: Any) -> Any:
+            try:
+                return otherwise if data is None else loads(data)
+            except Exception:
+                return otherwise
+
         # Pickle calls the class with `args`, which fails or garbles if __init__ takes others.
-        whole = _unpacked(self.whole, None)
+        whole = unpacked(self.whole, None)
         if isinstance(whole, BaseException) and _summary(whole) == self.summary:
             return whole
-        kind = _unpacked(self.kind, None)
+        kind = unpacked(self.kind, None)
         with suppress(Exception):
             error: BaseException = kind.__new__(kind)
-            error.args = tuple(_unpacked(*each) for each in self.args)
-            vars(error).update({name: _unpacked(*each) for name, each in self.state.items()})
+            error.args = tuple(unpacked(*each) for each in self.args)
+            vars(error).update({name: unpacked(*each) for name, each in self.state.items()})
             str(error)
             return error
         return SimulationError(self.summary)
@@ -138,10 +143,3 @@ class Parcel:
 
 def _summary(error: BaseException) -> str:
     return "".join(traceback.format_exception_only(error)).rstrip()
-
-
-def _unpacked(data: bytes | None, otherwise: Any) -> Any:
-    try:
-        return otherwise if data is None else pickle.loads(data)
-    except Exception:
-        return otherwise

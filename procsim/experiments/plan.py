@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import copy
-import functools
 import inspect
 import math
 import reprlib
-import threading
-import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any
 
 import attrs
 
-from procsim.errors import InputError, SimulationWarning, UnknownName
+from procsim.diagnostics import idle
+from procsim.errors import InputError, StallWarning, UnknownName
 from procsim.experiments.figures import Outcome
+from procsim.experiments.warned import hearing
 from procsim.inputs.distributions import Distribution
 from procsim.inputs.tables.table import Table
 from procsim.inputs.timebase import TimeBase
@@ -90,9 +89,14 @@ class Plan:
     def run(self, params: Params, number: int) -> Outcome:
         """Run one replication, on its own copy of all that it could alter."""
         params, options = copies(params, self.options)
-        with _hearing() as heard, Simulation(self.seed, **self.identity(number), **options) as sim:
-            self.model(sim, **params)
+        with hearing() as heard, Simulation(self.seed, **self.identity(number), **options) as sim:
+            mistake = idle.misplaced(self.model, self.model(sim, **params), sim)
+            still = sim.now == 0 and not backstage.population(sim) and sim.peek() == math.inf
             figures, weights, samples = gathered(sim.run(self.until))
+            if not mistake and still and not _computes(sim, figures):
+                mistake = idle.starts_nothing(self.model)
+            if mistake:
+                backstage.warn(sim, mistake, StallWarning)
             if sim.now < sim.warmup:
                 backstage.warn(
                     sim,
@@ -100,6 +104,14 @@ class Plan:
                     "or run for longer.",
                 )
         return Outcome(figures, tuple(heard), weights, samples)
+
+
+def _computes(sim: Simulation, figures: Mapping[str, float]) -> bool:
+    """Whether a simulation in which nothing happens has figures all the same."""
+    return any(
+        figures.get(f"{name}.count") if kind == "tally" else kind in ("output", "state", "arrivals")
+        for name, kind in backstage.kinds(sim).items()
+    )
 
 
 def name_of(model: Any) -> str:
@@ -225,53 +237,3 @@ def _copy(value: Any, memo: dict[int, Any]) -> Any:
         # A long trace, without a call for each value.
         return memo.setdefault(id(value), copy.copy(value))
     return copy.deepcopy(value, memo)
-
-
-class _Listener:
-    """Diverts each thread's SimulationWarnings to a list of its own.
-
-    Python's warning filters belong to the whole process, and a cluster's worker runs replications
-    in several threads. So the first to come sets them, and the last to leave puts them back.
-    """
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._thread = threading.local()
-        self._present = 0
-        self._undo = ExitStack()
-
-    @contextmanager
-    def installed(self) -> Iterator[None]:
-        with self._lock:
-            if not self._present:
-                self._undo.enter_context(warnings.catch_warnings())
-                warnings.simplefilter("always", SimulationWarning)
-                warnings.showwarning = functools.partial(self._show, warnings.showwarning)
-            self._present += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._present -= 1
-                if not self._present:
-                    self._undo.close()
-
-    @contextmanager
-    def hearing(self) -> Iterator[list[str]]:
-        outer = getattr(self._thread, "heard", None)
-        self._thread.heard = heard = list[str]()
-        try:
-            yield heard
-        finally:
-            self._thread.heard = outer
-
-    def _show(self, show: Any, message: Any, category: type, *rest: Any, **more: Any) -> None:
-        heard = getattr(self._thread, "heard", None)
-        if heard is None or not issubclass(category, SimulationWarning):
-            show(message, category, *rest, **more)
-        elif str(message) not in heard:
-            heard.append(str(message))
-
-
-_listener = _Listener()
-listening, _hearing = _listener.installed, _listener.hearing

@@ -5,27 +5,27 @@ Where a replication ran, and whether it ran now or was read from a checkpoint, c
 
 from __future__ import annotations
 
+import functools
 import operator
 import os
-import re
 import secrets
 import sys
 import time
-import warnings
-from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from procsim.diagnostics import blame
-from procsim.errors import InputError, SimulationWarning
-from procsim.experiments import failures, plan, pool
+from procsim.diagnostics import blame, console
+from procsim.errors import InputError
+from procsim.experiments import failures, plan, warned
 from procsim.experiments.figures import Figures, Outcome
 from procsim.experiments.plan import Job, Params, Plan
 from procsim.inputs.checks import as_count
 
+if TYPE_CHECKING:
+    from procsim.experiments.pool import Pool
+
 PATIENCE_SECONDS = 2.0  # work that ends sooner shows no bar unless asked
-_KINDS_OF_WARNING = 5
 
 
 class Study:
@@ -63,9 +63,10 @@ class Study:
             self.seed = self._checkpoint.seed
         self._plan = Plan(model, until, self.seed, bool(antithetic), options)
         self.span = self._plan.span()
-        self._pool = pool.Pool(self._plan, -1 if self._workers == 1 else self._workers)
+        self._pool: Pool | None = None
         self._bar = _Bar(progress)
-        self._warnings = _Warnings(self._plan)
+        self._warnings = warned.Digest(functools.partial(failures.which, self._plan))
+        self._closing = ExitStack()
         self._checked: dict[int, Params] = {}  # holding them keeps their ids from being used again
 
     def run(self, jobs: Sequence[Job]) -> list[Figures]:
@@ -79,7 +80,7 @@ class Study:
 
         def accept(place: int, outcome: Outcome) -> None:
             figures[place] = Figures(outcome)
-            self._warnings.add(jobs[place], outcome.warned)
+            self._warnings.add(*jobs[place], outcome.warned)
 
         def finished(index: int, outcome: Outcome) -> None:
             if checkpoint is not None:
@@ -97,7 +98,11 @@ class Study:
         if to_run and checkpoint is not None:
             checkpoint.check_writable()
         self._bar.expect(len(to_run), done=len(figures))
-        if to_run and (self._workers != 1 or pool.configured()):
+        if to_run and (self._workers != 1 or _has_cluster()):
+            from procsim.experiments.pool import Pool
+
+            self._pool = self._pool or Pool(self._plan, -1 if self._workers == 1 else self._workers)
+        if self._pool is not None and to_run and self._pool.can_run():
             self._pool.run(to_run, finished)
         else:
             self._run_here(to_run, finished)
@@ -112,7 +117,7 @@ class Study:
             raise
 
     def _run_here(self, jobs: Sequence[Job], finished: Callable[[int, Outcome], None]) -> None:
-        with plan.listening():
+        with warned.listening():
             for index, job in enumerate(jobs):
                 try:
                     outcome = self._plan.run(*job)
@@ -123,10 +128,11 @@ class Study:
                 finished(index, outcome)
 
     def __enter__(self) -> Self:
+        self._closing.enter_context(console.optional())
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        with ExitStack() as closing:
+        with self._closing as closing:
             closing.callback(self._bar.close)
             if self._checkpoint is not None:
                 closing.callback(self._checkpoint.close)
@@ -136,7 +142,19 @@ class Study:
                         "The same call continues from there."
                     )
         if error is None:
-            self._warnings.tell()
+            with console.optional():
+                self._warnings.tell()
+
+
+def _has_cluster() -> bool:
+    """Whether `joblib.parallel_config` has chosen a cluster for the calls inside it."""
+    if "joblib" not in sys.modules:
+        return False
+    from joblib.parallel import get_active_backend
+
+    # A worker inherits the backend, but a study inside one of its tasks should stay where it is.
+    backend = get_active_backend()[0]
+    return bool(backend.default_n_jobs != 1 and not backend.nesting_level)
 
 
 def _as_workers(workers: Any) -> int:
@@ -177,37 +195,3 @@ class _Bar:
     def close(self) -> None:
         if self._shown is not None:
             self._shown.close()
-
-
-class _Warnings:
-    """Counts the replications' warnings. Those that differ only in numbers are of one kind."""
-
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
-        self._runs = 0
-        self._counts: Counter[str] = Counter()
-        self._first: dict[str, tuple[int, str, Params]] = {}
-
-    def add(self, job: Job, messages: Sequence[str]) -> None:
-        self._runs += 1
-        params, number = job
-        kinds = {re.sub(r"\d[\d.,e+-]*", "#", text): text for text in reversed(messages)}
-        for kind, text in kinds.items():
-            self._counts[kind] += 1
-            if kind not in self._first or number < self._first[kind][0]:
-                self._first[kind] = number, text, params
-
-    def tell(self) -> None:
-        kinds = sorted(self._counts, key=lambda kind: (-self._counts[kind], kind))
-        lines = []
-        for kind in kinds[:_KINDS_OF_WARNING]:
-            number, text, params = self._first[kind]
-            lines.append(
-                f"{self._counts[kind]} of {self._runs} replications warned as did "
-                f"{failures.which(self._plan, params, number)}: {text}"
-            )
-        if others := kinds[_KINDS_OF_WARNING:]:
-            lines.append(f"Other kinds of warning, not shown: {len(others)}.")
-        self._counts.clear()
-        if lines:
-            warnings.warn("\n".join(lines), SimulationWarning, stacklevel=blame.stack_level())
