@@ -11,6 +11,7 @@ import io
 import linecache
 import marshal
 import operator
+import os
 import pickle
 import sys
 import threading
@@ -22,7 +23,6 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import cloudpickle
-from cloudpickle.cloudpickle import _dynamic_class_reduce
 
 from procsim.diagnostics import workers
 from procsim.experiments import caches, copies, surroundings
@@ -34,6 +34,8 @@ _NEVER_SENT = ("__builtins__", "__loader__", "__spec__", "__path__", "__warningr
 _LOCKS = {type(threading.Lock()): threading.Lock, type(threading.RLock()): threading.RLock}
 _CACHE = type(functools.cache(len))
 _TYPE_VARIABLES = (typing.TypeVar, typing.ParamSpec, typing.TypeVarTuple)
+
+Unsendable = dict[int, tuple[Global, str]]  # by id: where it is, and why it cannot be pickled
 
 
 class Packed(NamedTuple):
@@ -47,7 +49,7 @@ def pack(value: Any, asked: set[Global], local: bool) -> tuple[Packed, list[Any]
     """A value and all that it needs. Also the classes and functions that went by value."""
     contents = _Contents(asked, local)
     try:
-        packer = _Packer(contents).pack(value)
+        packer = _Packer(contents, {}).pack(value)
     except Exception:
         packer = _Remaker(contents, _unsendable(contents, value)).pack(value)
     if "__subclasses__" in contents.named:  # which was not known for the first classes
@@ -112,7 +114,7 @@ def _load_code(data: bytes, cell: Any) -> CodeType:
 
 def _class_recipe(kind: type) -> tuple[Any, ...]:
     """cloudpickle's, less the id by which it would find an earlier class and overwrite that."""
-    make, (*args, _, extra), *rest = _dynamic_class_reduce(kind)
+    make, (*args, _, extra), *rest = cloudpickle.cloudpickle._dynamic_class_reduce(kind)
     return make, (*args, None, extra), *rest
 
 
@@ -129,8 +131,9 @@ class _Contents:
 class _Packer(_Pickler):
     """Writes the empty copies, the value, what had to wait, and the definitions among all that."""
 
-    def __init__(self, contents: _Contents) -> None:
+    def __init__(self, contents: _Contents, unsendable: Unsendable) -> None:
         super().__init__()
+        self._unsendable = unsendable
         self.definitions: list[Any] = []
         self.remade: dict[Global, str] = {}
         self._contents = contents
@@ -159,6 +162,8 @@ class _Packer(_Pickler):
             return self._function(part)
         if issubclass(kind, type):
             return self._class(part)
+        if part is os.environ:
+            return getattr, (os, "environ")
         if kind is CodeType:
             self._read(part)
         elif kind is functools.cached_property:  # has a lock in Python 3.11
@@ -188,12 +193,13 @@ class _Packer(_Pickler):
             self._library(name)
             return NotImplemented
         namespace = {k: v for k, v in vars(module).items() if k not in _NEVER_SENT}
-        left_out = [name for name, value in namespace.items() if self._leaves_out(name, value)]
+        left_out = [
+            name
+            for name, value in namespace.items()
+            if id(value) in self._unsendable and name not in self._contents.named
+        ]
         sent = {name: value for name, value in namespace.items() if name not in left_out}
         return copies.itself, (self._copy(vars(module)),), (sent, left_out)
-
-    def _leaves_out(self, name: str, value: Any) -> bool:
-        return False
 
     def _function(self, function: FunctionType) -> Any:
         home = function.__globals__.get("__name__", "")
@@ -233,7 +239,7 @@ class _Packer(_Pickler):
         if isinstance(part, _TYPE_VARIABLES):
             return type(part), (part.__name__,)
         if isinstance(part, typing.NewType):
-            return type(part), (part.__qualname__, part.__supertype__)
+            return type(part), (part.__name__, part.__supertype__)
         if type(part).__name__ == "TypeAliasType":
             return type(part), (part.__name__, Any)
         return NotImplemented
@@ -257,10 +263,6 @@ class _Packer(_Pickler):
 class _Remaker(_Packer):
     """Packs what holds a lock, or refers to globals that cannot be pickled."""
 
-    def __init__(self, contents: _Contents, unsendable: dict[int, tuple[Global, str]]) -> None:
-        super().__init__(contents)
-        self._unsendable = unsendable
-
     def reducer_override(self, part: Any) -> Any:
         if type(part) in _LOCKS:
             return _new_lock, (type(part).__name__,)
@@ -275,21 +277,20 @@ class _Remaker(_Packer):
         self.remade[module, name] = type(part).__name__
         return module, name
 
-    def _leaves_out(self, name: str, value: Any) -> bool:
-        return id(value) in self._unsendable and name not in self._contents.named
-
 
 def _new_lock(kind: str) -> Any:
     return next(make() for known, make in _LOCKS.items() if known.__name__ == kind)
 
 
-def _unsendable(contents: _Contents, value: Any) -> dict[int, tuple[Global, str]]:
-    """By id, the globals within reach that cannot be pickled, each tried without the others."""
+def _unsendable(contents: _Contents, value: Any) -> Unsendable:
+    """The globals within reach that cannot be pickled, each tried without the others."""
     homes: dict[int, Global] = {}
     for module in sorted(contents.modules, key=lambda name: name == "__main__"):
         for name, each in list(vars(contents.modules[module]).items()):
             homes.setdefault(id(each), (module, name))
-    reached, seen, found = [(value, contents.whole)], set(), {}
+    reached = [(value, contents.whole)]
+    seen: set[int] = set()
+    found = {}
 
     def stop_at_globals(_: Any, part: Any) -> int | None:
         if part is tried or id(part) not in homes:
@@ -300,9 +301,10 @@ def _unsendable(contents: _Contents, value: Any) -> dict[int, tuple[Global, str]
         return 0
 
     for tried in reached:
-        base, args = (_Remaker, [{}]) if id(tried) in homes else (_Packer, [])
+        # A lock in a module can be made anew, but one that the caller hands over is shared with it.
+        base = _Remaker if id(tried) in homes else _Packer
         try:
-            type("Trial", (base,), {"persistent_id": stop_at_globals})(contents, *args).write(tried)
+            type("Trial", (base,), {"persistent_id": stop_at_globals})(contents, {}).write(tried)
         except Exception as error:
             if id(tried) not in homes:
                 raise workers.cannot_send(str(error)) from None

@@ -39,9 +39,9 @@ class Surroundings(NamedTuple):
         folder = ""
         with suppress(OSError):  # it has been deleted
             folder = os.getcwd()
-        private = (dict(os.environ), list(sys.argv)) if local else (None, None)
+        environment, argv = (dict(os.environ), list(sys.argv)) if local else (None, None)
         modes = sys.getrecursionlimit(), decimal.getcontext(), np.geterr()
-        return cls(folder, list(sys.path), *private, *modes)
+        return cls(folder, list(sys.path), environment, argv, *modes)
 
     @contextmanager
     def taken_on(self) -> Iterator[None]:
