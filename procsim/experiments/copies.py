@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import functools
 import glob
-import inspect
 import os
 import sys
 from collections.abc import Iterable
@@ -35,7 +34,7 @@ def modellers_modules(names: Iterable[str]) -> dict[str, ModuleType]:
         module = sys.modules.get(name)
         if name.partition(".")[0] == "procsim" or not issubclass(type(module), ModuleType):
             continue
-        if is_modellers(name) and not _among_libraries(name):
+        if _is_own(name, file) if (file := _file(name)) else is_modellers(name):
             found[name] = sys.modules[name]
             while (name := name.rpartition(".")[0]) in sys.modules and not _file(name):
                 found[name] = sys.modules[name]  # a package with no __init__.py
@@ -43,20 +42,19 @@ def modellers_modules(names: Iterable[str]) -> dict[str, ModuleType]:
 
 
 def _file(name: str) -> str:
-    return str(inspect.getattr_static(sys.modules[name], "__file__", None) or "")
-
-
-def _among_libraries(name: str) -> bool:
-    """Whether it lies in a folder that pip has installed into, whatever that is called."""
-    folder = file = _file(name)
-    for _ in range(name.count(".") + 1 + file.endswith("__init__.py")):
-        folder = os.path.dirname(folder)
-    return name != "__main__" and bool(file) and _has_installations(folder)
+    """Without waking a module that loads lazily."""
+    return str(object.__getattribute__(sys.modules[name], "__dict__").get("__file__") or "")
 
 
 @functools.cache
-def _has_installations(folder: str) -> bool:
-    return bool(glob.glob("*.dist-info/INSTALLER", root_dir=folder))
+def _is_own(name: str, file: str) -> bool:
+    """A folder that pip has installed into holds libraries, whatever it is called."""
+    if name == "__main__" or not is_modellers(name):
+        return name == "__main__"
+    folder = file
+    for _ in range(name.count(".") + 1 + file.endswith("__init__.py")):
+        folder = os.path.dirname(folder)
+    return not glob.glob("*.dist-info/INSTALLER", root_dir=folder)
 
 
 class Copy(ModuleType):

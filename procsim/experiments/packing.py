@@ -172,6 +172,10 @@ class _Packer(_Pickler):
             return kind, (), None, None, iter(list(part.items()))
         elif kind.__module__ in ("functools", "typing") and self._is_theirs(part):
             return self._known_by_name(part)
+        elif (
+            self._is_theirs(kind) and "__reduce__" in vars(kind) and type(part.__reduce__()) is str
+        ):
+            return object.__new__, (kind,), getattr(part, "__dict__", None)  # a singleton
         return super().reducer_override(part)
 
     def _is_theirs(self, part: Any) -> bool:
@@ -210,7 +214,11 @@ class _Packer(_Pickler):
             self._library(home)
             return super().reducer_override(function)
         self.definitions.append(function)
-        if home in modules and {"globals", "eval", "exec"} & {*_names(function.__code__, "GLOBAL")}:
+        code, namespace = function.__code__, function.__globals__
+        # cloudpickle overlooks what the body of a class inside the function refers to.
+        if more := {n: namespace[n] for n in _names(code, "LOAD_NAME") if n in namespace}:
+            self._later.append(_Call(copies.restore, self._copy(namespace), more))
+        if home in modules and {"globals", "eval", "exec"} & {*_names(code, "GLOBAL")}:
             self._later.append(_Call(copies.restore, modules[home], {}))
         return self._dynamic_function_reduce(function)
 
@@ -224,8 +232,12 @@ class _Packer(_Pickler):
         hooks = ["__init_subclass__", *(["__new__", "__init__"] if issubclass(kind, type) else [])]
         if held := {name: members.pop(name) for name in hooks if name in members}:
             self._later.append(_Call(copies.restore, kind, held))
-        if issubclass(kind, Enum):
-            self._later += [_Call(copies.restore, each, _extras(each)) for each in kind]
+        if issubclass(kind, Enum):  # cloudpickle drops aliases, and what __init__ gave a member
+            args = (*args[:3], {n: each.value for n, each in kind.__members__.items()}, *args[4:])
+            members = {name: each for name, each in members.items() if name not in kind.__members__}
+            for each in kind.__members__.values():
+                extras = {name: x for name, x in vars(each).items() if not name.endswith("_")}
+                self._later.append(_Call(copies.restore, each, extras))
         if "__subclasses__" in self._contents.named:  # first, so that they keep their order
             members = {"__kept_subclasses__": type.__subclasses__(kind), **members}
         return make, args, (members, slots), *rest
@@ -272,7 +284,7 @@ class _Remaker(_Packer):
         if id(part) not in self._unsendable:
             return None
         (module, name), reason = self._unsendable[id(part)]
-        if module == "__main__" or not getattr(sys.modules[module], "__file__", None):
+        if module == "__main__" or not getattr(sys.modules.get(module), "__file__", None):
             raise workers.cannot_send(f"{reason}, in the global {name}")
         self.remade[module, name] = type(part).__name__
         return module, name
@@ -285,9 +297,9 @@ def _new_lock(kind: str) -> Any:
 def _unsendable(contents: _Contents, value: Any) -> Unsendable:
     """The globals within reach that cannot be pickled, each tried without the others."""
     homes: dict[int, Global] = {}
-    for module in sorted(contents.modules, key=lambda name: name == "__main__"):
-        for name, each in list(vars(contents.modules[module]).items()):
-            homes.setdefault(id(each), (module, name))
+    for module in sorted(contents.modules.values(), key=lambda each: each.__name__ == "__main__"):
+        for name, each in list(vars(module).items()):
+            homes.setdefault(id(each), (module.__name__, name))
     reached = [(value, contents.whole)]
     seen: set[int] = set()
     found = {}
@@ -310,8 +322,3 @@ def _unsendable(contents: _Contents, value: Any) -> Unsendable:
                 raise workers.cannot_send(str(error)) from None
             found[id(tried)] = homes[id(tried)], str(error)
     return found
-
-
-def _extras(member: Enum) -> dict[str, Any]:
-    """What an enum's own `__init__` gave a member, which cloudpickle drops."""
-    return {name: value for name, value in vars(member).items() if not name.endswith("_")}

@@ -128,6 +128,7 @@ def test_case_60_a_model_may_set_a_modules_global(backend, write):
         "def f():\n from .config import rate\n return rate()",
         "def f():\n from shop import config\n return vars(config)['RATE']",
         "import sys\ndef f():\n try: return sys.modules['shop.config'].RATE\n except: return 0",
+        "from shop.config import RATE\ndef f():\n class Job: rate = RATE\n return Job.rate",
         "import shop.config\nN = shop.config.RATE\ndef f(): return globals().get('N', 0)",
     ],
 )
@@ -161,7 +162,7 @@ RATE, MADE, LOCK = 1, [], threading.Lock()
 T, Minutes = typing.TypeVar("T"), typing.NewType("Minutes", float)
 
 class Ward(enum.Enum):
-    DAY = 8, 2
+    DAY = USUAL = 8, 2
     def __init__(self, hours, beds): self.beds = beds
 
 class Job(typing.Generic[T]):
@@ -198,7 +199,7 @@ def test_classes_caches_and_decorated_functions_arrive_as_they_are(backend, writ
     late, ward = kinds.Late(), kinds.Ward.DAY
 
     def look():
-        assert isinstance(late, kinds.Late) and ward is kinds.Ward.DAY and ward.beds == 2
+        assert isinstance(late, kinds.Late) and ward is kinds.Ward["USUAL"] and ward.beds == 2
         assert kinds.Job.__subclasses__() == kinds.MADE == [kinds.Early, kinds.Late]
         assert [kinds.remembered(1), kinds.remembered(1, b=2), kinds.remembered(2)] == [1, 1, 5]
         assert kinds.settings()["rate"] == kinds.price(late) == late.rate == 5
