@@ -8,10 +8,13 @@ from typing import Any
 
 import attrs
 
-from procsim.errors import InputError
+from procsim.diagnostics import backlog, flat
+from procsim.diagnostics.warner import warn
+from procsim.errors import EstimateWarning, InputError
 from procsim.experiments import pooling
+from procsim.experiments.chance import are_twins, own_values, varies
 from procsim.experiments.estimate import Estimate, as_confidence
-from procsim.experiments.replication import warn
+from procsim.experiments.left_out import LeftOut
 from procsim.experiments.results import Results, with_all_labels
 from procsim.experiments.tables import labels_apart
 from procsim.stats import names
@@ -58,7 +61,7 @@ def check_alike(scenarios: Sequence[Results]) -> None:
             "compared. Run them with the same unit=."
         )
     if doubt := _unlike(scenarios):
-        warn(f"the results were {doubt}")
+        warn(f"the results were {doubt}", EstimateWarning)
 
 
 def _unlike(scenarios: Sequence[Results]) -> str:
@@ -78,6 +81,10 @@ def _unlike(scenarios: Sequence[Results]) -> str:
     )
 
 
+def _is_nil(change: Estimate) -> bool:
+    return bool(change.n) and not any(value for value in change.values if value == value)
+
+
 @attrs.frozen(eq=False, repr=False)
 class Comparison(Mapping[str, Estimate], Exportable, Shown):
     """A mapping from the report's names to an `Estimate` of `b - a`."""
@@ -85,8 +92,62 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
     a: Results
     b: Results
     confidence: float
+    _left_out: tuple[LeftOut, LeftOut] = attrs.field(init=False)
+    _warned_of: set[str] = attrs.field(init=False, factory=set)
+
+    @_left_out.default
+    def _of_each_side(self) -> tuple[LeftOut, LeftOut]:
+        return LeftOut(self.a), LeftOut(self.b)
 
     def __getitem__(self, name: str) -> Estimate:
+        change = self._change(name)
+        if remarks := self._backlogs([name]):
+            self._warn_once("backlog", backlog.warning("the comparison", name, remarks))
+        return change
+
+    def _warn_once(self, fault: str, message: str) -> None:
+        if fault not in self._warned_of:
+            warn(message, EstimateWarning)
+            self._warned_of.add(fault)
+
+    def _backlogs(self, shown: Sequence[str]) -> list[str]:
+        """Remarks on those whom the figures leave out, on either side."""
+        before, after = (side.remarks(shown) for side in self._left_out)
+        if before == after:
+            return before
+        sides = zip(self.labels, (before, after), strict=True)
+        return [f"{label}: {remark}" for label, remarks in sides for remark in remarks]
+
+    def _is_flat(self, name: str) -> bool:
+        return flat.is_flat(own_values(self.b, name), own_values(self.a, name))
+
+    def _is_unsure(self, name: str) -> bool:
+        """Whether a change has too little variance for an interval, though the model is random.
+
+        A figure that varies may do so in step on both sides: that is what common random numbers
+        are for. It is then the same, or apart by a fee that alters nothing else.
+        """
+        if not (self._is_flat(name) and self._is_random):
+            return False
+        change = self._change(name)
+        if flat.is_flat(own_values(self.a, name)) or change.std > 1e-9 * abs(change.mean):
+            return True
+        return not (_is_nil(change) or are_twins(self.a, self.b, but_for=name))
+
+    @property
+    def _is_random(self) -> bool:
+        return varies(self.a) or varies(self.b)
+
+    def _flat_changes(self, shown: Sequence[str]) -> list[str]:
+        """A remark on the changes whose intervals say little, if there are any."""
+        unsure = [name for name in shown if self._is_unsure(name)]
+        return [flat.changes_remark(unsure, self._change(unsure[0]).n)] if unsure else []
+
+    def _changes(self) -> dict[str, dict[str, float]]:
+        return {name: self._change(name).to_dict() for name in self}
+
+    def _change(self, name: str) -> Estimate:
+        """With no warning, for tables and exports, which draw no conclusion."""
         if name not in self:
             if pooling.unpooled(name) or self.a._columns.unstored or self.b._columns.unstored:
                 self.a[name], self.b[name]  # one of which says what is wrong with it
@@ -120,8 +181,15 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
     def verdict(self, name: str) -> str:
         """Whether `b` is "lower" or "higher" than `a`, the "same" in every pair, or "unclear"."""
         change = self[name]
-        if change.n and not any(value for value in change.values if value == value):
+        if self._is_unsure(name):
+            self._warn_once("flat", flat.change_warning(name, change.n))
+        return self._verdict(name)
+
+    def _verdict(self, name: str) -> str:
+        if _is_nil(change := self._change(name)):
             return "same"
+        if self._is_unsure(name):
+            return "unclear"
         return "lower" if change.high < 0 else "higher" if change.low > 0 else "unclear"
 
     def summary(self, name: str) -> str:
@@ -131,15 +199,18 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
         effect = {
             "lower": f"cuts {name} by {size}",
             "higher": f"raises {name} by {size}",
-            "same": f"leaves {name} the same",
+            "same": f"leaves {name} the same in all {change.n} pairs",
             "unclear": f"has no clear effect on {name}: {change}",
         }
-        return f"Going from {before} to {after} {effect[verdict]}."
+        lines = [f"Going from {before} to {after} {effect[verdict]}.", *self._backlogs([name])]
+        if self._is_unsure(name) or (self._is_flat(name) and change.n >= flat.FEWEST_TO_BOUND):
+            lines.append(flat.change_remark(change.n, self._is_random))
+        return "\n".join(lines)
 
     def _rows(self) -> list[dict[str, Any]]:
         rows = [
-            {"statistic": name, "a": self.a[name].mean, "b": self.b[name].mean, **change.to_dict()}
-            for name, change in self.items()
+            {"statistic": name, "a": self.a[name].mean, "b": self.b[name].mean, **change}
+            for name, change in self._changes().items()
         ]
         if not (self.a.name or self.b.name):
             return rows
@@ -151,14 +222,18 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
             "a": self.a._document(),
             "b": self.b._document(),
             "confidence": self.confidence,
-            "differences": {name: change.to_dict() for name, change in self.items()},
+            "differences": self._changes(),
         }
 
     def _parts(self) -> list[str]:
         shown = {*self.a._headline(), *self.b._headline()}
         main = [name for name in self if name in shown]
         rows = [
-            [name, *(repr(x[name]) for x in (self.a, self.b, self)), self.verdict(name)]
+            [
+                name,
+                *map(repr, (self.a[name], self.b[name], self._change(name))),
+                self._verdict(name),
+            ]
             for name in main
         ]
         numbers = "common" if self.a.seed == self.b.seed else "independent"
@@ -168,11 +243,12 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
         )
         table = columns([["statistic", *self.labels, "change", ""], *rows], left={0, 4})
         gaps = [
-            f"{n}: {self[n].missing} pairs with a NaN are left out."
+            f"{n}: {missing} pairs with a NaN are left out."
             for n in main
-            if self[n].missing
+            if (missing := self._change(n).missing)
         ]
         gaps += self.a._moved_by_pooling(main)[:1] or self.b._moved_by_pooling(main)[:1]
+        gaps += self._backlogs(main) + self._flat_changes(main)
         if doubt := _unlike([self.a, self.b]):
             gaps.append(f"The two were {doubt}")
         return [heading, table, "\n".join(gaps)]

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import math
 import os
-import warnings
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from procsim.diagnostics import blame
-from procsim.errors import InputError, SimulationWarning
+import attrs
+
+from procsim.diagnostics import backlog, flat
+from procsim.diagnostics.warner import warn
+from procsim.errors import EstimateWarning, InputError
+from procsim.experiments.chance import Probe, own_values
 from procsim.experiments.estimate import Estimate, as_confidence
 from procsim.experiments.figures import Figures
+from procsim.experiments.left_out import LeftOut
 from procsim.experiments.results import Results
 from procsim.experiments.study import Study
 from procsim.inputs.checks import as_count, as_finite
@@ -21,6 +26,8 @@ Model = Callable[..., object]
 # Fewer than this say too little of the spread: the rule would stop on a lucky run of near values.
 _FIRST_STAGE = 20
 _DEFAULT_CAP = 10_000
+_DEFAULT_CAP_IF_FLAT = 1_000  # a figure that has not varied by then may well be a constant
+_SHARE = re.compile(r"\.(within|p_wait|p_lost|utilization|down|share\..*)(\.pooled)?(@\d+)?$")
 
 
 def replicate(
@@ -67,33 +74,54 @@ def replicate(
     ) as study:
         runs: list[Figures] = []
         count = min(most, _FIRST_STAGE * (1 + antithetic)) if targets else most
+        exact = None
         while True:
             runs += study.run([(params, i) for i in range(len(runs), count)])
             results = Results(runs, count, study.seed, params, confidence, antithetic, **study.span)
-            growth = max((_shortfall(results[name], t) for name, t in targets.items()), default=0)
-            if growth <= 1 or count == most:
+            # A rare event can move a share only so far, but any other figure by any amount.
+            unbounded = (name for name in targets if not _SHARE.search(name))
+            flats = [name for name in unbounded if flat.is_flat(own_values(results, name))]
+            if flats and exact is None:
+                exact = Probe(model, until, workers, options).is_exact(results, flats[0])
+            flats = [] if exact else flats
+            growths = {
+                name: math.inf if name in flats else _shortfall(results[name], target)
+                for name, target in targets.items()
+            }
+            missed = [name for name in targets if growths[name] > 1]
+            last = _DEFAULT_CAP_IF_FLAT if n is None and missed == flats else most
+            if not missed or count >= last:
                 break
             # The stages depend on the figures alone, so the workers cannot change where it stops.
-            count = math.ceil(count * min(max(growth, 1.05), 2))
-            count = min(most, count + (count % 2 if antithetic else 0))
-    if growth > 1:
-        results = Results(
-            runs, count, study.seed, params, confidence, antithetic, False, **study.span
-        )
-        missed = [name for name, target in targets.items() if _shortfall(results[name], target) > 1]
-        figures = "; ".join(f"{name} is {results[name]}" for name in missed)
-        warn(f"the precision was not reached in {count} replications: {figures}. Raise n.")
+            count = math.ceil(count * min(max(*growths.values(), 1.05), 2))
+            count = min(last, count + (count % 2 if antithetic else 0))
+    _tell_of_precision(results, targets, missed, flats)
     tell_of_gaps([results])
-    return results
+    return attrs.evolve(results, reached=not missed)
 
 
 def _shortfall(estimate: Estimate, target: float) -> float:
     """About how many times as many replications it would take to meet a relative half-width."""
-    if estimate.half_width == 0 and estimate.mean:
-        # Values that never vary may hide a rare one. After n, its chance is below 3 / n at 95%.
-        return 3 / (target * estimate.n)
     ratio = estimate.half_width / abs(target * estimate.mean) if estimate.mean else math.inf
-    return ratio * ratio if ratio == ratio else math.inf
+    # Values that hardly vary may hide a rare one. After n, its chance is below 3 / n at 95%.
+    unseen = 3 / (target * estimate.n) if flat.is_flat(estimate.values) else 0
+    return max(ratio * ratio, unseen) if ratio == ratio else math.inf
+
+
+def _tell_of_precision(
+    results: Results, targets: Iterable[str], missed: Sequence[str], flats: Sequence[str]
+) -> None:
+    if flats:
+        warn(flat.precision_warning(flats, results.n), EstimateWarning)
+    if figures := "; ".join(f"{name} is {results[name]}" for name in missed if name not in flats):
+        warn(
+            f"the precision was not reached in {results.n} replications: {figures}. Raise n.",
+            EstimateWarning,
+        )
+    left_out = LeftOut(results)
+    if doubted := [name for name in targets if left_out.behind([name])]:
+        remarks = left_out.remarks(doubted)
+        warn(backlog.warning("the precision", " and ".join(doubted), remarks), EstimateWarning)
 
 
 def _as_targets(precision: Any) -> dict[str, float]:
@@ -135,9 +163,7 @@ def tell_of_gaps(scenarios: Sequence[Results]) -> None:
     }
     if gaps:
         shown = ", ".join(list(gaps.values())[:3]) + (", and more" if len(gaps) > 3 else "")
-        warn(f"some replications gave NaN, and are left out of the estimate: {shown}.")
-
-
-def warn(message: str) -> None:
-    """Warn at the modeller's line."""
-    warnings.warn(message, SimulationWarning, stacklevel=blame.stack_level())
+        warn(
+            f"some replications gave NaN, and are left out of the estimate: {shown}.",
+            EstimateWarning,
+        )

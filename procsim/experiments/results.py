@@ -11,10 +11,11 @@ import attrs
 import numpy as np
 
 from procsim.diagnostics import warner
-from procsim.errors import UnknownName
+from procsim.errors import EstimateWarning, UnknownName
 from procsim.experiments import pooling
 from procsim.experiments.estimate import Estimate
 from procsim.experiments.figures import Columns, Figures
+from procsim.experiments.left_out import LeftOut
 from procsim.experiments.tables import describe, estimates_table, headline, tagged
 from procsim.stats import names
 from procsim.stats.export import Exportable
@@ -156,7 +157,10 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
         """
         above, below = (self._having(name).values[name] for name in (a, b))
         if gaps := int(np.isnan(above + below).sum()):
-            warner.warn(f"{a} or {b} is NaN in {gaps} replications, which the ratio leaves out.")
+            warner.warn(
+                f"{a} or {b} is NaN in {gaps} replications, which the ratio leaves out.",
+                EstimateWarning,
+            )
         return pooling.ratio(above, below, self.confidence, 1 + self.antithetic)
 
     def select(self, *statistics: str) -> Results:
@@ -203,6 +207,7 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
             "antithetic": self.antithetic,
             "params": self.params,
             "statistics": self.to_dict(),
+            **({"doubts": doubts} if (doubts := LeftOut(self).remarks(self)) else {}),
         }
 
     def _heading(self) -> str:
@@ -240,8 +245,11 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
             if name in self and (estimate := self[name]).missing
         ]
         remarks += self._moved_by_pooling(shown)
+        backlogs = LeftOut(self).behind(shown)
+        remarks += [backlog.remark() for backlog in backlogs]
+        told = {f"{backlog.part}.waiting" for backlog in backlogs}
         for name in self._columns.values:
-            if name.endswith(".waiting") and (left := self[name].mean) > 0:
+            if name.endswith(".waiting") and name not in told and (left := self[name].mean) > 0:
                 resource = name.removesuffix(".waiting")
                 remarks.append(
                     f"A run ends with {left:.3g} still waiting for {resource}, on average: "

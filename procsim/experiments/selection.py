@@ -1,27 +1,21 @@
-"""Choosing the best of several scenarios, with a guarantee.
-
-This is the fully sequential procedure of Kim and Nelson (ACM Transactions on Modeling and Computer
-Simulation 11, 2001). Each scenario gets a first stage of replications, from which the variance of
-every pairwise difference is estimated. The survivors then get one more each, round after round. A
-scenario is dropped once it trails another by more than an allowance, which shrinks to nothing.
-"""
+"""Choosing the best of several scenarios, with a guarantee."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
-from itertools import product
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
-import numpy as np
 
-from procsim.errors import InputError
+from procsim.diagnostics import backlog, flat
+from procsim.diagnostics.warner import warn
+from procsim.errors import EstimateWarning, InputError
+from procsim.experiments.chance import Probe
 from procsim.experiments.estimate import as_confidence
-from procsim.experiments.figures import Figures
-from procsim.experiments.plan import Scenario
-from procsim.experiments.pooling import unpooled
-from procsim.experiments.replication import Model, as_params, warn
+from procsim.experiments.left_out import LeftOut
+from procsim.experiments.race import Race
+from procsim.experiments.replication import Model, as_params
 from procsim.experiments.results import Results, with_all_labels
 from procsim.experiments.scenarios import Scenarios, as_scenarios
 from procsim.experiments.study import Study
@@ -84,96 +78,48 @@ def select_best(
         options=options,
         fixed=params,
     ) as study:
-        race = _Race(study, settings, name, -1 if minimize else 1)
-        winner, settled = race.run(delta, confidence, first_stage, limit)
+        race = Race(study, settings, name, -1 if minimize else 1)
+        probe = Probe(model, until, workers, options)
+        winner = race.run(delta, confidence, first_stage, limit, probe)
     results = with_all_labels(
         [
             results_of(setting, runs[:count], study, confidence)
             for runs, count, setting in zip(race.runs, race.counts, race.settings, strict=True)
         ]
     )
-    if not settled:
-        warn(
-            f"no scenario had won after {limit} replications, so the leader comes with no "
-            "guarantee. Raise limit or indifference."
-        )
     varied = tuple(setting.varied for setting in settings)
-    terms = name, bool(minimize), delta, confidence, settled
-    return Selection(varied, results, winner, *terms, defaults_of(model))
+    terms = name, bool(minimize), delta, confidence
+    return _judged(Selection(varied, results, winner, *terms, True, defaults_of(model)), race)
 
 
-class _Race:
-    """The procedure, for the greatest mean of `sign` times a statistic."""
-
-    def __init__(self, study: Study, settings: list[Scenario], name: str, sign: int) -> None:
-        self.settings = settings
-        self.runs: list[list[Figures]] = [[] for _ in settings]
-        self._first_stage: list[Results] = []
-        self.counts = [0] * len(settings)
-        self._study, self._name, self._sign = study, name, sign
-
-    def run(self, delta: float, confidence: float, first: int, limit: int) -> tuple[int, bool]:
-        """The index of the winner, and whether it won before the limit."""
-        alive = list(range(len(self.settings)))
-        self._extend(alive, first)
-        scores = self._scores(alive)
-        self._refuse_gaps(alive, scores, range(first))
-        eta = ((2 * (1 - confidence) / (len(alive) - 1)) ** (-2 / (first - 1)) - 1) / 2
-        variances = np.array([(row - scores).var(axis=1, ddof=1) for row in scores])
-        # In terms of sums, a pair's allowance starts here and falls by delta / 2 each round.
-        opening = eta * (first - 1) * variances / delta
-        sums, count = scores.sum(axis=1), first
-        while True:
-            for k in alive:
-                self.counts[k] = count
-            allowance = np.maximum(opening[np.ix_(alive, alive)] - count * delta / 2, 0)
-            keep = (sums[alive][:, None] >= sums[alive] - allowance).all(axis=1)
-            closed = not allowance[np.ix_(keep, keep)].any()  # only exact ties are left
-            alive = [k for k, kept in zip(alive, keep, strict=True) if kept]
-            if closed or count == limit:
-                return max(alive, key=lambda k: sums[k]), closed
-            if count == len(self.runs[alive[0]]):
-                # Fetched ahead to keep workers busy, but judged one by one all the same.
-                self._extend(alive, min(limit, count + max(1, count // 10)))
-                scores = np.zeros((len(sums), len(self.runs[alive[0]])))
-                scores[alive] = self._scores(alive)
-            if unpooled(self._name):  # its values are those of the replications fetched, together
-                sums, count = scores.sum(axis=1), scores.shape[1]
-            else:
-                self._refuse_gaps(alive, scores, range(count, count + 1))
-                sums[alive] += scores[alive, count]
-                count += 1
-
-    def _extend(self, alive: list[int], count: int) -> None:
-        jobs = [(k, i) for k in alive for i in range(len(self.runs[k]), count)]
-        figures = self._study.run([(self.settings[k], i) for k, i in jobs])
-        for (k, _), run in zip(jobs, figures, strict=True):
-            self.runs[k].append(run)
-
-    def _scores(self, alive: list[int]) -> Any:
-        """A row for each scenario, with a column for each replication so far."""
-        results = [results_of(self.settings[k], self.runs[k], self._study, 0.95) for k in alive]
-        # Those who have dropped out may be the only ones to have met with a label.
-        results = list(with_all_labels([*results, *self._first_stage]))[: len(alive)]
-        self._first_stage = self._first_stage or results
-        return self._sign * np.array([each[self._name].values for each in results])
-
-    def _refuse_gaps(self, alive: list[int], scores: Any, replications: range) -> None:
-        for k, replication in product(alive, replications):
-            if not np.isfinite(score := scores[k, replication]):
-                setting = self.settings[k]
-                raise InputError(
-                    f"{self._name} is {self._sign * score} in replication {replication} of "
-                    f"{label(setting.name, setting.varied)}, so the scenarios cannot be ranked by "
-                    "it. Rank by an output that always has a value, or by a pooled figure."
-                )
+def _judged(choice: Selection, race: Race) -> Selection:
+    """The same choice, with a warning and no guarantee if it rests on too little."""
+    count, doubts = choice.results[choice.index].n, []
+    if race.limited:
+        doubts.append("The limit on replications was reached, so there is no guarantee.")
+        warn(
+            f"no scenario had won after {count} replications, so the leader comes with no "
+            "guarantee. Raise limit or indifference.",
+            EstimateWarning,
+        )
+    elif race.rivals:
+        doubts.append(flat.choice_remark([choice.names[k] for k in race.rivals], count, race.twins))
+        if not race.twins:
+            warn(flat.choice_warning(choice.name, doubts[0]), EstimateWarning)
+    # Waits are understated, so a scenario that has lost by its long ones has lost all the same.
+    if remarks := choice._backlogs([choice.index] if choice.minimize else range(len(choice.names))):
+        doubts.append(f"There is no guarantee, since {choice.statistic} leaves too many out.")
+        warn(backlog.warning("the choice", choice.statistic, remarks), EstimateWarning)
+    notes = ["The model draws nothing at random, so the means are exact."] if race.exact else []
+    return attrs.evolve(choice, guaranteed=not doubts, notes=(*doubts, *notes))
 
 
 @attrs.frozen(repr=False)
 class Selection(Exportable, Shown):
     """The `best` of the `scenarios`, and the `results` that each had when it was dropped or won.
 
-    `guaranteed` is False if the limit on replications ended the procedure.
+    `guaranteed` is False if the limit on replications ended the procedure, if a difference never
+    varied, or if the statistic leaves out a queue that grows.
     """
 
     scenarios: tuple[dict[str, Any], ...]
@@ -185,6 +131,7 @@ class Selection(Exportable, Shown):
     confidence: float
     guaranteed: bool
     _defaults: Mapping[str, Any] = attrs.field(factory=dict, eq=False)
+    _notes: tuple[str, ...] = attrs.field(default=(), eq=False, kw_only=True)
 
     @property
     def best(self) -> dict[str, Any]:
@@ -207,6 +154,13 @@ class Selection(Exportable, Shown):
         """
         return self.names[self.index]
 
+    def _backlogs(self, places: Iterable[int]) -> list[str]:
+        return [
+            f"{self.names[k]}: {remark}"
+            for k in places
+            for remark in LeftOut(self.results[k]).remarks([self.statistic])
+        ]
+
     def _rows(self) -> list[dict[str, Any]]:
         rows, wholes = [], filled_in(self.results, self._defaults)
         for k, results in enumerate(self.results):
@@ -220,6 +174,8 @@ class Selection(Exportable, Shown):
         document = {name: getattr(self, name) for name in terms}
         if self.results[self.index].name:
             document["name"] = self.name
+        if not self.guaranteed:
+            document["doubts"] = self._notes
         return {"seed": self.results[0].seed, **document, "scenarios": self._rows()}
 
     def _parts(self) -> list[str]:
@@ -230,10 +186,12 @@ class Selection(Exportable, Shown):
         promise = (
             f"If one scenario leads by {self.indifference:g} or more, the chance that this is it "
             f"is at least {100 * self.confidence:g}%."
-            if self.guaranteed
-            else "The limit on replications was reached, so there is no guarantee."
         )
         extreme = "least" if self.minimize else "greatest"
         seed = self.results[0].seed
         heading = f"{self.name} has the {extreme} {self.statistic} (seed {seed})."
-        return [f"{heading}\n{promise}", columns([["scenario", "mean", "replications"], *rows])]
+        return [
+            "\n".join([heading, *[promise] * self.guaranteed, *self._notes]),
+            columns([["scenario", "mean", "replications"], *rows]),
+            "\n".join(self._backlogs(range(len(rows)))),
+        ]

@@ -7,14 +7,14 @@ wait is much like the next one's, so the rest is cut into batches long enough to
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from procsim.errors import InputError, ModelError, SimulationWarning, UnknownName, moment
+from procsim.diagnostics.warner import warn
+from procsim.errors import EstimateWarning, InputError, ModelError, UnknownName, moment
 from procsim.experiments.estimate import Estimate, as_confidence
 from procsim.experiments.intervals import INTERVALS, Intervals, Ratio, observe
 from procsim.experiments.plan import check_model
@@ -157,7 +157,7 @@ def steady_state(
         unsettled = [name for name, (_, settled) in cuts.items() if not settled]
         doubts += _diagnose(run.ratios, unsettled, cut, batches)
     for doubt in doubts:
-        warnings.warn(doubt, SimulationWarning, stacklevel=2)
+        warn(doubt, EstimateWarning)
     times = tuple(run.edges.tolist())
     series = {name: tuple(ratio.means().tolist()) for name, ratio in run.ratios.items()}
     about = batches, confidence, sim.seed, clock.unit

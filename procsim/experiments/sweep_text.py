@@ -8,6 +8,7 @@ from contextlib import suppress
 from procsim.errors import UnknownName
 from procsim.experiments.comparison import compare
 from procsim.experiments.estimate import Estimate
+from procsim.experiments.left_out import LeftOut
 from procsim.experiments.results import Results
 from procsim.stats.text import columns
 
@@ -30,11 +31,11 @@ def side_by_side(
         if not any(name in found for _, found in levels):
             scenarios[0][1][name]  # raises the error that suggests a name
     sections: list[tuple[str, Sequence[_Row]]] = [("scenario", levels)]
-    notes = [heading, *_gaps(levels, "replications")]
+    notes = [heading, *_gaps(levels, "replications"), *_backlogs(scenarios, names)]
     if base is not None and others:
-        changes = [(label, _changes(base[1], results, names)) for label, results in others]
+        changes, remarks = _changes(base[1], others, names)
         sections.append((f"change from {base[0]}", changes))
-        notes += [_pairing(base[1], others[0][1]), *_gaps(changes, "pairs")]
+        notes += remarks
     groups = [names[first : first + across] for first in range(0, len(names), across)]
     tables = [_table(title, rows, group) for group in groups for title, rows in sections]
     return [*tables, "\n".join(notes)]
@@ -47,18 +48,23 @@ def changes_across(
     others = [each for each in scenarios if each[1] is not base[1]]
     if not others:
         return []
-    changes = [(label, _changes(base[1], results, names)) for label, results in others]
+    changes, remarks = _changes(base[1], others, names)
+    if len(others) == len(scenarios):
+        remarks += _backlogs([base], names)
     tables: list[str] = []
     for first in range(0, len(changes), MOST_ACROSS):
         group = changes[first : first + MOST_ACROSS]
         rows = [[name, *(_cell(found, name) for _, found in group)] for name in names]
         tables.append(columns([[f"change from {base[0]}", *(label for label, _ in group)], *rows]))
-    return [*tables, "\n".join([_pairing(base[1], others[0][1]), *_gaps(changes, "pairs")])]
+    return [*tables, "\n".join(remarks)]
 
 
-def _pairing(base: Results, other: Results) -> str:
-    numbers = "common" if base.seed == other.seed else "independent"
-    return f"Changes are paired by replication, on {numbers} random numbers."
+def _backlogs(scenarios: Sequence[Labelled], names: Sequence[str]) -> list[str]:
+    return [
+        f"{label}: {remark}"
+        for label, results in scenarios
+        for remark in LeftOut(results).remarks(names)
+    ]
 
 
 def _estimates(results: Results, names: Sequence[str]) -> dict[str, Estimate]:
@@ -70,12 +76,22 @@ def _estimates(results: Results, names: Sequence[str]) -> dict[str, Estimate]:
     return found
 
 
-def _changes(base: Results, other: Results, names: Sequence[str]) -> dict[str, Estimate]:
-    shared = _estimates(other, list(_estimates(base, names)))
-    if not shared:
-        return {}
-    comparison = compare(base, other)
-    return {name: comparison[name] for name in shared}
+def _changes(
+    base: Results, others: Sequence[Labelled], names: Sequence[str]
+) -> tuple[list[_Row], list[str]]:
+    """A row of changes for each of the others, and the notes that go under them."""
+    rows: list[_Row] = []
+    flats = []
+    for label, other in others:
+        found = {}
+        if shared := list(_estimates(other, list(_estimates(base, names)))):
+            comparison = compare(base, other)
+            found = {name: comparison._change(name) for name in shared}
+            flats += [f"{label}: {remark}" for remark in comparison._flat_changes(shared)]
+        rows.append((label, found))
+    numbers = "common" if base.seed == others[0][1].seed else "independent"
+    pairing = f"Changes are paired by replication, on {numbers} random numbers."
+    return rows, [pairing, *_gaps(rows, "pairs"), *flats]
 
 
 def _table(title: str, rows: Sequence[_Row], names: Sequence[str]) -> str:

@@ -274,7 +274,7 @@ class Sweep(Exportable, Shown):
     def _changes(self, results: Results) -> dict[str, dict[str, float]]:
         if self.base is None or results is self.base:
             return {}
-        return {name: change.to_dict() for name, change in compare(self.base, results).items()}
+        return compare(self.base, results)._changes()
 
     def _rows(self) -> list[dict[str, Any]]:
         base, rows = self._labelled_base(), []
