@@ -18,14 +18,23 @@ _ROUNDING = 1e-12  # relative
 
 def is_flat(values: Any, less: Any = 0.0) -> bool:
     """Whether `values - less` is one number, but for rounding and for one or two rare events."""
+    gaps, rounding = _gaps(values, less)
+    most = min(_MOST_EXCEPTIONS, len(gaps) // 5)
+    return len(gaps) > 1 and bool((abs(gaps - np.median(gaps)) > rounding).sum() <= most)
+
+
+def are_apart_by(values: Any, less: Any, gap: float) -> bool:
+    """Whether `values - less` is that number, but for rounding, wherever it is known."""
+    gaps, rounding = _gaps(values, less)
+    return bool(len(gaps) and (abs(gaps - gap) <= rounding).all())
+
+
+def _gaps(values: Any, less: Any) -> tuple[Any, Any]:
+    """The differences that are known, and how far rounding may have moved each."""
     values, less = np.broadcast_arrays(values, less)
     known = np.isfinite(values) & np.isfinite(less)
     values, less = values[known], less[known]
-    if len(values) < 2:
-        return False
-    gaps = values - less
-    unusual = abs(gaps - np.median(gaps)) > _ROUNDING * (abs(values) + abs(less))
-    return bool(unusual.sum() <= min(_MOST_EXCEPTIONS, len(gaps) // 5))
+    return values - less, _ROUNDING * (abs(values) + abs(less))
 
 
 def unseen(n: int) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from math import nan
+from math import isfinite, nan
 from typing import Any
 
 import attrs
@@ -81,10 +81,6 @@ def _unlike(scenarios: Sequence[Results]) -> str:
     )
 
 
-def _is_nil(change: Estimate) -> bool:
-    return bool(change.n) and not any(value for value in change.values if value == value)
-
-
 @attrs.frozen(eq=False, repr=False)
 class Comparison(Mapping[str, Estimate], Exportable, Shown):
     """A mapping from the report's names to an `Estimate` of `b - a`."""
@@ -129,10 +125,16 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
         """
         if not (self._is_flat(name) and self._is_random):
             return False
-        change = self._change(name)
-        if flat.is_flat(own_values(self.a, name)) or change.std > 1e-9 * abs(change.mean):
+        before, after = own_values(self.a, name), own_values(self.b, name)
+        if flat.is_flat(before):
             return True
-        return not (_is_nil(change) or are_twins(self.a, self.b, but_for=name))
+        is_fee = flat.are_apart_by(after, before, self._change(name).mean)
+        return not (self._is_same(name) or (is_fee and are_twins(self.a, self.b, but_for=name)))
+
+    def _is_same(self, name: str) -> bool:
+        change = self._change(name)
+        in_step = flat.are_apart_by(self.b[name].values, self.a[name].values, 0)
+        return bool(change.n) and isfinite(change.mean) and in_step
 
     @property
     def _is_random(self) -> bool:
@@ -186,7 +188,8 @@ class Comparison(Mapping[str, Estimate], Exportable, Shown):
         return self._verdict(name)
 
     def _verdict(self, name: str) -> str:
-        if _is_nil(change := self._change(name)):
+        change = self._change(name)
+        if self._is_same(name):
             return "same"
         if self._is_unsure(name):
             return "unclear"

@@ -43,6 +43,7 @@ class LeftOut:
     def __init__(self, results: Results) -> None:
         self._results = results
         self._values = results._columns.values
+        self._resembling: dict[str, str] = {}
 
     def remarks(self, names: Iterable[str]) -> list[str]:
         """One for each backlog that any of these figures leaves out."""
@@ -62,8 +63,9 @@ class LeftOut:
             return found[1]
         if (found := _OF_A_TALLY.fullmatch(name)) and f"{found[1]}.total" in self._values:
             name = f"{found[1]}.mean"
-        is_own = name in self._values and name not in self._built_in
-        return self._resembled(self._values[name]) if is_own else ""
+        if name in self._values and name not in self._built_in and name not in self._resembling:
+            self._resembling[name] = self._resembled(self._values[name])
+        return self._resembling.get(name, "")
 
     def _resembled(self, own: Any) -> str:
         """The row whose waits a modeller's figure equals, or follows more closely than all else."""
@@ -73,16 +75,21 @@ class LeftOut:
                 return row
         if len(own) < 5:
             return ""
-        fit, name = max((_fit(own, self._values[name]), name) for name in self._built_in)
-        found = _OF_THE_SERVED.fullmatch(name)
-        return found[1] if found and fit > max(0.8, 25 / (23 + len(own))) else ""  # t > 5
+        names, table = list(self._built_in), np.array(list(self._built_in.values()))
+        fits = np.nan_to_num(table @ _standardized(own)) ** 2
+        found = _OF_THE_SERVED.fullmatch(names[fits.argmax()])
+        return found[1] if found and fits.max() > max(0.8, 25 / (23 + len(own))) else ""  # t > 5
 
     @cached_property
-    def _built_in(self) -> set[str]:
-        """The figures that the rows keep by themselves, as against a modeller's own."""
+    def _built_in(self) -> dict[str, Any]:
+        """The figures that the rows keep by themselves, as against a modeller's, standardized."""
         figures = r"\.((wait|time|stay|queue|in_system|in_use|size|share|get|put)\..*|[a-z_]+)"
         own = re.compile(f"(?:{'|'.join(map(re.escape, self._rows))}){figures}", re.S)
-        return {name for name in self._values if own.fullmatch(name) and not split_period(name)[1]}
+        return {
+            name: _standardized(values)
+            for name, values in self._values.items()
+            if own.fullmatch(name) and not split_period(name)[1]
+        }
 
     @cached_property
     def _rows(self) -> dict[str, tuple[str, str]]:
@@ -167,7 +174,7 @@ def _mean(values: Any) -> float:
     return float(np.nan_to_num(values).mean())
 
 
-def _fit(one: Any, other: Any) -> float:
-    """The square of their correlation, or 0 if they have none."""
+def _standardized(values: Any) -> Any:
+    """Scaled so that the product of two is their correlation. It is NaN if they do not vary."""
     with np.errstate(all="ignore"):
-        return float(np.nan_to_num(np.corrcoef(one, other)[0, 1] ** 2))
+        return (values - values.mean()) / np.linalg.norm(values - values.mean())
