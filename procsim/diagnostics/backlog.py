@@ -61,7 +61,7 @@ class Backlog(NamedTuple):
         """What a reader of those figures must know."""
         crowd, who, instead = {
             "wait": (f"The queue for {self.part}", "still waiting", "queue.mean or within"),
-            "time": (f"The number of {self.part} present", "still there", "in_system.mean"),
+            "time": (f"The queue of {self.part} in the system", "still there", "in_system.mean"),
             "stay": (f"The queue in {self.part}", "still there", f"{self.part}.mean"),
         }[self.figure]
         return (

@@ -112,6 +112,29 @@ def job(machine, work=1):
         yield ps.wait_for(work)
 
 
+@pytest.mark.parametrize(("rate", "told"), [(1.4, True), (0.7, False)])
+@pytest.mark.parametrize("part", ["pool", "conveyor", "batch"])
+def test_other_parts_with_a_queue(part, rate, told):
+    def bake(lots, oven):
+        yield ps.wait_for(2)
+
+    def lot(load):
+        yield ps.join(load)
+
+    def plant(sim):
+        if part == "batch":
+            sim.arrivals(lot, sim.batch("x", bake, 2, using=sim.resource("oven")), rate=rate)
+        else:
+            x = sim.pool("x", 1) if part == "pool" else sim.conveyor("x", 1, transit=1, gap=1)
+            sim.arrivals(job if part == "pool" else box, x, rate=rate)
+
+    def box(belt):
+        with (yield ps.capture(belt)):
+            yield ps.ride(belt)
+
+    assert ("The queue for x grows" in repr(ps.replicate(plant, 3, **DAY))) is told
+
+
 def test_a_backlog_that_shrinks_but_does_not_clear_is_told():
     def pile(sim):
         sim.arrivals(job, sim.resource("lathe"), at=[0] * 100)

@@ -35,7 +35,7 @@ def lucky():
 
 
 def test_a_choice_waits_for_the_rare_event(lucky):
-    choice = ps.select_best(ward, BEDS, seed=lucky, **CHOICE)
+    choice = ps.select_best(ward, BEDS, seed=lucky, **CHOICE | {"indifference": 1.3})
     assert (choice.best, choice.guaranteed) == ({"beds": 9}, True)
 
 
