@@ -22,7 +22,7 @@ def test_every_error_is_a_simulation_error():
     exported = [getattr(ps, name) for name in ps.__all__]
     errors = {kind for kind in exported if isinstance(kind, type) and issubclass(kind, Exception)}
     strays = {kind for kind in errors if not issubclass(kind, ps.SimulationError)}
-    assert strays == {ps.SimulationWarning}
+    assert strays == {ps.SimulationWarning, *ps.SimulationWarning.__subclasses__()}
 
 
 SLIPS = {

@@ -24,11 +24,9 @@ def test_a_duration_read_as_a_time_of_day_is_told_to_be_declared(sim, tmp_path, 
         use(sim, cell)
 
 
-def test_wait_until_says_how_to_add_the_date():
+def test_wait_until_takes_one():
     def sleeper():
-        with pytest.raises(ps.InputError, match=r"datetime.combine\(sim.date, time\(8, 30\)\)"):
-            ps.wait_until(time(8, 30))
-        yield ps.wait_until(datetime.combine(sim.date, time(8, 30)))
+        yield ps.wait_until(time(8, 30))
 
     sim = ps.Simulation(unit="hours", start=datetime(2025, 3, 3, 6))
     sim.start(sleeper)

@@ -12,6 +12,7 @@ from procsim.diagnostics import blame, names
 from procsim.diagnostics.reach import Reach
 from procsim.diagnostics.source import definition_of
 
+ENDLESS = "this run will go on for ever"
 _NAMED = 3
 _MAY_BLOCK = (names.WAITS | {"get", "put", "perform"}) - {"wait_for", "capture", "capture_all"}
 
@@ -98,7 +99,7 @@ def endless_run(doors: Sequence[str], loops: Sequence[str], code: Iterable[Any])
         return None
     advice = ", or give the arrivals until= or count=" if doors else ""
     return (
-        f'this run will go on for ever: {causes[0]}, and nothing calls stop. Write "sim.run(until='
+        f'{ENDLESS}: {causes[0]}, and nothing calls stop. Write "sim.run(until='
         f'480)", or until= in the study{advice}. Ctrl-C ends it.'
     )
 

@@ -25,11 +25,8 @@ def misplaced(model: Any, result: object, sim: object) -> str | None:
     return None
 
 
-def starts_nothing(model: Any) -> str | None:
-    """The warning for a model that has started and computed nothing, unless it is a stand-in."""
-    code = getattr(model, "__code__", None)
-    if code is not None and code.co_name == "<lambda>" and not code.co_names:
-        return None
+def starts_nothing(model: Any) -> str:
+    """The warning for a model that has started and computed nothing."""
     advice = "Call sim.arrivals(...) or sim.start(...) on its first argument."
     if isinstance(model, type):
         advice = (

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Collection, Iterator, Mapping
+from datetime import timedelta
 from itertools import islice
 from numbers import Number
 from types import FrameType, FunctionType
@@ -95,15 +96,15 @@ def _draws(node: ast.expr, values: Mapping[str, Any]) -> bool:
         case ast.Call(ast.Call(ast.Attribute(_, "stream"))):
             return True
         case ast.Call(callee, []):
-            return _is_random_stream(_value(callee, values))
+            return is_random_stream(_value(callee, values))
     return False
 
 
-def _is_random_stream(stream: Any) -> bool:
+def is_random_stream(stream: Any) -> bool:
     """Whether something is a stream of a distribution."""
     if type(stream).__name__ != "Stream" or not type(stream).__module__.startswith("procsim"):
         return False
-    return not stream.is_trace and not isinstance(stream.what, Number)
+    return not stream.is_trace and not isinstance(stream.what, Number | timedelta)
 
 
 def _value(node: ast.expr, values: Mapping[str, Any]) -> Any:

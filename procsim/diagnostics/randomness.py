@@ -57,8 +57,8 @@ def watching(model: Any, params: Mapping[str, Any], has_own: Any) -> Iterator[No
                 wanted = _USES_OF_SHARED | {n for n, v in reach.objects if v is _SHARED[name]}
             warner.warn(
                 f"the model draws from {name}{_first_use(wanted, reach)}, which is not fixed by "
-                "the seed and the replication. So one seed gives different answers, or replications "
-                f"repeat one another. {_INSTEAD}",
+                "the seed and the replication. So one seed gives different answers, or "
+                f"replications repeat one another. {_INSTEAD}",
                 RandomnessWarning,
             )
 

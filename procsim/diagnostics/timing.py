@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+import dis
 import math
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from procsim.diagnostics import blame
+from procsim.diagnostics import blame, names
+from procsim.diagnostics.reach import Reach, codes_in
 from procsim.errors import ClockWarning, moment
 
+_CHANGES = {"STORE_ATTR", "STORE_SUBSCR", "STORE_GLOBAL", "STORE_DEREF", "DELETE_SUBSCR"}
+_EFFECTS = {
+    *("add", "append", "appendleft", "clear", "discard", "extend", "insert", "next", "pop"),
+    *("popleft", "print", "random", "remove", "rng", "set", "setdefault", "update", "write"),
+}
+_SOURCES = ("Stream", "Generator", "Random")
 _FAR = 1e5  # how far ahead to look when no event is to come
 _SAMPLE, _SHORT = 2000, 10  # how many waits are weighed, and in steps of the grid how long they are
 CYCLE_DRIFTS = (
@@ -39,6 +47,20 @@ def look_between_events(clock: Any, holds: Callable[[], bool], test: Any, until:
             )
             return True
     return False
+
+
+def only_looks(test: Any) -> bool:
+    """Whether a predicate can be called once more, and leave no sign, as far as its code shows."""
+    reach = Reach(("", test))
+    functions, codes = reach.functions, []
+    wanted = {getattr(names.function_behind(test, ())[0], "__name__", "")}
+    while called := [function for function in functions if function.__name__ in wanted]:
+        functions = [function for function in functions if function not in called]
+        codes += [code for function in called for code in codes_in(function.__code__)]
+        wanted |= {name for code in codes for name in code.co_names + code.co_freevars}
+    steps = {step.opname for code in codes for step in dis.get_instructions(code)}
+    streams = {name for name, value in reach.objects if type(value).__name__ in _SOURCES}
+    return bool(codes) and steps.isdisjoint(_CHANGES) and wanted.isdisjoint(_EFFECTS | streams)
 
 
 def _holds_at(clock: Any, holds: Callable[[], bool], time: float) -> bool:

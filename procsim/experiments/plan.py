@@ -7,13 +7,13 @@ import inspect
 import math
 import reprlib
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from datetime import date, datetime, timedelta
 from typing import Any
 
 import attrs
 
-from procsim.diagnostics import idle
+from procsim.diagnostics import idle, randomness
 from procsim.errors import InputError, StallWarning, UnknownName
 from procsim.experiments.figures import Outcome
 from procsim.experiments.warned import hearing
@@ -90,10 +90,12 @@ class Plan:
         """Run one replication, on its own copy of all that it could alter."""
         params, options = copies(params, self.options)
         with hearing() as heard, Simulation(self.seed, **self.identity(number), **options) as sim:
-            mistake = idle.misplaced(self.model, self.model(sim, **params), sim)
-            still = sim.now == 0 and not backstage.population(sim) and sim.peek() == math.inf
-            figures, weights, samples = gathered(sim.run(self.until))
-            if not mistake and still and not _computes(sim, figures):
+            with _watching(sim, self.model, params):
+                mistake = idle.misplaced(self.model, self.model(sim, **params), sim)
+                still = sim.now == 0 and not backstage.population(sim) and sim.peek() == math.inf
+                figures, weights, samples = gathered(sim.run(self.until))
+            is_meant_to_run = isinstance(self.model, type) or backstage.kinds(sim)
+            if not mistake and still and is_meant_to_run and not _computes(sim, figures):
                 mistake = idle.starts_nothing(self.model)
             if mistake:
                 backstage.warn(sim, mistake, StallWarning)
@@ -104,6 +106,13 @@ class Plan:
                     "or run for longer.",
                 )
         return Outcome(figures, tuple(heard), weights, samples)
+
+
+def _watching(sim: Simulation, model: Any, params: Params) -> AbstractContextManager[None]:
+    """A watch for randomness that escapes the seed, on a few replications."""
+    if not randomness.is_watched(sim.replication):
+        return nullcontext()
+    return randomness.watching(model, params, lambda: backstage.has_drawn(sim))
 
 
 def _computes(sim: Simulation, figures: Mapping[str, float]) -> bool:

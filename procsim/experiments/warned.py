@@ -14,7 +14,7 @@ from types import FrameType
 from typing import Any
 
 from procsim import errors
-from procsim.diagnostics import blame, idle, warner
+from procsim.diagnostics import blame, forever, idle, warner
 from procsim.errors import SimulationWarning
 from procsim.experiments.figures import Outcome
 
@@ -109,6 +109,7 @@ class _Listener:
         self._lock = threading.Lock()
         self._thread = threading.local()
         self._present = 0
+        self._filters: list[Any] = []  # the modeller's
         self._undo = ExitStack()
 
     @contextmanager
@@ -116,6 +117,7 @@ class _Listener:
         with self._lock:
             if not self._present:
                 self._undo.enter_context(warnings.catch_warnings())
+                self._filters = list(warnings.filters)
                 warnings.simplefilter("always", SimulationWarning)
                 warnings.showwarning = functools.partial(self._show, warnings.showwarning)
             self._present += 1
@@ -140,6 +142,10 @@ class _Listener:
         heard = getattr(self._thread, "heard", None)
         if heard is None or not issubclass(category, SimulationWarning):
             show(message, category, *rest, **more)
+        elif str(message).startswith(forever.ENDLESS):  # the study will never get to tell it
+            with warnings.catch_warnings():
+                warnings.filters, warnings.showwarning = self._filters, show
+                warner.warn(str(message), category)
         elif (text := _stored(_with_line(str(message)), category)) not in heard:
             heard.append(text)
 

@@ -57,8 +57,8 @@ cdef class AudienceOfOne(Audience):
 
 cdef class Conditions(Place):
     cdef readonly WaitQueue predicates
-    cdef dict _touched, timed
-    cdef set _true_by_pause, _warned_of
+    cdef dict _touched, timed, _to_try
+    cdef set _true_by_pause
 
     @cython.locals(predicate=Predicate, notice=Notice, until=double)
     cdef _look_ahead(self)

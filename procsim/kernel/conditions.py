@@ -182,7 +182,7 @@ class Conditions(Place):
         Place.__init__(self, scheduler, "conditions")
         self.predicates = WaitQueue(scheduler, self.name)
         self.timed: dict[Predicate, None] = {}  # those that read the clock when last tested
-        self._warned_of: set[object] = set()
+        self._to_try: dict[object, bool] = {}  # by code: it is harmless, and not yet warned of
         self._touched: dict[Place, None] = {}
         self._true_by_pause: set[Watcher] = set()
 
@@ -206,11 +206,13 @@ class Conditions(Place):
             timed, self.timed = self.timed, {}
             for predicate in timed:
                 code = getattr(predicate.test, "__code__", None)
-                if predicate.queued and code not in self._warned_of:
+                if code not in self._to_try:
+                    self._to_try[code] = timing.only_looks(predicate.test)
+                if predicate.queued and self._to_try[code]:
                     self.timed[predicate] = None
                     holds = predicate.can_go
                     if timing.look_between_events(self._scheduler, holds, predicate.test, until):
-                        self._warned_of.add(code)
+                        self._to_try[code] = False
 
     def look(self) -> None:
         """The same between runs, in case the modeller has changed something meanwhile."""

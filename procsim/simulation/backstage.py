@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from procsim.diagnostics import advice, blame
+from procsim.diagnostics import advice, blame, one_draw
 from procsim.errors import SimulationWarning
 from procsim.recording.trace import Trace
 from procsim.resources import stalls
@@ -56,6 +56,12 @@ def timebase(sim: Simulation) -> TimeBase:
 def streams(sim: Simulation) -> Streams:
     """Its streams, and what replaces them."""
     return sim._streams
+
+
+def has_drawn(sim: Simulation) -> bool:
+    """Whether its model has drawn from a distribution, or asked for a generator."""
+    drawn = (stream for stream in sim._streams.made.values() if stream.drawn)
+    return bool(sim._streams._generators) or any(map(one_draw.is_random_stream, drawn))
 
 
 def shuffler(sim: Simulation) -> Shuffler | None:

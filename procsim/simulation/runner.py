@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from procsim.diagnostics import advice, blame
+from procsim.diagnostics import advice, blame, console
 from procsim.errors import InputError
 from procsim.kernel.process import Process
 from procsim.kernel.request import Steps
@@ -57,6 +57,8 @@ class Run:
         """Run. An error leaves with the process and the time on it."""
         scheduler = self.scheduler
         with ExitStack() as stack:
+            if progress:
+                stack.enter_context(console.optional())
             stack.enter_context(self._in_charge())
             stack.enter_context(self._deferring_ctrl_c())
             if self.goal is not None:

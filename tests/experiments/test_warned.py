@@ -52,7 +52,7 @@ class Started:
 
 
 def empty(sim):
-    pass
+    sim.resource("desk")
 
 
 @pytest.mark.parametrize(

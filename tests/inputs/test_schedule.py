@@ -87,14 +87,14 @@ def test_times_of_day_follow_the_clock_of_the_start():
 
 
 @pytest.mark.parametrize("kind", [lambda when: when, pd.Timestamp])
-def test_times_of_day_repeat_every_24_elapsed_hours(kind):
+def test_times_of_day_keep_to_the_wall_clock(kind):
     start = kind(datetime(2025, 3, 29, 12, tzinfo=BERLIN))
     assert changes(Schedule({time(8): 5, time(17): 1}), 45, start) == {
         0: 5,
         5: 1,
-        20: 5,
-        29: 1,
-        44: 5,
+        19: 5,
+        28: 1,
+        43: 5,
     }
 
 

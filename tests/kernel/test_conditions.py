@@ -1,4 +1,5 @@
 import pytest
+from marks import hangs_on_the_clock, leaves_waiters
 
 import procsim as ps
 from procsim import capture, first_of, put, wait_for, wait_until
@@ -39,6 +40,7 @@ def test_a_predicate_that_a_process_makes_true_is_met_before_the_next_event(sim,
     assert process.result == 2
 
 
+@leaves_waiters
 def test_a_predicate_is_true_at_the_moment_its_process_resumes(sim, waiter):
     seats = []
     guests = [sim.start(waiter, lambda: seats, None, seats.pop) for _ in range(4)]
@@ -78,6 +80,7 @@ def test_one_waiter_can_release_another_in_the_same_instant(sim, waiter):
     assert [process.result for process in chain] == [5, 5, 5]
 
 
+@hangs_on_the_clock
 def test_a_predicate_on_the_clock_is_seen_only_at_the_next_event(sim, waiter):
     process = sim.start(waiter, lambda: sim.now >= 5)
     sim.schedule(lambda: None, at=8)
@@ -203,6 +206,7 @@ def test_a_change_between_runs_is_seen_at_once(sim, waiter):
     assert [process.result for process in waiters] == [3, 3, 3]
 
 
+@hangs_on_the_clock
 @pytest.mark.parametrize("pauses", [[], [6], [6, 7], [6, 6], [6, 6, 6, 7, 7], [8]])
 @pytest.mark.parametrize("look", [repr, ps.Simulation.peek, ps.Simulation.report])
 def test_pausing_and_looking_wake_no_one(sim, waiter, pauses, look):
@@ -215,6 +219,7 @@ def test_pausing_and_looking_wake_no_one(sim, waiter, pauses, look):
     assert process.result == 8
 
 
+@hangs_on_the_clock
 def test_an_event_at_the_time_of_a_pause_tests_predicates_as_any_other(sim, waiter):
     process = sim.start(waiter, lambda: sim.now >= 5)
     sim.run(until=6)

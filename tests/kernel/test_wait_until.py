@@ -2,6 +2,7 @@
 
 import pytest
 from jobs import sim_both_ways  # noqa: F401
+from marks import hangs_on_the_clock
 
 import procsim as ps
 
@@ -125,6 +126,7 @@ def test_on_may_name_a_resource(sim, style, watch):
     assert process.result == (8, None)
 
 
+@hangs_on_the_clock
 @pytest.mark.parametrize("pauses", [[], [6], [6, 7], [6, 6], [6, lambda: True]])
 def test_a_pause_is_no_event_to_a_predicate_that_reads_the_clock(sim, watch, pauses):
     process = watch(lambda: sim.now >= 5)

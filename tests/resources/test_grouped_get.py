@@ -7,6 +7,7 @@ from math import inf, nan
 from operator import itemgetter
 
 import pytest
+from marks import leaves_waiters
 
 import procsim as ps
 from procsim.resources.batches.sameness import likeness
@@ -134,6 +135,7 @@ def test_it_shares_a_store_with_match_and_remove(sim, hall):
     assert belt.items == ["b3"]
 
 
+@leaves_waiters
 @pytest.mark.parametrize("how", ["remove", "get", "timeout"])
 def test_a_timer_does_not_outlive_its_item_or_its_getter(sim, hall, how):
     belt = hall.store(items=["a1"])

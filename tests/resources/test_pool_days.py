@@ -7,6 +7,7 @@ import pytest
 from cast import Cast
 from hypothesis import given
 from hypothesis import strategies as st
+from marks import hangs_on_the_clock
 
 import procsim as ps
 
@@ -21,6 +22,7 @@ JOB = st.fixed_dictionaries(
 )
 
 
+@hangs_on_the_clock
 @given(
     jobs=st.lists(st.tuples(JOB, st.integers(1, 3), st.booleans()), max_size=14),
     size=st.integers(1, 4),

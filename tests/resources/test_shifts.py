@@ -2,6 +2,7 @@
 
 import pytest
 from cast import Cast
+from marks import leaves_waiters
 
 import procsim as ps
 
@@ -102,6 +103,7 @@ def test_a_capacity_set_by_hand_lasts_to_the_next_step(sim):
     assert seen == [5, 0, 1]
 
 
+@leaves_waiters
 def test_shifts_alone_do_not_keep_a_run_going(sim, cast):
     shelf = sim.store("shelf")
     cast.job("A", day_shift(sim), 2)
@@ -128,6 +130,7 @@ def test_a_run_goes_on_for_a_predicate_that_awaits_two_shifts(sim, cast):
     assert cast.run() == {"A": (None, 8)}
 
 
+@leaves_waiters
 def test_a_run_goes_on_for_a_waiter_who_will_preempt_in_the_next_shift(sim, cast):
     desk, bell = day_shift(sim), sim.signal("bell")
 

@@ -4,6 +4,7 @@ import inspect
 
 import pytest
 from cast import Cast
+from marks import leaves_waiters
 
 import procsim as ps
 from procsim import blocking
@@ -175,6 +176,7 @@ def test_blocked_dates_a_stopped_activity_from_when_it_was_stopped(sim, cast, re
     assert (entry.process, entry.since) == (a, 4)
 
 
+@leaves_waiters
 def test_blocked_gives_the_innermost_line_in_either_style(sim):
     bell = sim.signal("bell")
 

@@ -4,6 +4,7 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from marks import leaves_waiters
 
 import procsim as ps
 from procsim import get, put, wait_for, wait_until
@@ -81,6 +82,7 @@ def test_each_threshold_is_met_at_its_exact_crossing(sim, ask):
     assert [waiter.result for waiter in waiters] == [100, 20, 50, 20]
 
 
+@leaves_waiters
 @pytest.mark.parametrize(("rate", "expected"), [(4, 14), (0.5, 42), (0, None), (-1, None)])
 def test_a_change_of_rate_moves_the_crossing(sim, ask, rate, expected):
     tank = sim.tank("tank", 100, rate=1)
@@ -99,6 +101,7 @@ def test_a_put_and_a_set_level_move_the_crossing(sim, ask):
     assert waiter.result == 45
 
 
+@leaves_waiters
 def test_a_level_that_stops_on_the_limit_is_not_below_it(sim, ask):
     tank = sim.tank("tank", 10, level=10, rate=-1)
     sim.schedule(setattr, tank, "rate", 0, at=5)
@@ -117,6 +120,7 @@ def test_flow_is_lost_while_the_tank_is_empty_or_full(sim):
     assert levels == [10, 8, 0, 3]
 
 
+@leaves_waiters
 def test_flow_alone_keeps_no_run_going(sim, ask):
     tank = sim.tank("tank", 10, rate=1)
     ask(lambda: wait_until(tank.at_least(11)))
@@ -253,6 +257,7 @@ def test_on_a_grid_no_more_is_taken_than_has_flowed_in(style):
         assert (sim.run().time, tank.level) == (10, 0)
 
 
+@leaves_waiters
 @pytest.mark.parametrize("test", [lambda tank: tank.level < 5, lambda tank: tank.below(5)])
 def test_a_predicate_on_a_flowing_level_gets_a_warning(sim, ask, test):
     tank = sim.tank("tank", 10, level=10, rate=-1)
@@ -303,6 +308,7 @@ def exactly(level, spells, limit):
     return level, area / now, reached
 
 
+@leaves_waiters
 @settings(max_examples=150)
 @given(tenths(0, 50), st.lists(st.tuples(tenths(-20, 20), tenths(1, 40)), min_size=1), st.data())
 def test_any_flow_agrees_with_exact_arithmetic(style, level, spells, data):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from marks import leaves_waiters
 
 import procsim as ps
 from procsim import first_of, get, wait_for, wait_until
@@ -55,6 +56,7 @@ def test_waiters_resume_in_the_order_they_began_to_wait_whatever_their_limits(si
     assert woken == [(number, 1) for number in range(5)]
 
 
+@leaves_waiters
 def test_a_waiter_whose_threshold_is_spoilt_keeps_its_turn(sim, watch, woken):
     seats = sim.state("seats", 0)
     for name in "abc":
@@ -66,6 +68,7 @@ def test_a_waiter_whose_threshold_is_spoilt_keeps_its_turn(sim, watch, woken):
     assert woken == [("a", 1), ("b", 3), ("c", 3)]
 
 
+@leaves_waiters
 def test_a_value_that_comes_and_goes_within_one_step_wakes_no_one(sim, watch, woken):
     count = sim.state("count", 0)
     watch("a", count.equals(1))
@@ -163,6 +166,7 @@ def test_mistakes_are_refused(sim, watch):
 VALUES = st.integers(0, 4)
 
 
+@leaves_waiters
 @settings(max_examples=60)
 @given(
     st.lists(st.tuples(VALUES, st.sampled_from(list(TESTS)), VALUES, VALUES), max_size=8),

@@ -10,6 +10,7 @@ import numpy as np
 from cast import MISHAPS
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from marks import hangs_on_the_clock
 from pytest import approx
 
 import procsim as ps
@@ -131,6 +132,7 @@ def test_the_parts_add_up_to_the_whole(style, seed, warmup, cycle, pauses):
     assert {name: report[name] for name in plain} == approx(plain.to_dict(), nan_ok=True)
 
 
+@hangs_on_the_clock
 def test_pooled_shares_lie_among_those_of_their_parts(style):
     def model(sim):
         furnish(sim, style, Random(sim.replication))
