@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 import math
 import os
+import re
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +16,10 @@ from procsim.stats.text import brief
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# What some reader takes for the end of a cell or a row, and spaces that it might trim. The csv
+# module quotes fewer of these, and which ones depends on the version of Python.
+_NEEDS_QUOTES = re.compile(r'[",;\x00-\x1f\x7f-\x9f\u2028\u2029]|^\s|\s$')
 
 
 class Exportable:
@@ -39,12 +43,10 @@ class Exportable:
         """The figures as CSV, also written to `path` if one is given. NaN is an empty cell."""
         rows = self._rows()
         names = list(dict.fromkeys(name for row in rows for name in row))
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(map(_cell, names))
-        writer.writerows([_cell(row.get(name)) for name in names] for row in rows)
+        lines: list[list[Any]] = [names, *([row.get(name) for name in names] for row in rows)]
+        text = "".join(",".join(map(_cell, line)) + "\n" for line in lines)
         # Without the mark, Excel takes UTF-8 for the local code page.
-        return _save(text.getvalue(), path, "utf-8" if text.getvalue().isascii() else "utf-8-sig")
+        return _save(text, path, "utf-8" if text.isascii() else "utf-8-sig")
 
     def to_json(self, path: str | os.PathLike[str] | None = None) -> str:
         """The figures and how they were made as JSON, also written to `path`. NaN is null."""
@@ -64,19 +66,23 @@ def strict(value: Any) -> Any:
     return value if value is None or isinstance(value, int | str) else brief(value)
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: Any) -> str:
     if isinstance(value, float):
-        return "" if math.isnan(value) else float(value)
+        return "" if math.isnan(value) else repr(float(value))
     value = strict(value)
     if value is None or isinstance(value, int | float):
-        return value
-    text = str(value)
-    # A spreadsheet would run such a cell as a formula. The apostrophe keeps it text.
-    return (
-        f"'{text}"
-        if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r")
-        else text
-    )
+        return "" if value is None else str(value)
+    text = str(value).encode(errors="backslashreplace").decode()  # half a character has no UTF-8
+    if _is_like_a_formula(text):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _is_like_a_formula(text: str) -> bool:
+    """Whether a spreadsheet might run it. One may skip what is invisible, and read wide signs."""
+    first = next((each for each in text if each.isprintable() and each != " "), "")
+    sign = unicodedata.normalize("NFKC", first)
+    return sign in ("=", "+", "-", "@") or text.startswith(("\t", "\r"))
 
 
 def _save(text: str, path: str | os.PathLike[str] | None, encoding: str) -> str:
