@@ -29,6 +29,7 @@ import attrs
 
 from procsim.errors import InputError, ModelError, UnknownName
 from procsim.inputs import Bernoulli, Stream
+from procsim.inputs.values import is_distribution
 from procsim.kernel.request import Request, Steps
 from procsim.kernel.until import wait_until
 from procsim.kernel.waits import wait_for
@@ -182,7 +183,7 @@ def _action(sim: Simulation, block: Block, place: int, places: dict[str, int], e
     terms, name = block.terms, block.label or f"{block.kind}.{place + 1}"
 
     def value(given: Any, suffix: str = "") -> Callable[[Transaction], Any]:
-        source = sim.stream(name + suffix, given) if hasattr(given, "ppf") else given
+        source = sim.stream(name + suffix, given) if is_distribution(given) else given
         if isinstance(source, Stream):
             return lambda _: source()
         return source if callable(source) else lambda _: source

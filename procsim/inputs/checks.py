@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, TypeVarTuple
 import numpy as np
 
 from procsim.errors import TIME_OF_DAY_HINT, InputError
-from procsim.inputs.values import is_number
+from procsim.inputs.values import is_distribution, is_number
 
 Duration: TypeAlias = float | timedelta
 
@@ -33,7 +33,7 @@ def as_number(value: Any, what: str) -> float:
         if value == value:
             return float(value)
         raise InputError(f"{what} is NaN. Look for an empty cell or a mean of nothing.")
-    if hasattr(value, "ppf"):
+    if is_distribution(value):
         hint = ' Make a stream of it, s = sim.stream("name", distribution), and pass s().'
     elif isinstance(value, time):
         hint = TIME_OF_DAY_HINT

@@ -20,7 +20,7 @@ from procsim.inputs.blend import Blend
 from procsim.inputs.discrete import SUM_TOLERANCE, Discrete, literal
 from procsim.inputs.distributions import Distribution, Floats, in_unit, unit_of
 from procsim.inputs.empirical import Empirical
-from procsim.inputs.foreign import FromScipy, is_frozen_scipy
+from procsim.inputs.foreign import FromScipy, is_scipys
 from procsim.inputs.values import is_number, is_number_or_bool, is_series, real
 
 
@@ -203,8 +203,8 @@ def _pieces(component: Any) -> Iterator[tuple[Any, float]]:
                 yield _Spread(attrs.evolve(component, base=piece.distribution)), p
             else:
                 yield component._apply(piece), p
-    elif is_frozen_scipy(component):
-        if hasattr(component.dist, "xk"):  # a table, whose values need not be whole
+    elif is_scipys(component):
+        if hasattr(getattr(component, "dist", None), "xk"):  # a table, perhaps of fractions
             values = component.dist.xk + (component.support()[0] - component.dist.xk[0])
             pairs = zip(values.tolist(), component.dist.pk.tolist(), strict=True)
             yield from (pair for pair in pairs if pair[1])
@@ -227,7 +227,7 @@ def _pairs(table: Any) -> list[Any]:
 
 
 def _component(given: Any) -> Any:
-    if isinstance(given, Distribution) or is_frozen_scipy(given):
+    if isinstance(given, Distribution) or is_scipys(given):
         return given
     if is_number(given) or isinstance(given, timedelta | np.timedelta64):
         number = real(given, "a Mixture's component", finite=False)

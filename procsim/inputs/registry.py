@@ -15,6 +15,7 @@ from procsim.inputs.streams import Stream
 from procsim.inputs.supplies import make_stream
 from procsim.inputs.tables.replay import column_of
 from procsim.inputs.units import UnitCheck
+from procsim.inputs.values import is_distribution
 
 _REFIT = (
     "Make it from data in the simulation's unit: fit(values, unit=...) converts timedeltas, and "
@@ -90,7 +91,7 @@ class Streams:
 
         A callable is used as it is. Anything else becomes the stream `name`.
         """
-        if callable(what) and not isinstance(what, type) and not hasattr(what, "ppf"):
+        if callable(what) and not isinstance(what, type) and not is_distribution(what):
             return what, None
         stream = self.make(name, what)
         return stream, stream if stream.is_trace else None

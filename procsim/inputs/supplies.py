@@ -17,12 +17,20 @@ from numpy.typing import NDArray
 
 from procsim.errors import InputError
 from procsim.inputs.distributions import Distribution, Floats
-from procsim.inputs.foreign import ScipyPpf, is_frozen_scipy
+from procsim.inputs.foreign import FromScipy, is_scipys
 from procsim.inputs.schedule import Schedule
 from procsim.inputs.sources import GivenUniforms, OwnUniforms
 from procsim.inputs.streams import Stream
 from procsim.inputs.tables.replay import trace_of
-from procsim.inputs.values import is_number_or_bool, is_series, plain, plain_list, real, whole
+from procsim.inputs.values import (
+    is_distribution,
+    is_number_or_bool,
+    is_series,
+    plain,
+    plain_list,
+    real,
+    whole,
+)
 
 # A short run wastes few values, and a long one spreads numpy's cost per call over many.
 FIRST_BLOCK = 32
@@ -40,7 +48,7 @@ def make_stream(
 ) -> Stream:
     """The stream `name` of one replication.
 
-    `what` is a number, a timedelta, a distribution (ours, or a frozen one of scipy's) or a trace.
+    `what` is a number, a timedelta, a distribution (ours or scipy's) or a trace.
     A distribution turns uniforms into values: those of `source` if there is one, and 1 - u for
     each u if `antithetic`. Constants and traces use no uniforms.
 
@@ -64,13 +72,13 @@ def make_stream(
             what = real(what, label, finite=False)
         return Stream(name, what, functools.partial(_copies, what))
 
-    if isinstance(what, Distribution) or is_frozen_scipy(what):
+    if isinstance(what, Distribution) or is_scipys(what):
         uniforms = (
             OwnUniforms(name, whole(seed, "the seed"), whole(replication, "the replication"))
             if source is None
             else GivenUniforms(name, source)
         )
-        ppf = what.ppf if isinstance(what, Distribution) else ScipyPpf(what, label)
+        ppf = what.ppf if isinstance(what, Distribution) else FromScipy(what, label)._ppf
         finite = not isinstance(what, Distribution) or what._is_always_finite()
         return Stream(name, what, _Inversion(label, ppf, uniforms, antithetic, finite))
 
@@ -136,9 +144,9 @@ class _Inversion:
 def _objection(what: Any) -> str:
     """What `what` is, and what to write instead."""
     shown = reprlib.repr(what)
-    if isinstance(what, type) and issubclass(what, Distribution):
+    if isinstance(what, type) and is_distribution(what):
         return f"the class {what.__name__}. Call it with its parameters: {what.__name__}(...)."
-    if hasattr(what, "ppf") and hasattr(what, "freeze"):
+    if is_distribution(what) and hasattr(what, "freeze"):
         return (
             "a scipy distribution that is not frozen. Call it, with its parameters if it has any, "
             "as in scipy.stats.gamma(2, scale=3)."
@@ -162,5 +170,5 @@ def _objection(what: Any) -> str:
         )
     return (
         f"{shown}. Give a number, a distribution such as Exponential(mean=2), "
-        "a frozen scipy distribution, or a sequence of values."
+        "one of scipy's, or a sequence of values."
     )

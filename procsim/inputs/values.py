@@ -31,6 +31,11 @@ def is_number_or_bool(value: object) -> bool:
     return isinstance(value, bool) or is_number(value)
 
 
+def is_distribution(value: object) -> bool:
+    """Whether a value has quantiles: a distribution of ours or scipy's, or a class of them."""
+    return hasattr(value, "ppf") or hasattr(value, "icdf")
+
+
 def real(value: Any, label: str, *, finite: bool = True) -> float:
     """`value` as a float. `label` says in an error whose value it is."""
     if not is_number(value):

@@ -11,7 +11,7 @@ import numpy as np
 
 from procsim.inputs import Discrete, Geometric, Integers, Mixture, Poisson
 from procsim.inputs.arithmetic import Transformed
-from procsim.inputs.foreign import FromScipy
+from procsim.inputs.foreign import FromScipy, as_ours
 from procsim.inputs.mixture import parts_of
 
 _RARE = 1e-6  # the quantile that stands for the end of a support that has none
@@ -32,14 +32,6 @@ class Palette:
     continuous: bool
 
 
-def value_at(distribution: Any, u: float) -> Any:
-    """A quantile as a plain Python value, of one of our distributions or scipy's."""
-    value = distribution.ppf(u)
-    if not hasattr(distribution, "dist"):
-        return value
-    return int(value) if hasattr(distribution.dist, "pmf") and value % 1 == 0 else float(value)
-
-
 def palette(distribution: Any, horizon: float | None) -> Palette:
     """The palette for a run that lasts until `horizon`, if that is known."""
     try:
@@ -54,28 +46,23 @@ def _remembered(distribution: Any, text: str, horizon: float | None) -> Palette:
 
 
 def _palette(distribution: Any, horizon: float | None) -> Palette:
+    distribution = as_ours(distribution)
     if _is_composite(distribution):
         return _of_parts(distribution, horizon)
-    usual = value_at(distribution, 0.5)
+    usual = distribution.ppf(0.5)
     if isinstance(distribution, Discrete):
         listed = list(dict.fromkeys(distribution.ppf(_midpoints(distribution)).tolist()))
         if not all(isinstance(value, int | float) for value in listed):
             return Palette(tuple(listed), usual, usual, False)
         return Palette(tuple(sorted(listed)), usual, max(listed), False)
-    support = distribution.support
-    low, high = map(float, support() if callable(support) else support)
-    quantiles = [value_at(distribution, u) for u in (_RARE, *_SHARES, 1 - _RARE)]
+    low, high = map(float, distribution.support)
+    quantiles = [distribution.ppf(u) for u in (_RARE, *_SHARES, 1 - _RARE)]
     if not _is_continuous(distribution, usual):
-        ends = [
-            value_at(distribution, u)
-            for u, end in ((1e-300, low), (1, high))
-            if abs(end) < math.inf
-        ]
+        ends = [distribution.ppf(u) for u, end in ((1e-300, low), (1, high)) if abs(end) < math.inf]
         values = sorted({*quantiles, *ends})
-        root = _root(distribution)
-        if isinstance(root, Integers | Poisson | Geometric | FromScipy) or hasattr(root, "dist"):
+        if isinstance(_root(distribution), Integers | Poisson | Geometric | FromScipy):
             # Any whole number may be the one that a model gets wrong by one.
-            values = sorted({*values, *(value_at(distribution, k / 50) for k in range(1, 50))})
+            values = sorted({*values, *(distribution.ppf(k / 50) for k in range(1, 50))})
         return Palette(tuple(values), usual, usual if values == [0, 1] else values[-1], False)
     if low == high:
         return Palette((usual,), usual, usual, False)
@@ -110,12 +97,12 @@ def _of_parts(distribution: Any, horizon: float | None) -> Palette:
     parts = parts_of(distribution)
     if not parts.spreads:
         colours = _palette(Discrete(weights=_likeliest(parts.points)), horizon)
-        return attrs.evolve(colours, usual=value_at(distribution, 0.5))
+        return attrs.evolve(colours, usual=distribution.ppf(0.5))
     palettes = [_palette(spread, horizon) for spread, _ in parts.spreads]
     kind = int if parts.are_whole() else float
     listed = {*_likeliest(parts.points), *(value for each in palettes for value in each.values)}
     values = sorted(kind(value) if math.isfinite(value) else value for value in listed)
-    median = value_at(distribution, 0.5)
+    median = distribution.ppf(0.5)
     # As a duration or a gap, a usual value of 0 would let no time pass.
     usual = min(values, key=lambda x: (x == 0, x != median, abs(x - median)))
     greatest = max(values[-1], *(kind(each.greatest) for each in palettes))
@@ -137,12 +124,10 @@ def _midpoints(distribution: Discrete) -> Any:
 
 
 def _is_continuous(distribution: Any, usual: Any) -> bool:
-    if hasattr(distribution, "dist"):
-        return not hasattr(distribution.dist, "pmf")
     if isinstance(distribution, Transformed):
-        return _is_continuous(distribution.base, value_at(distribution.base, 0.5))
+        return _is_continuous(distribution.base, distribution.base.ppf(0.5))
     if isinstance(distribution, FromScipy):
-        return _is_continuous(distribution.frozen, usual)
+        return distribution._is_smooth()
     return type(usual) is float and getattr(distribution, "interpolate", True)
 
 
@@ -154,16 +139,14 @@ def _round_within(value: float, low: float, high: float) -> float:
 
 def odd_value(distribution: Any, u: float) -> float:
     """A value that is not round, but still short enough to read."""
+    distribution = as_ours(distribution)
     if _is_composite(distribution):
         spreads = [spread for spread, _ in parts_of(distribution).spreads]
-        smooth = [each for each in spreads if _is_continuous(each, value_at(each, 0.5))]
+        smooth = [each for each in spreads if _is_continuous(each, each.ppf(0.5))]
         place, rest = divmod(u * len(smooth), 1)
         return odd_value(smooth[int(place)], min(max(rest, 0.01), 0.99))
-    value: float = value_at(distribution, u)
-    width = value_at(distribution, min(u + 0.01, 1 - _RARE)) - value_at(
-        distribution, max(u - 0.01, _RARE)
-    )
+    value: float = distribution.ppf(u)
+    width = distribution.ppf(min(u + 0.01, 1 - _RARE)) - distribution.ppf(max(u - 0.01, _RARE))
     short = _round_within(value, value - width / 10, value + width / 10)
-    support = distribution.support
-    low, high = support() if callable(support) else support
+    low, high = distribution.support
     return short if low <= short <= high else value
