@@ -4,6 +4,7 @@ import enum
 import math
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -327,3 +328,37 @@ short_queue()
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=root)
     assert "AssertionError" in done.stderr
     assert "excepthook" not in done.stderr
+
+
+def test_a_slow_model_passes_the_default_health_checks():
+    def slow(sim):
+        sim.stream("s", ps.Uniform(0, 1))()
+        time.sleep(0.12)  # ten of these are more than Hypothesis allows a strategy
+
+    examine(runs(slow), examples=11, deadline=200, suppress_health_check=[])
+
+
+def test_a_run_with_a_time_to_end_at_may_be_long():
+    def ticking(sim):
+        sim.arrivals(lambda: None, every=1, name="tick")
+
+    def holds(sim):
+        assert sim.report()["tick.arrived"] >= 59_999
+
+    examine(runs(ticking, until=60_000, record=False), holds, examples=1)
+
+
+def wide(sim, streams):
+    values = [sim.stream(f"s{k}", ps.Exponential(mean=1))() for k in range(streams)]
+    sim.output("last", lambda: values[-1])
+
+
+def test_a_model_may_have_very_many_streams():
+    examine(runs(wide, params={"streams": 1200}), examples=11, suppress_health_check=[])
+
+
+def test_a_late_stream_is_played_too():
+    values = set()
+    examine(runs(wide, params={"streams": 15}), lambda sim: values.add(sim.report()["last"]), 50)
+    assert 0 in values
+    assert len(values) > 3
