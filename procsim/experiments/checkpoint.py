@@ -9,13 +9,10 @@ import base64
 import json
 import operator
 import os
-import platform
-import reprlib
 import sqlite3
-import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +20,11 @@ import attrs
 
 from procsim.errors import InputError
 from procsim.experiments.figures import Outcome
-from procsim.experiments.fingerprint import digest, fingerprint
-from procsim.experiments.plan import OPTIONS, Params
+from procsim.experiments.fingerprint import Reader, digest
+from procsim.experiments.first_edition import EARLIER
+from procsim.experiments.plan import Params
+from procsim.experiments.terms import Kept, in_brief
+from procsim.experiments.terms import Terms as Terms
 from procsim.stats.figures import Sample
 
 FORMAT = 2
@@ -38,58 +38,8 @@ _TABLES = (
         figures TEXT NOT NULL, warnings TEXT NOT NULL, crc INTEGER NOT NULL, pooling TEXT,
         PRIMARY KEY (scenario, number))""",
 )
+_ALIASES = "CREATE TABLE IF NOT EXISTS aliases (scenario TEXT PRIMARY KEY, kept_as TEXT NOT NULL)"
 _START_AFRESH = "Name another file, or delete this one to start afresh."
-
-
-@attrs.frozen
-class Terms:
-    """All that replications must share, the seed apart, to belong to one study."""
-
-    python: str
-    model: dict[str, dict[str, str]]  # for each reading of the code, the hashes of its parts
-    settings: dict[str, dict[str, str]]
-    params: dict[str, dict[str, str]]
-
-    @classmethod
-    def of(cls, model: Any, until: Any, antithetic: bool, options: Params, fixed: Params) -> Terms:
-        settings = {"until": until, "antithetic": antithetic, **options}
-        settings.pop("check", None)  # it changes no figure
-        settings["inputs"] = dict(sorted((options.get("inputs") or {}).items())) or None
-        usual = {"until": None, "antithetic": False, **OPTIONS}
-        return cls(
-            f"{sys.implementation.name} {platform.python_version()}",
-            {"bytecode": fingerprint(model), "source": fingerprint(model, source=True)},
-            {
-                name: _entry(int(value) if _is_whole(value) else value)
-                for name, value in settings.items()
-                if value != usual[name]
-            },
-            {name: _entry(value) for name, value in fixed.items()},
-        )
-
-    def objection(self, kept: Terms) -> str | None:
-        """How the study that was `kept` differs from this one, if it does."""
-        reading = "bytecode" if kept.python == self.python else "source"
-        then, now = kept.model[reading], self.model[reading]
-        if then[""] != now[""]:
-            changed = (name for name in now if name and then.get(name, now[name]) != now[name])
-            cause = next(changed, None)
-            detail = f"{cause} has changed" if cause else "its code or its defaults differ"
-            if reading == "source":
-                detail += f", or its source cannot be compared with that under {kept.python}"
-            return f"another model: {detail}"
-        for before, after in (kept.settings, self.settings), (kept.params, self.params):
-            for name in sorted({*before, *after}):
-                old, new = before.get(name, {}), after.get(name, {})
-                if old.get(reading) != new.get(reading):
-                    was, wanted = (
-                        f"{name}={entry['text']}" if entry else f"no {name} given"
-                        for entry in (old, new)
-                    )
-                    if was == wanted:
-                        return f"another value of {name}"
-                    return f"{was}, and this call has {wanted}"
-        return None
 
 
 class Checkpoint:
@@ -106,6 +56,11 @@ class Checkpoint:
         self.seed = seed
         self._file = self.path.absolute()
         self._terms = terms
+        self._hashed = terms.hashed()  # now, before a run can change what the model refers to
+        self._is_current = True  # whether the file's terms were hashed in that way
+        self._earlier: set[str] = set()  # the scenarios that it has under first-edition hashes
+        self._aliases: dict[str, str] = {}  # those hashes, by today's
+        self._new_aliases: dict[str, str] = {}  # that the file has yet to be given
         self._scenarios: dict[int, tuple[Params, str]] = {}
         self._listed: set[str] = set()
         self._database: sqlite3.Connection | None = None
@@ -161,8 +116,11 @@ class Checkpoint:
         with self._connected() as database:
             if not self._writing:
                 self._begin_writing(database)
+            while self._new_aliases:
+                database.execute(_ALIASES)
+                database.execute("INSERT INTO aliases VALUES (?, ?)", self._new_aliases.popitem())
             if scenario not in self._listed:
-                shown = json.dumps({name: _text(value) for name, value in params.items()})
+                shown = json.dumps({name: in_brief(value) for name, value in params.items()})
                 database.execute("INSERT OR IGNORE INTO scenarios VALUES (?, ?)", (scenario, shown))
                 self._listed.add(scenario)
             database.execute(
@@ -174,7 +132,7 @@ class Checkpoint:
         """Leave one ordinary file, with no log beside it."""
         if (database := self._database) is not None:
             self._database = None
-            if self._writing:
+            if self._exists:  # even if it was only read, for a kill may have left it a log
                 with suppress(sqlite3.Error):  # the log then stays, and is read the next time
                     database.rollback()
                     database.execute("PRAGMA journal_mode = DELETE")
@@ -182,10 +140,38 @@ class Checkpoint:
 
     def _scenario(self, params: Params) -> str:
         if id(params) not in self._scenarios:
-            self._scenarios[id(params)] = params, digest(dict(sorted(params.items())))
+            self._scenarios[id(params)] = params, self._key(dict(sorted(params.items())))
         return self._scenarios[id(params)][1]
 
+    def _key(self, params: Params) -> str:
+        """The hash that a scenario's replications are kept under."""
+        key = digest(params)
+        if key in self._aliases or not self._earlier:
+            return self._aliases.get(key, key)
+        for earlier in (reader.hash_of(params) for reader in EARLIER):
+            if earlier in self._new_aliases.values():
+                raise self._refusal(
+                    "was begun by an earlier procsim, which could not tell two of these scenarios "
+                    "apart. Continue it with only the scenarios that it has, and then add others."
+                )
+            if earlier in self._earlier and earlier not in self._aliases.values():
+                self._aliases[key] = self._new_aliases[key] = earlier
+                return earlier
+        return key
+
+    def _check_log(self) -> None:
+        """Refuse the log of a killed study whose file was replaced. SQLite would mix the two."""
+        log = self._file.with_name(f"{self._file.name}-wal")
+        if not log.exists() or not self._file.stat().st_size:
+            return
+        # Through SQLite, since closing a file by other means frees this process's locks on it.
+        address = f"{self._file.as_uri()}?immutable=1"
+        with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
+            if database.serialize()[18] != 2:  # the header's mark of a file that keeps a log
+                raise self._refusal(f"has another file's log beside it. Delete {log.name}.")
+
     def _read_terms(self, insist: bool) -> None:
+        self._check_log()
         with self._connected() as database:
             (mark,) = database.execute("PRAGMA application_id").fetchone()
             (version,) = database.execute("PRAGMA user_version").fetchone()
@@ -200,20 +186,26 @@ class Checkpoint:
                 )
             sound = database.execute("PRAGMA integrity_check(1)").fetchone() == ("ok",)
             rows = database.execute("SELECT terms, crc FROM study").fetchall()
+            keys = database.execute("SELECT scenario FROM scenarios").fetchall()
+            self._earlier = {key for (key,) in keys if not str(key).startswith(Reader.mark)}
+            if database.execute("SELECT 1 FROM sqlite_master WHERE name = 'aliases'").fetchone():
+                self._aliases = dict(database.execute("SELECT scenario, kept_as FROM aliases"))
         if not sound or len(rows) != 1 or _crc(rows[0][0]) != rows[0][1]:
             raise self._refusal(f"is damaged. {_START_AFRESH}")
-        kept = json.loads(rows[0][0])
-        seed = kept.pop("seed")
-        objection = self._terms.objection(Terms(**kept))
+        written = json.loads(rows[0][0])
+        seed = written.pop("seed")
+        kept = Kept(**written)
+        objection = self._terms.objection(kept, self._hashed)
         if objection is None and insist and seed != self.seed:
             objection = f"seed={seed}, and this call has seed={self.seed}"
         if objection is not None:
             raise self._refusal(f"was made with {objection}. {_START_AFRESH}")
         self.seed, self._exists, self._format = seed, True, version
+        self._is_current = kept.is_current
 
     def _begin_writing(self, database: sqlite3.Connection) -> None:
+        terms = json.dumps({"seed": self.seed, **attrs.asdict(self._hashed)})
         if not self._exists:
-            terms = json.dumps({"seed": self.seed, **attrs.asdict(self._terms)})
             database.execute("BEGIN EXCLUSIVE")
             if database.execute("SELECT 1 FROM sqlite_master").fetchone():
                 raise self._refusal("was made by another study meanwhile. Name another file.")
@@ -228,6 +220,8 @@ class Checkpoint:
             database.execute("ALTER TABLE replications ADD COLUMN pooling TEXT")
             database.execute(f"PRAGMA user_version = {FORMAT}")
             database.execute("COMMIT")
+        if not self._is_current:
+            database.execute("UPDATE study SET terms = ?, crc = ?", (terms, _crc(terms)))
         self._exists = self._writing = True
         # A commit is then an append to a log, with no wait for the disk. A power cut can lose the
         # latest ones, and cannot spoil the file.
@@ -288,20 +282,6 @@ def _counts_in(figures: dict[str, float]) -> dict[str, float]:
         for ending, its_count in counted_by.items()
         if name.endswith(ending) and (count := name.removesuffix(ending) + its_count) in figures
     }
-
-
-def _entry(value: Any) -> dict[str, str]:
-    return {"text": _text(value), "bytecode": digest(value), "source": digest(value, source=True)}
-
-
-def _text(value: Any) -> str:
-    brief = reprlib.Repr()
-    brief.maxother = brief.maxstring = 80
-    return str(getattr(value, "__name__", None) or brief.repr(value))
-
-
-def _is_whole(value: Any) -> bool:
-    return isinstance(value, float) and value.is_integer()
 
 
 def _plain(number: Any) -> float:

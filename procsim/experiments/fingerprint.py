@@ -5,20 +5,21 @@ and so on through all of the modeller's own code. Libraries count by name alone.
 
 Code is read in two ways. Bytecode is what really runs and needs no file, but each version of
 Python has its own. The syntax tree of the source serves between versions.
+
+Checkpoints keep these hashes. A change to any of them needs a new `Reader.mark`, and a reader
+like those of `first_edition.py` that still gives the old.
 """
 
 from __future__ import annotations
 
-import ast
-import dis
 import functools
 import hashlib
 import inspect
-import linecache
 import os
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from enum import Enum
 from pathlib import PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -27,14 +28,15 @@ from typing import Any
 import attrs
 import numpy as np
 
+from procsim.experiments.contents import array_contents, contents, pandas_contents
+from procsim.experiments.listing import Listing, Omit
+from procsim.experiments.syntax import SourceFile, outline, plainly_assigned
 from procsim.inputs.tables.table import Table, cells_of
 
 _ATOMS = {type(None), bool, int, float, complex, str, bytes, type(...)}
-# These come and go with the layout of lines, or with where a module was imported.
-_PADDING = {"NOP", "EXTENDED_ARG", "PUSH_NULL", "NOT_TAKEN"}
 _CYCLE = "cycle"  # stands for a value within its own description
 _COMPILED_FUNCTIONS = ("builtin_function_or_method", "cython_function_or_method")
-_JUMPS = {*dis.hasjrel, *dis.hasjabs}
+_WRAPPED_METHODS = (staticmethod, classmethod)
 _STANDARD_LIBRARY = os.path.join(sysconfig.get_path("stdlib"), "")
 
 
@@ -58,31 +60,42 @@ def _is_homemade(module: str) -> bool:
     return names.get("__spec__") is None and "__builtins__" in names
 
 
-def digest(value: Any, *, source: bool = False) -> str:
+def digest(value: Any) -> str:
     """A hash of a value that is the same in any process."""
-    return _Reader(source).digest(value)
-
-
-def fingerprint(model: Any, *, source: bool = False) -> dict[str, str]:
-    """A hash of the whole model under the name "", and one for each thing that it refers to."""
-    reader = _Reader(source)
-    reader.own.add(getattr(getattr(model, "func", model), "__module__", None))
-    return {"": reader.digest(model)} | reader.parts
+    return Reader.hash_of(value)
 
 
 def _hash(description: Any) -> str:
     return hashlib.sha256(ascii(description).encode()).hexdigest()[:32]
 
 
-class _Reader:
+class Reader:
+    """Hashes values and all that they refer to, reading code from its source or its bytecode."""
+
+    mark = "2:"  # begins each hash that is kept, to say how it was made
+    omit = Omit.ALL_REMARKS
+
+    @classmethod
+    def hash_of(cls, value: Any, *, source: bool = False) -> str:
+        """The hash of a parameter or a setting."""
+        return cls.mark + cls(source).digest(value)
+
+    @classmethod
+    def fingerprint(cls, model: Any, *, source: bool = False) -> dict[str, str]:
+        """A hash of the whole model under the name "", and one for each thing it refers to."""
+        reader = cls(source)
+        reader.own.add(getattr(getattr(model, "func", model), "__module__", None))
+        return {"": cls.mark + reader.digest(model)} | reader.parts
+
     def __init__(self, source: bool) -> None:
         self.parts: dict[str, str] = {}  # innermost first, so the first to differ is the cause
         self.own: set[str | None] = set()
         self._source = source
         self._seen: dict[int, tuple[Any, str]] = {}  # holding a value keeps its id its own
-        self._trees: dict[str, ast.AST | None] = {}
+        self._files: dict[str, SourceFile] = {}
 
     def digest(self, value: Any) -> str:
+        """The hash of a value, without the mark."""
         if isinstance(value, np.number | np.bool_ | np.str_):
             value = value.item()
         if type(value) in _ATOMS:
@@ -133,39 +146,44 @@ class _Reader:
             return "partial", self._each([value.func, value.args, value.keywords])
         if isinstance(value, PurePath):
             return "path", value.as_posix()
-        if isinstance(value, np.ndarray):
-            data = self._each(value.flat) if value.dtype.hasobject else value.tobytes()
-            return "array", str(value.dtype), value.shape, data
-        return self.digest(kind), self._state(value)
+        return self._object(value)
 
     def _apart(self, value: Any) -> str:
         if type(value) in _ATOMS:
             return _hash(value)
-        reader = _Reader(self._source)
-        reader.own, reader._trees, reader._seen = self.own, self._trees, self._seen.copy()
+        reader = type(self)(self._source)
+        reader.own, reader._files, reader._seen = self.own, self._files, self._seen.copy()
         return reader.digest(value)
 
-    def _state(self, value: Any) -> Any:
+    def _object(self, value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            return "array", self._each(array_contents(value))
+        if (cells := pandas_contents(value)) is not None:
+            return "pandas", self._each(cells)
+        kind = type(value)
+        if (given := self._arguments(value)) is not None:
+            return self.digest(kind), given
+        if inspect.getattr_static(value, "__wrapped__", None) is None:
+            return self.digest(kind), self._each(contents(value))
+        # A library's wrapper is full of caches. Only numpy's `otypes` alters what it gives.
+        settings = {
+            name: setting
+            for name, setting in getattr(value, "__dict__", {}).items()
+            if name == "otypes" or (self._owns(kind.__module__) and not name.startswith("__"))
+        }
+        return self.digest(kind), self._each([value.__wrapped__, settings])
+
+    def _arguments(self, value: Any) -> list[Any] | None:
+        """What one of procsim's own values was made from."""
         kind = type(value)
         if kind.__module__.startswith("procsim.") and attrs.has(kind):
             return self._each(getattr(value, f.name) for f in attrs.fields(kind) if f.init)
-        if kind.__module__.startswith("scipy.") and hasattr(value, "dist"):
-            # A frozen distribution also holds numpy's global generator, which we never draw from.
-            tables = [getattr(value.dist, name, None) for name in ("xk", "pk", "_histogram")]
-            return self._each([type(value.dist), value.args, value.kwds, *tables])
-        try:
-            if hasattr(value, "__wrapped__"):
-                return self.digest(value.__wrapped__)
-            recipe = value.__reduce_ex__(4)
-        except Exception:  # a lock or an open file counts by its type alone
-            return None
-        if isinstance(recipe, str):
-            return recipe
-        return self._each(list(p) if isinstance(p, Iterator) else p for p in recipe[1:])
+        return None
 
     def _class(self, kind: type) -> Any:
         if not self._owns(kind.__module__):
-            return "class", kind.__module__.partition(".")[0], kind.__name__
+            package = kind.__module__.partition(".")[0]
+            return "class", package, kind.__name__, *self._made_to_order(kind)
         members = {
             name: member
             for name, member in sorted(vars(kind).items())
@@ -183,9 +201,32 @@ class _Reader:
         # A dataclass may keep its defaults only in the __init__ that was made for it.
         made = vars(kind).get("__init__")
         defaults = [getattr(made, name, None) for name in ("__defaults__", "__kwdefaults__")]
-        fields = vars(kind).get("__dataclass_fields__", {}).values()
-        factories = [field.default_factory for field in fields]
-        return "class", self._each([kind.__name__, kind.__bases__, members, defaults, factories])
+        own = [kind.__name__, kind.__bases__, members, defaults]
+        return "class", self._each([*own, *self._declared(kind)])
+
+    def _declared(self, kind: type) -> list[Any]:
+        """A class's fields, in order and without their types, and such methods as `__new__`."""
+        members = vars(kind)
+        fields = [
+            [f.name, f._field_type.name, f.default_factory, f.init, f.compare, f.kw_only]
+            for f in members.get("__dataclass_fields__", {}).values()
+            if f._field_type.name != "_FIELD_CLASSVAR"
+        ] + [
+            [f.name, f.default, f.converter, f.init, f.eq_key, f.order]
+            for f in members.get("__attrs_attrs__", ())
+        ]
+        static = {n: m.__func__ for n, m in members.items() if type(m) in _WRAPPED_METHODS}
+        written = {name: static[name] for name in sorted(static) if _is_written(static[name])}
+        return [fields, written, members.get("__eq__") is None, type(kind)]
+
+    def _made_to_order(self, made: FunctionType | type) -> list[Any]:
+        """What a library built a function or a class from, as its name does not tell."""
+        if "<locals>" not in made.__qualname__ or hasattr(made, "__wrapped__"):
+            return []
+        if isinstance(made, FunctionType):
+            return self._each([made.__qualname__, _closure(made), made.__defaults__])
+        methods = {n: m for n, m in vars(made).items() if isinstance(m, FunctionType | MethodType)}
+        return self._each([made.__bases__, methods])
 
     def _function(self, function: FunctionType) -> Any:
         code = function.__code__
@@ -195,17 +236,16 @@ class _Reader:
             handlers = getattr(function, "registry", None)  # of `singledispatch`
             if isinstance(handlers, Mapping) and len(handlers) > 1:
                 wrapped = handlers
-            return "function", package, function.__name__, self.digest(wrapped)
-        names = sorted(set(_names(code, "")))
-        used = set(_names(code, "GLOBAL")) | set(_names(code, "LOAD_NAME"))
+            made_from = self._made_to_order(function)
+            return "function", package, function.__name__, self.digest(wrapped), *made_from
+        listing = Listing(code, self.omit)
+        names = sorted(set(listing.names()))
+        used = {*listing.names("GLOBAL"), *listing.names("LOAD_NAME")}
         refers = {n: function.__globals__[n] for n in used if n in function.__globals__}
         refers.pop("__name__", None)
-        for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-            try:
-                refers[name] = cell.cell_contents
-            except ValueError:  # not assigned yet
-                continue
-        counters = set(_names(code, "STORE_ATTR"))  # which it sets itself, as it runs
+        cells = listing.cells()
+        refers |= {name: value for name, value in _closure(function).items() if name in cells}
+        counters = set(listing.names("STORE_ATTR"))  # which it sets itself, as it runs
         for name, value in vars(function).items():
             if not name.startswith("__") and name not in counters:
                 refers[f"{function.__name__}.{name}"] = value
@@ -213,9 +253,9 @@ class _Reader:
         for name, part in parts.items():
             if part != _CYCLE:
                 self.parts.setdefault(name, part)
-        text = self._syntax(code) if self._source else None
+        text = self._syntax(code, listing) if self._source else None
         defaults = self._each([function.__defaults__, function.__kwdefaults__])
-        return "function", text or self._bytecode(code), defaults, parts
+        return "function", text or listing.describe(self.digest), defaults, parts
 
     def _parts(
         self, refers: Mapping[str, Any], names: list[str], within: tuple[ModuleType, ...]
@@ -227,55 +267,26 @@ class _Reader:
                 inside = {f"{name}.{n}": vars(value)[n] for n in names if n in vars(value)}
                 yield from self._parts(inside, names, (*within, value))
 
-    def _bytecode(self, code: CodeType) -> Any:
-        bytecode = dis.Bytecode(code)
-        steps: list[tuple[str, Any]] = []
-        place, jumps = {}, []
-        for each in bytecode:
-            place[each.offset] = len(steps)
-            if each.opname in _PADDING:
-                continue
-            if each.opcode in _JUMPS:
-                jumps.append(each.argval)
-                steps.append((each.opname, None))
-            elif each.opcode in dis.hasconst:
-                value = code.co_consts[each.arg or 0]
-                nested = isinstance(value, CodeType)
-                steps.append(("CONST", self._bytecode(value) if nested else self.digest(value)))
-            elif each.opname.count("_FAST") == 2:  # two steps, fused if they share a line
-                kinds = [word for word in each.opname.split("_") if word in ("LOAD", "STORE")]
-                steps += [(f"{k}_FAST", n) for k, n in zip(kinds, each.argval, strict=True)]
-            elif each.argval == "__firstlineno__":
-                steps[-1] = ("CONST", None)
-            else:
-                name = each.opname.replace("LOAD_METHOD", "LOAD_ATTR").removesuffix("_BORROW")
-                steps.append((name, each.argval if isinstance(each.argval, str) else each.arg))
-        handlers = {
-            step: place[entry.target]
-            for entry in getattr(bytecode, "exception_entries", ())
-            for step in range(place[entry.start], place.get(entry.end, len(steps)))
-        }
-        arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
-        return arguments, steps, [place[target] for target in jumps], sorted(handlers.items())
-
-    def _syntax(self, code: CodeType) -> Any:
-        """The definitions that begin on a function's first line, if its source can be found."""
-        file = code.co_filename
-        if file not in self._trees:
-            linecache.checkcache(file)
-            try:
-                self._trees[file] = ast.parse("".join(linecache.getlines(file)))
-            except (SyntaxError, ValueError):
-                self._trees[file] = None
-        if (tree := self._trees[file]) is None:
+    def _syntax(self, code: CodeType, listing: Listing) -> Any:
+        """A function's source, if that can be found and is still what the function was made of."""
+        file = self._file(code)
+        found = [Listing(each, self.omit).describe(self.digest) for each in file.compiled(code)]
+        if listing.acts_on_annotations or found != [listing.describe(self.digest)]:
             return None
-        return [
-            _outline(node)
-            for node in ast.walk(tree)
-            if isinstance(node, ast.FunctionDef | ast.Lambda)
-            if getattr(node, "name", "<lambda>") == code.co_name
-            if [*getattr(node, "decorator_list", ()), node][0].lineno == code.co_firstlineno
-        ]
+        return outline([plainly_assigned(each) for each in file.definitions(code)])
+
+    def _file(self, code: CodeType) -> SourceFile:
+        if code.co_filename not in self._files:
+            self._files[code.co_filename] = SourceFile(code.co_filename)
+        return self._files[code.co_filename]
+
+
+def _closure(function: FunctionType) -> dict[str, Any]:
+    values = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # not assigned yet
+            values[name] = cell.cell_contents
+    return values
 
 
 def _is_written(member: Any) -> bool:
@@ -285,34 +296,3 @@ def _is_written(member: Any) -> bool:
     made = member.__code__.co_filename.startswith(("<string>", "<attrs"))
     written = member.__code__.co_qualname == member.__qualname__
     return is_modellers(member.__globals__.get("__name__")) and (written or not made)
-
-
-def _names(code: CodeType, operation: str) -> Iterator[str]:
-    """The names that `operation` is applied to, in some code and the functions inside it."""
-    for each in dis.get_instructions(code):
-        if each.opcode in dis.hasname and operation in each.opname:
-            yield each.argval
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant, operation)
-
-
-def _outline(node: Any) -> Any:
-    """A syntax tree without docstrings, annotations, or the empty fields that versions add."""
-    if isinstance(node, list):
-        return [_outline(each) for each in node if not _is_remark(each)]
-    if isinstance(node, ast.Constant):
-        return [node.value]
-    if isinstance(node, ast.JoinedStr):  # some versions pad an f-string with empty pieces
-        return "f", [piece for piece in _outline(node.values) if piece != [""]]
-    if not isinstance(node, ast.AST):
-        return node
-    return type(node).__name__, [
-        (name, _outline(field))
-        for name, field in ast.iter_fields(node)
-        if name not in ("annotation", "returns") and field not in (None, [])
-    ]
-
-
-def _is_remark(node: Any) -> bool:
-    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)

@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from scipy import stats
 from stored import (
     file_fixture,  # noqa: F401
     ran_fixture,  # noqa: F401
@@ -68,3 +69,22 @@ def test_a_checkpoint_of_format_2_opens_and_continues(file, ran):
     # The twelve waits are 0, 0, 0, 0, 1, 2, 2, 3, 4, 4, 6 and 8.
     assert results["clerk.wait.p50@0.pooled"].mean == pytest.approx(2)
     assert results["clerk.queue.mean.pooled"].mean == pytest.approx(30 / 200)
+
+
+def stall(sim, service):  # annotated1.db holds this function's fingerprint, so its code must stay
+    times = sim.stream("service", service)
+
+    def buyer(size: int = 2) -> float:
+        minutes: float = size * times()
+        return minutes
+
+    sim.output("minutes", buyer)
+
+
+def test_first_edition_hashes_of_annotations_and_of_scipy_are_still_known(file, ran):
+    shutil.copy(FORMAT_1.with_name("annotated1.db"), file)
+    services = {"service": [stats.gamma(2, scale=3), stats.rv_discrete(values=([4], [1]))()]}
+    for _ in range(2):
+        study = ps.sweep(stall, services, 3, checkpoint=file)
+    assert ran == [2, 2]
+    assert study.results[1]["minutes"].values == (8, 8, 8)
