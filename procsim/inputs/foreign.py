@@ -77,7 +77,7 @@ class FromScipy(Distribution):
             )
         self._support = float(low), float(high)
         # Every random variable has a pmf, and scipy does not export the class of the discrete.
-        self._is_discrete = (
+        self.is_discrete = (
             hasattr(theirs.dist, "pmf")
             if self._is_frozen
             else any(kind.__name__ == "DiscreteDistribution" for kind in type(theirs).__mro__)
@@ -96,7 +96,7 @@ class FromScipy(Distribution):
         return self._support
 
     def _is_smooth(self) -> bool:
-        return not self._is_discrete
+        return not self.is_discrete
 
     def _ppf(self, u: Floats) -> NDArray[Any]:
         low, high = self._support
@@ -104,13 +104,13 @@ class FromScipy(Distribution):
             values: Floats = np.maximum(self._theirs.ppf(u), low).astype(np.float64)
         else:  # a mixture's search for an end of its support stops short
             values = np.select([u == 0, u == 1], [low, high], self._theirs.icdf(u)).clip(low, high)
-        if not self._is_discrete:
+        if not self.is_discrete:
             return values
         # Value by value, since a shift or a table of its own can put it off the whole numbers.
         return np.array([int(v) if v.is_integer() else v for v in values.tolist()], dtype=object)
 
     def _cdf(self, x: Floats) -> Floats:
-        if self._is_discrete and not self._is_frozen:
+        if self.is_discrete and not self._is_frozen:
             x = np.floor(x)  # Binomial's cdf goes on rising between whole numbers
         shares: Floats = self._theirs.cdf(x)
         if np.isnan(shares).any():  # as a truncated one's is, within rounding of its ends

@@ -127,7 +127,7 @@ def _is_continuous(distribution: Any, usual: Any) -> bool:
     if isinstance(distribution, Transformed):
         return _is_continuous(distribution.base, distribution.base.ppf(0.5))
     if isinstance(distribution, FromScipy):
-        return distribution._is_smooth()
+        return not distribution.is_discrete
     return type(usual) is float and getattr(distribution, "interpolate", True)
 
 

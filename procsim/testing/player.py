@@ -30,7 +30,8 @@ _FEW = 3  # so few values have no moods: each mood would be one value over and o
 _LISTED_STREAMS = 12
 _MOST_SEEDS = 250  # further streams share them
 _SEED = st.integers(0, 255)  # 0 stands for an empty list
-_LONG = 10  # lists are made longer than this only on some days, or few would fit in an example
+_LONG_RUN = 1000  # units of time, or typical values if those are shorter
+_LONG_LIST = 10  # only some days ask for longer lists, or few would fit in an example
 
 
 class Player:
@@ -45,8 +46,8 @@ class Player:
         # Hypothesis would not find that step by shortening the lists one by one.
         self._kept = [draw(_KEPT) for _ in range(min(_STRIKABLE, max_draws))]
         self._long = max_draws // 3
-        if self._long > _LONG and not draw(st.sampled_from([False, False, False, True])):
-            self._long = _LONG
+        if self._long > _LONG_LIST and not draw(st.sampled_from([False, False, False, True])):
+            self._long = _LONG_LIST
         self._streams = 0  # that have been drawn from
         self._seeds: list[int] = []
 
@@ -81,8 +82,13 @@ class Player:
                 yield odd_value(real.what, (index - len(colours.values) + 1) / (_ODD_VALUES + 1))
         if not is_gap and (choose == self._seeded or draw(_TYPICAL_NEXT)):
             yield from repeat(colours.usual, most)
-        yield from repeat(colours.greatest, most)
+        yield from repeat(colours.greatest if is_gap else self._longest(colours), most)
         yield from iter(real, object())
+
+    def _longest(self, colours: Palette) -> Any:
+        """An activity that outlasts a long run would queue thousands, each checked at each step."""
+        is_long = colours.continuous and (self._horizon or 0) > _LONG_RUN * min(colours.usual, 1)
+        return colours.values[-1] if is_long else colours.greatest
 
     def _listed(self, moods: list[tuple[int, int]]) -> list[int]:
         """The mood and the least length are drawn apart, so that shrinking can drop either."""

@@ -18,8 +18,15 @@ if TYPE_CHECKING:
 
 _TRACE_ROWS = 40
 _STEPS_IN_AN_INSTANT = 20_000
-_STEPS_IF_TIMED, _STEPS_IF_UNTIMED = 1_000_000, 50_000  # only the second may have no end
 _ENDLESS_RUNS = 5  # this many too long, and none that ended, show that the model has no end
+
+
+class _Unset(int):
+    """A default, as distinct from the same number given."""
+
+
+_STEPS = _Unset(50_000)
+_STEPS_IF_TIMED = 1_000_000  # such a run is sure to end, however busy
 
 
 def runs(
@@ -29,15 +36,16 @@ def runs(
     params: Mapping[str, Any] | None = None,
     shuffle_ties: bool = False,
     max_draws: int = 30,
-    max_steps: int | None = None,
+    max_steps: int = _STEPS,
     **options: Any,
 ) -> SearchStrategy[Simulation]:
     """Finished runs of a model, checked and recorded, in which Hypothesis chose the random inputs.
 
     `until`, each of `params` and each option of the `Simulation` is a value or a strategy.
     `shuffle_ties` lets Hypothesis order simultaneous events too. It chooses up to `max_draws`
-    values of each stream, and a run of more than `max_steps` is discarded. A failure shrinks to a
-    small day, which is printed with a line that repeats it.
+    values of each stream, and a run of more than `max_steps` is discarded. Left unset, that is a
+    million if `until` is a time. A failure shrinks to a small day, which is printed with a line
+    that repeats it.
 
     >>> from hypothesis import given
     >>> from procsim.models.bank import bank
@@ -53,8 +61,8 @@ def runs(
     check_model(model)
     if shuffle_ties:
         options["shuffle_ties"] = True
-    if max_steps is None:
-        max_steps = _STEPS_IF_UNTIMED if until is None or callable(until) else _STEPS_IF_TIMED
+    if max_steps is _STEPS and until is not None and not callable(until):
+        max_steps = _STEPS_IF_TIMED
     hunt = _Hunt(model, as_count(max_draws, "max_draws", 1), as_count(max_steps, "max_steps", 1))
     settings = as_params(params)
 

@@ -360,5 +360,21 @@ def test_a_model_may_have_very_many_streams():
 def test_a_late_stream_is_played_too():
     values = set()
     examine(runs(wide, params={"streams": 15}), lambda sim: values.add(sim.report()["last"]), 50)
-    assert 0 in values
     assert len(values) > 3
+    assert {1, 2} < values  # round ones, which no real draw would be
+
+
+def test_no_activity_jams_a_long_run():
+    def line(sim):
+        machine, work = sim.resource("machine"), sim.stream("work", ps.Exponential(mean=0.5))
+
+        def part():
+            with (yield capture(machine)):
+                yield wait_for(work())
+
+        sim.arrivals(part, every=1)
+
+    def holds(sim):
+        assert sim.report()["part.finished"] > 1000
+
+    examine(runs(line, until=1500), holds, examples=3)
