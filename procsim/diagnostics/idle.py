@@ -25,15 +25,13 @@ def misplaced(model: Any, result: object, sim: object) -> str | None:
     return None
 
 
-def starts_nothing(model: Any) -> str:
-    """The warning for a model that has started and computed nothing."""
-    advice = "Call sim.arrivals(...) or sim.start(...) on its first argument."
-    if isinstance(model, type):
-        advice = (
-            "A study only makes an instance. Start the processes in __init__(self, sim), or write "
-            f'"def model(sim): sim.start({model.__name__}(sim).run)" with the name of your method.'
-        )
-    return f"{_who(model)} {STARTS_NOTHING}, so there is nothing to report. {advice}"
+def starts_nothing(model: type) -> str:
+    """The warning for a class, given as a model, that has started and computed nothing."""
+    return (
+        f"{_who(model)} {STARTS_NOTHING}, so there is nothing to report. A study only makes an "
+        'instance. Start the processes in __init__(self, sim), or write "def model(sim): '
+        f'sim.start({model.__name__}(sim).run)" with the name of your method.'
+    )
 
 
 def _who(model: Any) -> str:

@@ -139,8 +139,10 @@ class _Seeding:
             return False
         name = results.variable_given(self._call, definition)
         uses = [self._call] if name is None else results.uses_of(name, definition)
-        takers = [definition.around(use)[1:3] for use in uses]
-        return all([type(node) for node in pair] == [ast.Attribute, ast.Call] for pair in takers)
+        methods = [definition.parent(use) for use in uses]
+        return all(
+            isinstance(m, ast.Attribute) and definition.parents[m][1] == "func" for m in methods
+        )
 
     def complaint(self) -> str:
         """What is wrong with it, and what to write."""

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping
-from datetime import timedelta
 from functools import partial
-from numbers import Real
 from typing import Any
 
 import attrs
@@ -78,12 +76,7 @@ def _watched(model: Callable[..., object], sim: Simulation, /, **params: Any) ->
             used.add(name)
             return super().__getattribute__(name)
 
-    def drew() -> bool:
-        streams = backstage.streams(sim).made.values()
-        drawn = (each.what for each in streams if each.drawn and not each.is_trace)
-        return "rng" in used or not all(isinstance(each, Real | timedelta) for each in drawn)
-
     sim.__class__ = Watched
     model(sim, **params)
-    sim.output(_DREW, drew)
+    sim.output(_DREW, partial(backstage.has_drawn, sim))
     sim.output(_ASKED, lambda: "replication" in used)

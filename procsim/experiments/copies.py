@@ -16,7 +16,7 @@ from importlib.util import spec_from_file_location
 from types import ModuleType
 from typing import Any
 
-from procsim.experiments.fingerprint import is_modellers
+from procsim.diagnostics.reach import is_modellers
 
 Global = tuple[str, str]  # a module's name, and a name in it
 

@@ -15,9 +15,6 @@ from __future__ import annotations
 import functools
 import hashlib
 import inspect
-import os
-import sys
-import sysconfig
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from enum import Enum
@@ -28,6 +25,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from procsim.diagnostics.reach import is_modellers
 from procsim.experiments.contents import array_contents, contents, pandas_contents
 from procsim.experiments.listing import Listing, Omit
 from procsim.experiments.syntax import SourceFile, outline, plainly_assigned
@@ -37,27 +35,6 @@ _ATOMS = {type(None), bool, int, float, complex, str, bytes, type(...)}
 _CYCLE = "cycle"  # stands for a value within its own description
 _COMPILED_FUNCTIONS = ("builtin_function_or_method", "cython_function_or_method")
 _WRAPPED_METHODS = (staticmethod, classmethod)
-_STANDARD_LIBRARY = os.path.join(sysconfig.get_path("stdlib"), "")
-
-
-def is_modellers(module: str | None) -> bool:
-    """Whether a module is the modeller's own, and no library. The ready models count as theirs."""
-    package, _, rest = (module or "").partition(".")
-    if package == "procsim":
-        return rest.startswith("models")
-    if package == "__main__" or module not in sys.modules:
-        return True
-    file = inspect.getattr_static(sys.modules[module], "__file__", None)
-    if not isinstance(file, str):
-        return type(sys.modules[module]) is ModuleType and _is_homemade(module)
-    installed = "site-packages" in file or "dist-packages" in file
-    return file.endswith(".py") and not installed and not file.startswith(_STANDARD_LIBRARY)
-
-
-def _is_homemade(module: str) -> bool:
-    """Whether a module with no file was made by running code in it, as a notebook's is."""
-    names = vars(sys.modules[module])
-    return names.get("__spec__") is None and "__builtins__" in names
 
 
 def digest(value: Any) -> str:

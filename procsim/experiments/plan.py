@@ -18,6 +18,7 @@ from procsim.errors import InputError, StallWarning, UnknownName
 from procsim.experiments.figures import Outcome
 from procsim.experiments.warned import hearing
 from procsim.inputs.distributions import Distribution
+from procsim.inputs.foreign import mend_copying
 from procsim.inputs.tables.table import Table
 from procsim.inputs.timebase import TimeBase
 from procsim.simulation import backstage
@@ -94,8 +95,7 @@ class Plan:
                 mistake = idle.misplaced(self.model, self.model(sim, **params), sim)
                 still = sim.now == 0 and not backstage.population(sim) and sim.peek() == math.inf
                 figures, weights, samples = gathered(sim.run(self.until))
-            is_meant_to_run = isinstance(self.model, type) or backstage.kinds(sim)
-            if not mistake and still and is_meant_to_run and not _computes(sim, figures):
+            if still and isinstance(self.model, type) and not _computes(sim, figures):
                 mistake = idle.starts_nothing(self.model)
             if mistake:
                 backstage.warn(sim, mistake, StallWarning)
@@ -245,4 +245,5 @@ def _copy(value: Any, memo: dict[int, Any]) -> Any:
     if isinstance(value, list | tuple) and set(map(type, value)) <= _PLAIN:
         # A long trace, without a call for each value.
         return memo.setdefault(id(value), copy.copy(value))
+    mend_copying()
     return copy.deepcopy(value, memo)

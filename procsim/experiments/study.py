@@ -21,6 +21,7 @@ from procsim.experiments import failures, plan, warned
 from procsim.experiments.figures import Figures, Outcome
 from procsim.experiments.plan import Job, Params, Plan
 from procsim.inputs.checks import as_count
+from procsim.inputs.foreign import mend_copying
 
 if TYPE_CHECKING:
     from procsim.experiments.pool import Pool
@@ -49,6 +50,7 @@ class Study:
         fixed: Params | None = None,
     ) -> None:
         options = dict(options or {})
+        mend_copying()  # before anything is sent to a worker
         plan.check_model(model)
         plan.check_options(options, until)
         self._workers = _as_workers(workers)

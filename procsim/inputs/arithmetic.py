@@ -21,7 +21,7 @@ from procsim.inputs.discrete import Discrete
 from procsim.inputs.distributions import Distribution, Floats, in_unit, unit_of
 from procsim.inputs.streams import Stream
 from procsim.inputs.units import unit_after_scaling
-from procsim.inputs.values import real
+from procsim.inputs.values import is_distribution, real
 
 
 @attrs.frozen(repr=False)
@@ -175,7 +175,7 @@ def over(base: Distribution, number: Any) -> Distribution:
 
 def _operand(base: Distribution, number: Any, sign: str) -> float:
     """The number, kept whole if it is an integer so that counts stay counts."""
-    if hasattr(number, "ppf"):
+    if is_distribution(number):
         raise InputError(
             f"{base!r} {sign} {number!r}: a distribution can be combined only with a number, since "
             "each value is made from one uniform. Make a stream of each, and write "

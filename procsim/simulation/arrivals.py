@@ -11,7 +11,7 @@ from procsim.errors import InputError
 from procsim.inputs import timing
 from procsim.inputs.checks import as_capacity, as_count
 from procsim.inputs.streams import Stream
-from procsim.inputs.values import is_series
+from procsim.inputs.values import is_distribution, is_series
 from procsim.kernel import plain
 from procsim.kernel.constants import ARRIVAL
 from procsim.kernel.event_list import Notice
@@ -198,7 +198,7 @@ class Door(Notice):
         if type(batch) is not int or batch > 1:
             self._batch = streams.drawer(f"{name}.batch", batch)[0]
         self._kind, self._draw_kind = scheduler.current_kind(), None
-        if callable(kind) or hasattr(kind, "ppf") or is_series(kind):
+        if callable(kind) or is_distribution(kind) or is_series(kind):
             self._draw_kind = streams.drawer(f"{name}.kind", kind)[0]
         elif kind is not None:
             self._kind = scheduler.slicing.number_of(kind)

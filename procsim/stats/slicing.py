@@ -124,7 +124,12 @@ def _periods_in(cycle: float, length: float | None) -> int:
 
 
 def _name_of(label: Any) -> str:
-    if callable(label) or hasattr(label, "ppf") or isinstance(label, dict):
+    if (
+        callable(label)
+        or hasattr(label, "ppf")
+        or hasattr(label, "icdf")
+        or isinstance(label, dict)
+    ):
         raise InputError(
             f"a kind is a label, not {label!r}. Draw one from a stream, as in "
             '"sim.current.kind = urgency()", or give arrivals kind=Discrete({label: share}).'

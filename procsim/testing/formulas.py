@@ -11,7 +11,8 @@ import numpy as np
 from procsim.errors import InputError
 from procsim.inputs.checks import as_count, as_finite
 from procsim.inputs.distributions import Floats
-from procsim.inputs.values import is_number
+from procsim.inputs.foreign import as_ours
+from procsim.inputs.values import is_distribution, is_number
 
 
 @attrs.frozen
@@ -101,8 +102,8 @@ def mg1(arrival_rate: float, service: Any, *, std: float | None = None) -> Queue
     rate = _rate(arrival_rate, "arrival_rate")
     if is_number(service) and std is not None:
         mean, spread = service, std
-    elif std is None and hasattr(service, "ppf") and hasattr(service, "std"):
-        mean, spread = (x() if callable(x) else x for x in (service.mean, service.std))
+    elif std is None and is_distribution(service) and hasattr(ours := as_ours(service), "std"):
+        mean, spread = (x() if callable(x) else x for x in (ours.mean, ours.std))
     else:
         raise InputError(
             "give the service time as a distribution, mg1(0.5, ps.Uniform(1, 2)), or as a mean "
@@ -180,7 +181,7 @@ def _not_negative(value: Any, what: str) -> float:
 
 
 def _rate(value: Any, what: str) -> float:
-    if hasattr(value, "ppf"):
+    if is_distribution(value):
         raise InputError(f"{what} is a number, 1 / mean time, not the distribution {value!r}.")
     if (number := as_finite(value, what)) <= 0:
         raise InputError(f"{what} must be above 0, not {value!r}.")

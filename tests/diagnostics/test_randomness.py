@@ -90,7 +90,7 @@ def scipy_from_the_simulation(sim):
 
 def fixed_map(sim):
     places = np.random.default_rng(SEED).random(5).tolist()
-    run(sim, sim.stream("place", ps.Discrete(places)))
+    run(sim, sim.stream("place", ps.Empirical(places)))
 
 
 def unused_generator(sim, noisy=False):

@@ -51,15 +51,10 @@ class Started:
         sim.start(job)
 
 
-def empty(sim):
-    sim.resource("desk")
-
-
 @pytest.mark.parametrize(
     ("model", "advice"),
     [
         (Unstarted, "Start the processes in __init__"),
-        (empty, "sim.arrivals(...)"),
         (lambda sim: job(), "sim.start(job, ...)"),
         (lambda sim: ps.Simulation(), "a Simulation of its own"),
     ],

@@ -11,7 +11,7 @@ from scipy import stats
 import procsim as ps
 from procsim import blocks
 from procsim.experiments.fingerprint import digest
-from procsim.testing import runs
+from procsim.testing import mg1, runs
 
 if not hasattr(stats, "Binomial"):
     pytest.skip("needs a scipy that has discrete random variables", allow_module_level=True)
@@ -117,3 +117,24 @@ def test_mistakes_get_the_hints_of_a_frozen_one(sim):
             sim.stream("s", unusable)
     with pytest.raises(ps.InputError, match="strictly between 0 and 1"):
         sim.stream("s", stats.Mixture([NORMAL, NORMAL]), source=[0.0])()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_normal_keeps_its_parameters_in_a_study(workers):
+    def model(sim, given):
+        for name, what in {"given": given, "global": NORMAL, "input": 0}.items():
+            sim.output(name, sim.stream(name, what, source=[0.5]))
+
+    call = {"params": {"given": NORMAL + 1}, "inputs": {"input": NORMAL}, "workers": workers}
+    results = ps.replicate(model, 2, **call)
+    assert [results[name].mean for name in ("given", "global", "input")] == [6, 5, 5]
+
+
+def test_it_draws_kinds_and_is_no_label_or_operand(sim):
+    sim.arrivals(lambda: None, every=1, count=20, kind=COUNT, name="lot")
+    assert any("[1]" in name for name in sim.run())
+    with pytest.raises(ps.InputError, match="a kind is a label"):
+        ps.Simulation().start(lambda: None, kind=COUNT)
+    with pytest.raises(ps.InputError, match="combined only with a number"):
+        ps.Uniform(0, 1) + NORMAL
+    assert mg1(0.1, NORMAL) == mg1(0.1, 5, std=1)
