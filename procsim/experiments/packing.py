@@ -6,6 +6,7 @@ one namespace with the module, and that no class is ever unpickled on top of an 
 
 from __future__ import annotations
 
+import dis
 import functools
 import io
 import linecache
@@ -25,9 +26,9 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from procsim.diagnostics import workers
+from procsim.diagnostics.reach import codes_in
 from procsim.experiments import caches, copies, surroundings
 from procsim.experiments.copies import Global
-from procsim.experiments.fingerprint import _names
 
 _HEADER = ("__name__", "__file__", "__package__")
 _NEVER_SENT = ("__builtins__", "__loader__", "__spec__", "__path__", "__warningregistry__")
@@ -322,3 +323,11 @@ def _unsendable(contents: _Contents, value: Any) -> Unsendable:
                 raise workers.cannot_send(str(error)) from None
             found[id(tried)] = homes[id(tried)], str(error)
     return found
+
+
+def _names(code: CodeType, operation: str) -> list[str]:
+    """The names that `operation` is applied to, in some code and the functions inside it."""
+    steps = [step for each in codes_in(code) for step in dis.get_instructions(each)]
+    return [
+        step.argval for step in steps if step.opcode in dis.hasname and operation in step.opname
+    ]
