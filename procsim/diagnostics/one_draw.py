@@ -21,7 +21,14 @@ from procsim.diagnostics.reach import values_in
 from procsim.diagnostics.source import definition_of
 from procsim.errors import RandomnessWarning
 
-_OURS = (".gap", ".up", ".down", ".order", ".choice")  # streams that the modeller does not call
+_OURS = (
+    ".gap",
+    ".up",
+    ".down",
+    ".order",
+    ".choice",
+    ".spread",
+)  # streams that the modeller does not call
 _DEEPEST = 3  # of the helpers that a process calls
 
 

@@ -30,6 +30,7 @@ from procsim.experiments.contents import array_contents, contents, pandas_conten
 from procsim.experiments.listing import Listing, Omit
 from procsim.experiments.syntax import SourceFile, outline, plainly_assigned
 from procsim.inputs.tables.table import Table, cells_of
+from procsim.inputs.tables.truth import Truth
 
 _ATOMS = {type(None), bool, int, float, complex, str, bytes, type(...)}
 _CYCLE = "cycle"  # stands for a value within its own description
@@ -75,7 +76,7 @@ class Reader:
         """The hash of a value, without the mark."""
         if isinstance(value, np.number | np.bool_ | np.str_):
             value = value.item()
-        if type(value) in _ATOMS:
+        if type(value := _as_text(value)) in _ATOMS:
             return _hash(value)
         if id(value) not in self._seen:
             self._seen[id(value)] = value, _CYCLE
@@ -83,7 +84,7 @@ class Reader:
         return self._seen[id(value)][1]
 
     def _each(self, values: Any) -> list[Any]:
-        values = [v.item() if isinstance(v, np.number) else v for v in values]
+        values = [v.item() if isinstance(v, np.number) else _as_text(v) for v in values]
         return [v if type(v) in _ATOMS else [self.digest(v)] for v in values]
 
     def _owns(self, module: str | None) -> bool:
@@ -256,6 +257,10 @@ class Reader:
         if code.co_filename not in self._files:
             self._files[code.co_filename] = SourceFile(code.co_filename)
         return self._files[code.co_filename]
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if type(value) is Truth else value
 
 
 def _closure(function: FunctionType) -> dict[str, Any]:

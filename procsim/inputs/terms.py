@@ -37,4 +37,6 @@ class ArrivalTerms(TypedDict, total=False):
     batch: Any
     name: str | None
     kind: Any
+    counts: Any
+    sort: bool
     target: float | timedelta | None

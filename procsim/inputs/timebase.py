@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -22,6 +22,7 @@ from procsim.inputs.units import UNITS
 from procsim.inputs.wall_clock import WallClock, has_seasons
 
 Time: TypeAlias = float | timedelta | datetime | date
+UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=timezone(timedelta(0), "Unix time"))
 
 
 class TimeBase:
@@ -107,6 +108,8 @@ class TimeBase:
                 f"{what} is a date, but time 0 has none. "
                 'Write Simulation(unit="minutes", start=datetime(...)).'
             )
+        if self.start.tzinfo is None and when.tzname() == UNIX_EPOCH.tzname():
+            when = when.replace(tzinfo=None)  # a start with no zone is taken to be in UTC
         if (when.tzinfo is None) != (self.start.tzinfo is None):
             raise InputError(f"{what} and the start must both have a time zone, or both have none.")
         return self._count(_absolute(when) - _absolute(self.start), what)

@@ -209,7 +209,7 @@ class Door(Notice):
                 raise InputError("every=0 brings endless arrivals at one instant. Give a count.")
             self._gap, self._gap_trace = streams.drawer(f"{name}.gap", every)
         elif at is not None:
-            self._times = timing.listed(at, timebase, scheduler.now)
+            self._times = timing.listed(at, streams, name, timebase, scheduler.now)
         else:
             self._times = timing.poisson(rate, streams, name, timebase, scheduler.now)
         self._exact = scheduler.now if first is None else scheduler.at(first, "first")

@@ -19,7 +19,7 @@ from procsim.inputs.registry import Streams
 from procsim.inputs.schedule import Schedule
 from procsim.inputs.streams import Stream
 from procsim.inputs.timebase import Time, TimeBase
-from procsim.inputs.timing import with_column
+from procsim.inputs.timing import listing
 from procsim.kernel.process import Process
 from procsim.kernel.scheduler import Scheduler
 from procsim.recording.snapshots import Snapshots
@@ -181,6 +181,8 @@ class Simulation(Parts):
         name: str | None = None,
         kind: Any = None,
         target: Duration | None = None,
+        counts: Any = None,
+        sort: bool = False,
     ) -> Arrivals:
         """Start `process(*args)` for each arrival.
 
@@ -189,7 +191,9 @@ class Simulation(Parts):
         time. None come at or after `until`, and no more than `count` in all.
 
         `at` may be a `Table`, each row of which is passed as the process's last argument. The
-        times are in `column`, which can be left out where it is evident.
+        times are in `column`, which can be left out where it is evident. `sort` puts them in order.
+        With `counts`, a column or a list, each time begins an interval, and so many arrive at
+        random times within it.
 
         `kind` is a label for them all, or a distribution, callable or sequence of labels. `target`
         adds the share of them who stay no longer.
@@ -203,7 +207,7 @@ class Simulation(Parts):
 
         def make() -> Arrivals:
             source = Arrivals(self._scheduler, label, process, args, target)
-            times = every, with_column(at, column), rate, first, until
+            times = every, listing(at, column, counts, sort), rate, first, until
             source._door.open(self._streams, *times, count, batch, kind)
             return source
 

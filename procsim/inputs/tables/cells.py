@@ -14,23 +14,22 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from procsim.errors import InputError
-from procsim.inputs.tables import spelling
-from procsim.inputs.tables.column import Column, Place, Stray, key_of, kind_of
+from procsim.inputs.tables import naming, spelling, truth
+from procsim.inputs.tables.column import Column, Place, Stray, kind_of
 from procsim.inputs.tables.spelling import MISSING, NEITHER, Readings
+from procsim.inputs.timebase import UNIX_EPOCH
 from procsim.inputs.units import unit_length
 from procsim.inputs.values import is_number_or_bool
 
-TYPES = ("text", "time", "duration", "h:mm", "m:ss", "serial date")
+TYPES = ("text", "time", "duration", "h:mm", "m:ss", "serial date", "unix time", "boolean")
 
-_DECLARED_KINDS = {"time": "times of day", "serial date": "dates"}
+_DECLARED_KINDS = {"time": "times of day", "serial date": "dates", "unix time": "dates"}
 SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
 _ONLY_NUMERALS = re.compile(r"[-+0-9eE.,]*").fullmatch
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}").fullmatch
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d[-+:.\dZ]*)?").fullmatch
-_NAMES_A_DURATION = re.compile(
-    r"duration|elapsed|length|service|gap|inter.?arrival|wait|delay|handl|talk|processing|repair"
-).search
-_NAMES_A_MOMENT = re.compile(r"start|beg[aiu]n|finish|\bend|\bat\b|stamp").search
+_ON_THE_WALL = re.compile(r"[apz+]|utc|gmt", re.IGNORECASE).search
+_FAR_FROM_MIDNIGHT = timedelta(hours=2)
 
 
 class Draft:
@@ -43,6 +42,7 @@ class Draft:
         self.place = place
         self.declared = declared
         self.kind = "text"
+        self.by_its_name = False  # it would be times of day, but for a name that suggests durations
         self.evidence: set[int] = set()
         self._cells = cells
         self._readings: dict[Any, Readings] = {}
@@ -52,7 +52,9 @@ class Draft:
             self.declared, self._length = None, unit_length(place.unit)
 
     def read(self, decimal: int | None) -> None:
-        if self.declared == "text" or (not self.declared and self._read_at_once(decimal)):
+        if self.declared in ("text", "boolean") or (
+            not self.declared and self._read_at_once(decimal)
+        ):
             return
         present = [cell for cell in dict.fromkeys(self._cells) if not _is_missing(cell)]
         # Most cells of a long column of remarks differ, and a sample shows what they are.
@@ -63,7 +65,9 @@ class Draft:
             and all(_readings(cell) == NEITHER for cell in sample)
         ):
             return
-        reader = _serial_readings if self.declared == "serial date" else _readings
+        reader = {"serial date": _serial_readings, "unix time": _unix_readings}.get(
+            self.declared or "", _readings
+        )
         readings = {cell: reader(cell) for cell in present}
         kinds = {cell: _kind(pair) for cell, pair in readings.items()}
         counts = Counter(filter(None, map(kinds.get, self._cells)))
@@ -84,8 +88,21 @@ class Draft:
                 self.evidence.add(int(pair[0] is None))
 
     def _holds_durations(self, counts: Counter[str]) -> bool:
-        name = key_of(str(self.place.label))
-        return "durations" in counts or bool(_NAMES_A_DURATION(name) and not _NAMES_A_MOMENT(name))
+        if "durations" in counts:
+            return True
+        label, some = self.place.label, self._cells[:100]
+        on_the_wall = any(
+            isinstance(cell, str) and ":" in cell and _ON_THE_WALL(cell) for cell in some
+        )
+        self.by_its_name = not naming.is_surely_a_duration(label)
+        return naming.is_a_duration(label) and not on_the_wall
+
+    def keeps_step_with(self, other: Draft) -> bool:
+        """Whether, as times of day, its cells would all lie close to those of such a column."""
+        rows = zip(self._cells[:1000], other._cells, strict=False)
+        pairs = [(_readings(a)[0], _readings(b)[0]) for a, b in rows]
+        spans = [[_as_duration(t)[0] for t in p] for p in pairs if {*map(type, p)} == {time}]
+        return bool(spans) and all(b > _FAR_FROM_MIDNIGHT and abs(a - b) < b / 3 for a, b in spans)
 
     def _read_at_once(self, decimal: int | None) -> bool:
         """Plain numbers and ISO dates, which long logs are made of, are read ten times faster."""
@@ -130,8 +147,11 @@ class Draft:
     def _chosen(self, given: int | None, likely: int | None) -> Column:
         if self._values is not None:
             return Column(self.place, self._values)
+        if self.declared == "boolean":
+            return self._as_booleans()
         if self.kind == "text":
-            return Column(self.place, [_as_text(cell) for cell in self._cells])
+            texts = [_as_text(cell) for cell in self._cells]
+            return Column(self.place, texts if self.declared else truth.with_truths(texts))
         way = given
         if way is None and len(self.evidence) < 2:
             way = next(iter(self.evidence), likely)
@@ -149,6 +169,15 @@ class Draft:
                     values[index] = Stray(cell, self.kind, self.place.cell(index), self.place.label)
                     first = first or values[index]
         return Column(self.place, values, first)
+
+    def _as_booleans(self) -> Column:
+        values: list[Any] = []
+        for index, cell in enumerate(self._cells):
+            value: Any = truth.meaning(_as_text(cell) or "")
+            if value is None and not _is_missing(cell):
+                value = Stray(cell, "truth values", self.place.cell(index), self.place.label)
+            values.append(value)
+        return Column(self.place, values, next((v for v in values if type(v) is Stray), None))
 
     def _only_reading(self, cell: Any, pair: Readings) -> Any:
         one, other = pair
@@ -181,6 +210,15 @@ def to_columns(
     }
     for draft in drafts:
         draft.read(given["numbers"])
+    clocks = [draft for draft in drafts if draft.kind == "times of day"]
+    for draft in drafts:
+        if (
+            draft.kind == "durations"
+            and draft.by_its_name
+            and any(map(draft.keeps_step_with, clocks))
+        ):
+            draft.declared, draft.evidence = "time", set()
+            draft.read(None)
     columns = []
     for draft in drafts:
         seen = {way for other in drafts if other.kind == draft.kind for way in other.evidence}
@@ -225,6 +263,19 @@ def _serial_readings(cell: Any) -> Readings:
         return NEITHER
     when = SPREADSHEET_DAY_0 + timedelta(milliseconds=round(days * 86_400_000))
     return when, when
+
+
+def _unix_readings(cell: Any) -> Readings:
+    """A count of seconds since 1970, or by its size of milli-, micro- or nanoseconds, as a date."""
+    pair = _readings(cell)
+    if _kind(pair) != "numbers":
+        return pair
+    count = pair[pair[0] is None]
+    for in_a_second in (1, 10**3, 10**6, 10**9):
+        if 0 <= count < 10**11 * in_a_second:
+            when = UNIX_EPOCH + timedelta(microseconds=round(count * 10**6 / in_a_second))
+            return when, when
+    return NEITHER
 
 
 def _kind(pair: Readings) -> str:

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from contextlib import suppress
 from datetime import datetime, time
+from itertools import pairwise
 from typing import Any
 
 from procsim.errors import InputError
-from procsim.inputs.tables.column import Column, column_behind, key_of
+from procsim.inputs.tables import naming
+from procsim.inputs.tables.column import Column, column_behind
 from procsim.inputs.tables.table import Table, is_frame
+from procsim.inputs.units import warn
+from procsim.inputs.values import is_number
 
 _NOT_A_TIME = re.compile(
     r"inter.?arriv|\biat\b|gap|between|since|duration|service|wait|rate|count|\b(id|no|nr|number)\b"
@@ -48,15 +54,20 @@ def trace_of(what: Any, label: str) -> Any:
     return column.filled()
 
 
-def arrival_column(table: Table, name: str | int | None) -> Column:
-    """The column of arrival times. Times of day take their dates from a column of dates."""
+def arrival_column(table: Table, name: str | int | None, counted: Column | None = None) -> Column:
+    """The column of arrival times. Times of day take their dates from a column of dates.
+
+    With a column that is `counted`, they are the times at which its intervals begin.
+    """
     columns = table._columns
     days = [c for c in columns if c.kind == "dates" and all(map(_is_day, c.values))]
     dated = len(days) == 1 and any(column.kind == "times of day" for column in columns)
     if name is not None:
         chosen = table._column(name)
     else:
-        chosen = _evident([c for c in columns if not (dated and c is days[0])])
+        chosen = _evident([c for c in columns if not (dated and c is days[0])], counted)
+        if not counted:
+            _mind_counts(chosen, columns)
     if not (dated and chosen.kind == "times of day"):
         return chosen
     return Column(chosen.place, list(map(datetime.combine, days[0].filled(), chosen.filled())))
@@ -66,7 +77,10 @@ def _is_day(value: Any) -> bool:
     return not isinstance(value, datetime) or value.time() == time()
 
 
-def _evident(columns: list[Column]) -> Column:
+def _evident(columns: list[Column], counted: Column | None) -> Column:
+    columns = [column for column in columns if column is not counted]
+    if counted and len(clocks := [*filter(_marks_intervals, columns)]) == 1:
+        return clocks[0]
     possible = [column for column in columns if not _NOT_A_TIME(_name(column))]
     for is_named in _NAMES_OF_TIMES:
         named = [c for c in possible if is_named(_name(c))]
@@ -88,4 +102,50 @@ def _evident(columns: list[Column]) -> Column:
 
 
 def _name(column: Column) -> str:
-    return key_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(column.place.label)))
+    return naming.words_of(column.place.label)
+
+
+def _mind_counts(chosen: Column, columns: list[Column]) -> None:
+    """A table may have a row for each interval, with how many came, and not for each arrival."""
+    tallies = [c for c in columns if c.kind == "numbers" and all(map(_is_a_tally, c.values))]
+    named = [column for column in tallies if naming.is_a_count(column.place.label)]
+    clocks = [c for c in columns if c not in named and _marks_intervals(c)]
+    if chosen in clocks and named:
+        counts, times = named[0], chosen
+    elif chosen in tallies and (others := [c for c in clocks if c is not chosen]):
+        counts, times = chosen, others[-1]
+        if counts not in named and times.kind == "numbers":
+            return
+    else:
+        return
+    count, when = repr(counts.place.label), repr(times.place.label)
+    unit = "" if times.kind == "numbers" else ", unit=sim.unit"
+    message = (
+        f"the numbers in {counts.place} look like counts for the intervals in column {when}. "
+        f"To have that many arrive in each, write column={when}, counts={count}. For a rate, "
+        f"write rate=Schedule.from_counts(table[{when}], table[{count}]{unit}). If each row is "
+        f"one arrival, write column={chosen.place.label!r}."
+    )
+    if chosen in named:
+        raise InputError(message)
+    warn(message)
+
+
+def _is_a_tally(value: Any) -> bool:
+    return value is None or (is_number(value) and value >= 0 and value % 1 == 0)
+
+
+def _marks_intervals(column: Column) -> bool:
+    """Whether most of a column's times are one step apart."""
+    kind, values = column.kind, [value for value in column.values[:200] if value is not None]
+    is_timed = kind in ("dates", "times of day", "durations")
+    if column.stray or not (
+        is_timed or (kind == "numbers" and naming.is_a_step_of_time(column.place.label))
+    ):
+        return False
+    if kind == "times of day":
+        values = [datetime.combine(datetime.min, value, None) for value in values]
+    with suppress(TypeError):  # some have a time zone, and some have none
+        steps = Counter(later - earlier for earlier, later in pairwise(values))
+        return any(step and 3 * often >= 2 * steps.total() for step, often in steps.items())
+    return False

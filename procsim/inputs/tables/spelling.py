@@ -42,6 +42,10 @@ _DATE = re.compile(
     r"(\d{4}|\d{1,2})(?:(?:,? +|t|:)(\d.*))?",
     re.IGNORECASE,
 ).fullmatch
+_RUN_TOGETHER = re.compile(r"(\d\d?)([a-z]{3})(\d{4}|\d\d)(?:[: ](\d.*))?", re.IGNORECASE).fullmatch
+_ISO_BASIC = re.compile(r"(\d{4})(\d\d)(\d\d)T(\d{4}.*)").fullmatch
+# After a date, 08.00, 8h00 and 0800 can only be a time.
+_OTHER_CLOCK = re.compile(r"(\d\d|\d(?=[.h]))[.h]?(\d\d)(?:\.?(\d\d))?(|[ .,Z+-].*)").fullmatch
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
 )
@@ -113,12 +117,14 @@ def clock(text: str) -> Readings:
 
 def moment(text: str) -> Readings:
     """A date with or without a time: day first, and month first."""
-    if not (match := _DATE(text)):
+    if not (match := _DATE(text) or _RUN_TOGETHER(text) or _ISO_BASIC(text)):
         return NEITHER
     first, second, third, rest = match.groups()
     one, other = _days(first, second, third)
     if not rest:
         return one, other
+    if match := _OTHER_CLOCK(rest):
+        rest = ":".join(filter(None, match.groups()[:3])) + match[4]
     if (at := clock(rest)[0]) is None:
         return NEITHER
     return one and datetime.combine(one, at), other and datetime.combine(other, at)
