@@ -36,16 +36,21 @@ def is_watched(replication: int) -> bool:
 @contextmanager
 def watching(model: Any, params: Mapping[str, Any], has_own: Any) -> Iterator[None]:
     """Warn of escapes by a replication. `has_own()` says if it drew from its simulation too."""
-    reach = Reach(("the model", model), *params.items())
-    sources = {f"the generator {n}": value for n, value in reach.objects if _state_of(value)}
-    sources = {n: s for n, s in sources.items() if all(s is not x for x in _SHARED.values())}
+    # A textbook's generator that is given as a parameter is meant to start afresh each time.
+    given = [pair for pair in params.items() if not _is_textbook(pair[1])]
+    reach = Reach(("the model", model), *given)
+    sources = [
+        (f"the generator {name}", value)
+        for name, value in reach.objects
+        if _state_of(value) and value not in _SHARED.values()
+    ]
     # On a cluster's threads, the cluster itself draws from these.
     if threading.current_thread() is threading.main_thread() or "random" in reach.names:
-        sources |= _SHARED
-    before = {name: _state_of(source) for name, source in sources.items()}
+        sources += _SHARED.items()
+    before = [(name, source, _state_of(source)) for name, source in sources]
     yield
     seedings = [each for function in reach.functions for each in _seedings(function, params)]
-    moved = [name for name, source in sources.items() if _state_of(source) != before[name]]
+    moved = [name for name, source, state in before if _state_of(source) != state]
     for seeding in seedings:
         if seeding.is_wrong(has_own()):
             warner.warn(seeding.complaint(), RandomnessWarning)
@@ -81,7 +86,11 @@ def _state_of(source: Any) -> Any:
         return _plain(source.bit_generator.state)
     if np.random.RandomState in kinds:
         return _plain(source.get_state(legacy=False))
-    return (source.state,) if any(kind.__name__ == "LCG" for kind in kinds) else None
+    return (source.state,) if _is_textbook(source) else None
+
+
+def _is_textbook(source: Any) -> bool:
+    return any(kind.__name__ == "LCG" for kind in type(source).__mro__)
 
 
 def _plain(state: Any) -> Any:

@@ -6,11 +6,10 @@ much, and what is only found at run time is missed.
 
 from __future__ import annotations
 
-import inspect
 import os
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from itertools import islice
@@ -37,11 +36,18 @@ def is_modellers(module: str | None) -> bool:
         return rest.startswith("models")
     if package == "__main__" or module not in sys.modules:
         return True
-    file = inspect.getattr_static(sys.modules[module], "__file__", None)
+    file = _attributes(sys.modules[module]).get("__file__")
     if not isinstance(file, str):
         return type(sys.modules[module]) is ModuleType and _is_homemade(module)
     installed = "site-packages" in file or "dist-packages" in file
     return file.endswith(".py") and not installed and not file.startswith(_STANDARD_LIBRARY)
+
+
+def _attributes(value: Any) -> Mapping[str, Any]:
+    """An object's own, without waking a module that loads lazily."""
+    with suppress(AttributeError):
+        return object.__getattribute__(value, "__dict__")  # type: ignore[no-any-return]
+    return {}
 
 
 def _is_homemade(module: str) -> bool:
@@ -95,9 +101,8 @@ class Reach:
             return [(name, item) for item in islice(items, _MOST_ITEMS)]
         is_class = issubclass(kind, type)
         if kind is SimpleNamespace or is_modellers((value if is_class else kind).__module__):
-            with suppress(AttributeError):
-                own = object.__getattribute__(value, "__dict__").items()
-                return [*own, (name, value.__bases__ if is_class else kind)]
+            own = vars(value) if is_class else _attributes(value)
+            return [*own.items(), (name, value.__bases__ if is_class else kind)]
         return []
 
     def _of_function(self, function: FunctionType) -> list[tuple[str, Any]]:
@@ -112,7 +117,7 @@ class Reach:
         for scope in scopes:  # it grows by the modules that are named, as in `config.rng`
             for name in names.keys() & scope.keys():
                 value = scope[name]
-                if type(value) is not ModuleType:
+                if not issubclass(type(value), ModuleType):
                     found.append((name, value))
                 elif is_modellers(value.__name__) and all(vars(value) is not s for s in scopes):
                     scopes.append(vars(value))

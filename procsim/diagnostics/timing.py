@@ -20,18 +20,26 @@ _EFFECTS = {
 _SOURCES = ("Stream", "Generator", "Random")
 _FAR = 1e5  # how far ahead to look when no event is to come
 _SAMPLE, _SHORT = 2000, 10  # how many waits are weighed, and in steps of the grid how long they are
+WAKES_LATE = (
+    'its process wakes late or never. Write "wait_until({time})" for the time, before any wait for '
+    "the rest, or give timeout="
+)
+STOPS_LATE = (
+    'the run stops late. Write "run(until={time})", and then run on for any other condition'
+)
 CYCLE_DRIFTS = (
     "the clocks change during this run, and periods go by elapsed time, so cycle= folds different "
     "hours of the day together. Run each season by itself, or give a start with no time zone."
 )
 
 
-def look_between_events(clock: Any, holds: Callable[[], bool], test: Any, until: float) -> bool:
+def look_between_events(clock: Any, holds: Callable[[], object], test: Any, effect: str) -> bool:
     """Warn if a predicate that reads the clock comes true before the next event, and say if so.
 
     Nothing else changes meanwhile, so it is tried just before that event, and at the numbers in it.
     """
-    now, resolution = clock.now, clock.timebase.resolution
+    now, resolution, notice = clock.now, clock.timebase.resolution, clock.events.first()
+    until = math.inf if notice is None else notice._key
     last = now + _FAR if until == math.inf else until - (resolution or 1e-9 * max(until, 1))
     code = getattr(test, "__code__", None)
     marks = [c for c in getattr(code, "co_consts", ()) if type(c) in (int, float)]
@@ -41,8 +49,7 @@ def look_between_events(clock: Any, holds: Callable[[], bool], test: Any, until:
             example = moment(time) if time < last else "60"
             clock.warn(
                 f"the predicate{place} reads the clock, and comes true between two events. It is "
-                f'tested only at events, so its process wakes late or never. Write "wait_until('
-                f'{example})" for the time, before any wait for the rest, or give timeout=.',
+                f"tested only at events, so {effect.format(time=example)}.",
                 ClockWarning,
             )
             return True
@@ -63,11 +70,11 @@ def only_looks(test: Any) -> bool:
     return bool(codes) and steps.isdisjoint(_CHANGES) and wanted.isdisjoint(_EFFECTS | streams)
 
 
-def _holds_at(clock: Any, holds: Callable[[], bool], time: float) -> bool:
+def _holds_at(clock: Any, holds: Callable[[], object], time: float) -> bool:
     now, clock.now = clock.now, time
     try:
         with suppress(Exception):  # it is raised if that time really comes
-            return holds()
+            return bool(holds())
         return False
     finally:
         clock.now = now

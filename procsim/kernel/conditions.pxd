@@ -60,7 +60,7 @@ cdef class Conditions(Place):
     cdef dict _touched, timed, _to_try
     cdef set _true_by_pause
 
-    @cython.locals(predicate=Predicate, notice=Notice, until=double)
+    @cython.locals(predicate=Predicate)
     cdef _look_ahead(self)
 
     @cython.locals(watchers=dict, place=Place, audiences=list)

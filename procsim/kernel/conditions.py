@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Iterable
-from math import inf
 from typing import TYPE_CHECKING, Any, Protocol
 
 from procsim.diagnostics import advice, bodies, timing
@@ -200,19 +199,16 @@ class Conditions(Place):
 
     def _look_ahead(self) -> None:
         """Warn of a predicate that the clock alone will make true, with no event to notice it."""
-        notice = self._scheduler.events.first()
-        until = inf if notice is None else notice._key
-        if until > self._scheduler.now:
-            timed, self.timed = self.timed, {}
-            for predicate in timed:
-                code = getattr(predicate.test, "__code__", None)
-                if code not in self._to_try:
-                    self._to_try[code] = timing.only_looks(predicate.test)
-                if predicate.queued and self._to_try[code]:
-                    self.timed[predicate] = None
-                    holds = predicate.can_go
-                    if timing.look_between_events(self._scheduler, holds, predicate.test, until):
-                        self._to_try[code] = False
+        timed, self.timed = self.timed, {}
+        for predicate in timed:
+            test, holds = predicate.test, predicate.can_go
+            code = getattr(test, "__code__", None)
+            if code not in self._to_try:
+                self._to_try[code] = timing.only_looks(test)
+            if predicate.queued and self._to_try[code]:
+                self.timed[predicate] = None
+                if timing.look_between_events(self._scheduler, holds, test, timing.WAKES_LATE):
+                    self._to_try[code] = False
 
     def look(self) -> None:
         """The same between runs, in case the modeller has changed something meanwhile."""

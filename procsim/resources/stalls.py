@@ -94,8 +94,7 @@ def report_stall(scheduler: Scheduler, places: Sequence[Place], final: bool) -> 
     if left := [text for text in texts if text]:
         scheduler.warn(
             f"nothing else can happen, and processes are left queued: {'; '.join(left)}. "
-            "sim.blocked() lists them.",
-            StallWarning,
+            "sim.blocked() lists them."
         )
     else:
         _report_stranded(scheduler, final)
@@ -139,7 +138,7 @@ def report_horizon(scheduler: Scheduler, resources: Sequence[Resource]) -> None:
     if stuck and (
         cycle := _find_cycle([p for p in scheduler.living.oldest_first() if p in stuck], stuck)
     ):
-        scheduler.warn(f"the run ended with a deadlock: {_describe(cycle)}", StallWarning)
+        scheduler.warn(f"the run ended with a deadlock: {_describe(cycle)}")
 
 
 def deadlock(scheduler: Scheduler) -> str:

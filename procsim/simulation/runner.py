@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from procsim.diagnostics import advice, blame, console
+from procsim.diagnostics import advice, blame, console, timing
 from procsim.errors import InputError
 from procsim.kernel.process import Process
 from procsim.kernel.request import Steps
@@ -38,6 +38,7 @@ class Run:
         self.when_long: Callable[[], object] = bool  # called if it has no end, and takes a while
         self._threshold: Any = None
         self._interrupted = False
+        self._may_look: bool | None = None  # at whether the clock alone will meet the goal
         if isinstance(until, Process):
             if until._scheduler is not scheduler:
                 raise advice.foreign_process(until.name)
@@ -91,12 +92,23 @@ class Run:
 
     def _test_goal(self) -> None:
         assert self.goal is not None
-        self.scheduler.in_predicate = True
+        scheduler = self.scheduler
+        scheduler.in_predicate, scheduler.clock_was_read = True, False
         try:
             if self.goal():
-                self.scheduler.stopping = True
+                scheduler.stopping = True
+            elif scheduler.clock_was_read and scheduler.first_enabled is None:
+                self._look_ahead(self.goal)
         finally:
-            self.scheduler.in_predicate = False
+            scheduler.in_predicate = False
+
+    def _look_ahead(self, goal: Callable[[], object]) -> None:
+        if self._may_look is None:
+            self._may_look = timing.only_looks(goal)
+        if self._may_look:
+            self._may_look = not timing.look_between_events(
+                self.scheduler, goal, goal, timing.STOPS_LATE
+            )
 
     def _watch(self, threshold: Any) -> Process:
         """An unseen process that waits for a threshold, so that a tank schedules the crossing."""

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack, overload
 
 from procsim import _display
 from procsim.diagnostics import blame, bodies, one_draw, warner
-from procsim.errors import ModelError, StallWarning, moment
+from procsim.errors import ModelError, moment
 from procsim.inputs.checks import Args, Duration, Taking, as_capacity, as_count
 from procsim.inputs.continuous import Uniform
 from procsim.inputs.registry import Streams
@@ -264,8 +264,7 @@ class Simulation(Parts):
             stalls.report_stall(scheduler, self._catalog.places(), final=run.horizon == inf)
             if run.goal is not None:
                 scheduler.warn(
-                    f"nothing is left to do at t={moment(self.now)}, and until= is not met.",
-                    StallWarning,
+                    f"nothing is left to do at t={moment(self.now)}, and until= is not met."
                 )
         elif run.horizon < inf:
             stalls.report_horizon(scheduler, self._catalog.resources)

@@ -46,6 +46,14 @@ def test_one_that_is_true_only_at_an_event_is_not(sim, cast):
     assert cast.run() == {"on the hour": (None, 60), "late order": (None, 200)}
 
 
+def test_so_is_a_run_that_stops_late_for_it(sim):
+    for time in (60, 200):
+        sim.schedule(int, at=time)
+    assert sim.run(until=lambda: sim.now >= 60).time == 60
+    with pytest.warns(ps.ClockWarning, match=r"stops late. Write .run\(until=90\)"):
+        assert sim.run(until=lambda: sim.now >= 90).time == 200
+
+
 def source(sim, cast, line, **terms):
     def call():
         with contextlib.suppress(ps.QueueFull), (yield capture(line)):

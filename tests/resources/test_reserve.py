@@ -1,4 +1,4 @@
-"""`capture_all(..., reserve=True)`, and asking for nothing."""
+"""`capture_all(..., reserve=True)`, and other corners of the rules for queues."""
 
 import pytest
 from cast import Cast
@@ -67,3 +67,20 @@ def test_asking_for_nothing_never_waits(sim, cast):
     cast.ask("no amount", lambda: ps.put(silo, 0), at=1)
     fates = cast.run()
     assert (fates["no items"], fates["no amount"]) == (([], 1), (None, 1))
+
+
+def test_a_caller_balks_at_each_of_several_queues_and_once_at_a_pool(sim, cast):
+    a, b = (sim.resource(name, 0, queue_limit=0) for name in "ab")
+    both = sim.pool("both", [a, b], queue_limit=0)
+    cast.job("either", [a, b], 1, verb=ps.capture_any)
+    cast.job("pooled", both, 1)
+    cast.run()
+    assert (a.balked + b.balked, both.balked) == (2, 1)
+
+
+@pytest.mark.parametrize(("on_preempt", "fate"), [("resume", (0, 9)), ("raise", (ps.Preempted, 2))])
+def test_a_preempted_call_waits_past_the_queues_limit_unless_it_asks(sim, cast, on_preempt, fate):
+    line = sim.resource("line", queue_limit=0)
+    cast.job("call", line, 6, priority=1, on_preempt=on_preempt)
+    cast.job("urgent", line, 3, at=2, preempt=True)
+    assert cast.run()["call"] == fate

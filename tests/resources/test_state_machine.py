@@ -9,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
+from marks import hangs_on_the_clock
 from workshop import Workshop
 
 import procsim as ps
@@ -129,6 +130,7 @@ class Twins(RuleBasedStateMachine):
                 twin.sim.close()
 
 
+@hangs_on_the_clock
 @pytest.mark.filterwarnings("ignore:the run ended with a deadlock")
 def test_every_mixture_of_features_keeps_the_invariants(style):
     options = settings(

@@ -2,6 +2,7 @@
 
 import pytest
 from hypothesis import Phase, given, settings
+from marks import leaves_waiters
 from testing.planted import BUGS
 
 from procsim.testing import runs
@@ -22,6 +23,7 @@ def hunt(bug, mended, made):
     check()
 
 
+@leaves_waiters
 @each_bug
 def test_a_bug_is_found_in_200_examples_and_shrinks_to_five_entities(bug):
     made = []
