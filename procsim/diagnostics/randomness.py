@@ -22,7 +22,10 @@ from procsim.diagnostics.reach import Reach, codes_in, values_in
 from procsim.diagnostics.source import Definition, definition_of
 from procsim.errors import RandomnessWarning
 
-_INSTEAD = 'Draw from sim.stream("name", distribution), or from the generator sim.rng("name").'
+_INSTEAD = (
+    'Draw from sim.stream("name", distribution), or from the generator sim.rng("name"). Only a few '
+    "replications are checked for this."
+)
 _MAKERS = {"default_rng", "RandomState", "Random", "SystemRandom", "PCG64", "MT19937", "Philox"}
 _SHARED = {"Python's random module": random._inst, "numpy.random": np.random.mtrand._rand}
 _USES_OF_SHARED = {"random", "rvs", "sample"}
