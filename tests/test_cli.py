@@ -407,3 +407,21 @@ def test_a_closed_pipe_is_quiet(line):
     with spawn(line) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == ("", 141)
+
+
+@pytest.mark.filterwarnings("ignore::procsim.errors.EstimateWarning")
+def test_fit_can_leave_out_empty_cells(procsim):
+    Path("calls.csv").write_text("call,talk\n1,4.5\n2,\n3,1.2\n4,3.1\n5,2.2\n6,7.9\n7,0.8\n")
+    status, _, error = procsim("fit calls.csv:talk")
+    assert status == 1 and "row 3" in error and "--skip-missing" in error
+    status, text, _ = procsim("fit calls.csv:talk --skip-missing")
+    assert status == 0 and text.startswith("6 values, rounded to 0.1 (1 missing left out)")
+
+
+@pytest.mark.filterwarnings("ignore::procsim.errors.EstimateWarning")
+@pytest.mark.parametrize("column", ["talk", "2"])
+def test_a_column_can_be_given_a_type(procsim, column):
+    Path("calls.csv").write_text("call,talk\n1,4:30\n2,1:30\n3,3:00\n4,2:00\n5,4:00\n")
+    status, text, _ = procsim(f"fit calls.csv:talk --type {column}=m:ss --unit minutes")
+    assert status == 0 and text.startswith("5 values in minutes")
+    assert procsim(f"fit calls.csv:talk --type {column}")[0] == 2

@@ -168,6 +168,7 @@ def _parser() -> argparse.ArgumentParser:
     fit.add_argument("file", metavar="FILE[:COLUMN]", help="a column is a name, or a number from 1")
     fit.add_argument("--column", metavar="COLUMN", help="another way to name the column")
     fit.add_argument("--unit", metavar="NAME", help="the unit in which to count durations")
+    fit.add_argument("--skip-missing", action="store_true", help="leave out the empty cells")
     data.add_reading_options(fit)
     return parser
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import procsim as ps
 from procsim.cli.telling import UsageError
+from procsim.errors import UnknownName
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
@@ -20,12 +21,39 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     flag = argparse.BooleanOptionalAction
     group.add_argument("--dayfirst", action=flag, help="whether 03/04/2026 is the third of April")
     group.add_argument("--header", action=flag, help="whether the columns have names")
+    group.add_argument(
+        "--type",
+        metavar="COLUMN=TYPE",
+        type=_typed_column,
+        action="append",
+        default=[],
+        dest="types",
+        help="how to read a column, as types= does: service=duration; may be repeated",
+    )
+
+
+def _typed_column(text: str) -> tuple[str, str]:
+    column, _, kind = (piece.strip() for piece in text.rpartition("="))
+    if not column or not kind:
+        raise argparse.ArgumentTypeError(f"write it as service=duration, not {text!r}")
+    if column == "0":
+        raise argparse.ArgumentTypeError("columns count from 1 here, so types={0: ...} is 1=...")
+    return column, kind
 
 
 def reading_options(options: argparse.Namespace) -> dict[str, Any]:
     """Those of them that were given."""
     names = ("decimal", "delimiter", "encoding", "sheet", "dayfirst", "header")
     return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def _read_table(file: str, options: argparse.Namespace) -> ps.Table:
+    """A column in `--type` is a name or, if there is no such name, a number from 1."""
+    try:
+        return ps.read_table(file, types=dict(options.types), **reading_options(options))
+    except UnknownName:
+        types = {int(name) - 1 if name.isdecimal() else name: kind for name, kind in options.types}
+    return ps.read_table(file, types=types, **reading_options(options))
 
 
 def read_column(source: str, options: argparse.Namespace) -> list[Any]:
@@ -37,7 +65,7 @@ def read_column(source: str, options: argparse.Namespace) -> list[Any]:
             c for c in cuts if len(c[0]) > 1
         ]
         file, column = likely[0] if likely else (source, "")
-    table = ps.read_table(file, **reading_options(options))
+    table = _read_table(file, options)
     count = len(table.columns)
     if not column:
         if count == 1:
@@ -69,4 +97,5 @@ def read_inputs(options: argparse.Namespace) -> dict[str, list[Any]]:
 def fit(options: argparse.Namespace) -> None:
     """Rank distributions for a column."""
     source = f"{options.file}:{options.column}" if options.column else options.file
-    print(ps.fit(read_column(source, options), unit=options.unit))
+    values = read_column(source, options)
+    print(ps.fit(values, unit=options.unit, skip_missing=options.skip_missing))

@@ -2,73 +2,30 @@
 
 from __future__ import annotations
 
-import functools
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any, overload
 
 import attrs
 import numpy as np
 
 from procsim import _display
-from procsim.errors import InputError, SimulationWarning
-from procsim.inputs.arithmetic import Shifted
+from procsim.errors import EstimateWarning, InputError
+from procsim.inputs.arithmetic import Scaled, Shifted
 from procsim.inputs.distributions import Distribution, Floats, in_unit
-from procsim.inputs.families import (
-    Family,
-    count_families,
-    likeliest,
-    log_likelihood,
-    measure_families,
-)
-from procsim.inputs.goodness import distance, goodness
-from procsim.inputs.sample import Sample, grid_of, read_values, serial_correlation
-from procsim.inputs.shifts import shifted_counts, shifted_measures
+from procsim.inputs.ranking import FEW, Fit, rank, stand_in
+from procsim.inputs.sample import grid_of, read_values, serial_correlation
 from procsim.inputs.tables.column import unit_behind
 from procsim.inputs.units import unit_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_FEWEST, _FEW = 5, 20
-_REJECTED, _PASSED = 0.01, 0.05
-# In AIC. Four shifted families each get a try, and by less than this one often wins by chance.
-_CLEAR_LEAD = 10
+__all__ = ["Fit", "Fits", "fit", "in_short"]
+
+_FEWEST = 5
 _CORRELATED, _SLIGHT_CORRELATION = 0.005, 0.05
-
-
-@attrs.frozen
-class Fit:
-    """The likeliest member of one family, and how well it describes the data.
-
-    A lower `aic` is better. `statistic` is Anderson and Darling's, and a small `p_value` says that
-    the data did not come from this family. `distance` is the largest gap between the two cdfs.
-
-    >>> ps.fit([0, 1, 0, 0, 2, 1, 3, 1, 0, 2, 1, 1, 4, 2, 0, 1, 2, 3, 1, 0])[0].distribution
-    Poisson(mean=1.25)
-    """
-
-    distribution: Distribution
-    aic: float
-    statistic: float
-    p_value: float
-    distance: float
-    log_likelihood: float
-    parameters: int
-
-    @property
-    def name(self) -> str:
-        """The family's name, such as `"Gamma"` or `"Shifted Gamma"`."""
-        if isinstance(self.distribution, Shifted):
-            return f"Shifted {type(self.distribution.base).__name__}"
-        return type(self.distribution).__name__
-
-    @property
-    def rejected(self) -> bool:
-        """Whether the test of fit fails at the 1% level."""
-        return self.p_value < _REJECTED
 
 
 @attrs.frozen(repr=False)
@@ -76,7 +33,8 @@ class Fits(Sequence[Fit]):
     """The candidates, lowest AIC first. It prints as a table.
 
     `data` are the observations in their order, in `unit` if that is known. `discrete` says whether
-    they were taken as counts, and `step` is the grid that they lie on, or 0.
+    they were taken as counts, and `step` is the grid that they lie on, or 0. `skipped` is how
+    many missing values were left out.
 
     >>> fits = ps.fit([0, 1, 0, 0, 2, 1, 3, 1, 0, 2, 1, 1, 4, 2, 0, 1, 2, 3, 1, 0])
     >>> [candidate.name for candidate in fits], fits.discrete
@@ -88,6 +46,7 @@ class Fits(Sequence[Fit]):
     discrete: bool
     step: float
     unit: str | None
+    skipped: int = 0
 
     @property
     def best(self) -> Distribution:
@@ -115,6 +74,8 @@ class Fits(Sequence[Fit]):
         heading = f"{len(self.data)} {'counts' if self.discrete else 'values'}"
         heading += f" in {self.unit}" if self.unit else ""
         heading += f", rounded to {self.step:.6g}" if self.step and not self.discrete else ""
+        heading += f", in steps of {self.step:.0f}" if self.step > 1 and self.discrete else ""
+        heading += f" ({self.skipped} missing left out)" if self.skipped else ""
         rows = [["distribution", "aic", "statistic", "p_value", "distance"]]
         for one in self:
             figures = (one.statistic, one.p_value, one.distance)
@@ -122,17 +83,28 @@ class Fits(Sequence[Fit]):
             rows.append([in_short(one.distribution), f"{one.aic:.1f}", *cells])
         return heading, rows
 
+    def _remarks(self) -> list[str]:
+        advice = _second_choice(self)
+        return [f"The first fails its test of fit, but {advice}."] if advice else []
+
     def _repr_html_(self) -> str:
-        return _display.html(self, *self._cells())
+        heading, rows = self._cells()
+        return _display.html(self, ". ".join([heading, *self._remarks()]), rows)
 
     def __repr__(self) -> str:
         heading, rows = self._cells()
         first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
         lines = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], rest)]) for row in rows]
-        return "\n".join([heading, "", *lines])
+        return "\n".join([heading, "", *lines, *(f"\n{each}" for each in self._remarks())])
 
 
-def fit(values: Iterable[Any], *, unit: str | None = None, discrete: bool | None = None) -> Fits:
+def fit(
+    values: Iterable[Any],
+    *,
+    unit: str | None = None,
+    discrete: bool | None = None,
+    skip_missing: bool = False,
+) -> Fits:
     """Fit the usual distributions by maximum likelihood, and rank them by AIC.
 
     Give `values` in the order observed. Timedeltas need `unit`. Whole numbers are taken as counts
@@ -140,6 +112,8 @@ def fit(values: Iterable[Any], *, unit: str | None = None, discrete: bool | None
     it. A warning says if the values are few or autocorrelated, or the best fails its test.
     A column that its file gives a unit is converted to `unit`, or else keeps its own. Shifted
     families, such as `2 + Gamma(...)`, join the ranking only if one of them is clearly the best.
+    Counts that come in tens, say, get a distribution that does too. `skip_missing` leaves out
+    blanks, None and NaN.
 
     >>> service = ps.Simulation(seed=1).stream("service", ps.Lognormal(mean=5, std=4))
     >>> best = ps.fit([service() for _ in range(2000)]).best
@@ -147,7 +121,8 @@ def fit(values: Iterable[Any], *, unit: str | None = None, discrete: bool | None
     ('Lognormal', 5)
     """
     unit = unit_behind(values) if unit is None else unit_name(unit)
-    data, timed = read_values(values, unit)
+    given, timed = read_values(values, unit, skip_missing)
+    data = given[~np.isnan(given)]
     if len(data) < _FEWEST:
         raise InputError(
             f"fit needs at least {_FEWEST} values, and got {len(data)}. With so few, use an "
@@ -158,120 +133,27 @@ def fit(values: Iterable[Any], *, unit: str | None = None, discrete: bool | None
             f"every value is {data[0]:.12g}, so there is nothing to fit. The number itself serves "
             "wherever a distribution does."
         )
-    broken = np.flatnonzero(data != np.rint(data))
+    broken = np.flatnonzero(given % 1 > 0)
     if discrete and len(broken):
         raise InputError(
-            f"discrete=True takes whole numbers, but values[{broken[0]}] is {data[broken[0]]}."
+            f"discrete=True takes whole numbers, but values[{broken[0]}] is {given[broken[0]]}."
         )
-    step = grid_of(data)
-    if discrete is None and not timed and not len(broken):
-        fits = _counts_or_measures(data, step)
-    else:
-        sample = Sample.of(data, 1.0 if discrete else step)
-        fits = _ranked(sample, bool(discrete))
-        if fits and (shifted := _challengers(fits[0], sample, bool(discrete))):
-            fits = _by_aic([*fits, *shifted])
+    step, offset = grid_of(data)
+    if discrete is None and (timed or len(broken) or (unit and step > 1)):
+        discrete = False
+    fits, counted = rank(data, step, offset, None if discrete is None else bool(discrete))
     if not fits:
         raise InputError("no distribution can be fitted to these values. Use Empirical(values).")
     for one in fits:
         in_unit(one.distribution, unit)
-    counted = isinstance(fits[0].distribution.ppf(0.5), int)
     for doubt in _doubts(data, fits):
-        warnings.warn(doubt, SimulationWarning, stacklevel=2)
-    return Fits(tuple(fits), tuple(data.tolist()), counted, 1.0 if counted else step, unit)
-
-
-def _counts_or_measures(data: Floats, step: float) -> list[Fit]:
-    """The ranking for whole numbers, which holds either counts or measures."""
-    samples = {True: Sample.of(data, 1.0), False: Sample.of(data, step)}
-    plain = functools.cache(lambda discrete: _ranked(samples[discrete], discrete))
-    # On a grid of 1 both likelihoods are probabilities of the same cells, so they can be compared.
-    comparable = step == 1
-    counts = plain(True)
-    settled = bool(counts) and not counts[0].rejected
-    counted = settled or bool(
-        counts and (not plain(False) or (comparable and counts[0].aic <= plain(False)[0].aic))
-    )
-    if not (fits := plain(counted)):
-        return fits
-    rankings = [
-        _by_aic([*plain(discrete), *shifted])
-        for discrete in ([True, False] if comparable and not settled else [counted])
-        if (shifted := _challengers(fits[0], samples[discrete], discrete))
-    ]
-    return min(rankings, key=lambda ranking: ranking[0].aic, default=fits)
-
-
-def _ranked(sample: Sample, discrete: bool) -> list[Fit]:
-    """The families that have no shift."""
-    families = (count_families if discrete else measure_families)(sample)
-    return _tested(_estimates(families, sample, discrete), sample)
-
-
-def _challengers(best: Fit, sample: Sample, discrete: bool) -> list[Fit]:
-    """The shifted families if the data call for a shift, and otherwise none.
-
-    They do if one leads `best` clearly, or leads it and passes the test that `best` fails.
-    """
-    if len(sample.values) < _FEW:
-        return []
-    families = (shifted_counts if discrete else shifted_measures)(sample)
-    found = [each for each in _estimates(families, sample, discrete) if each.is_shifted()]
-    lead = best.aic - min((each.aic for each in found), default=math.inf)
-    if lead <= (0 if best.rejected else _CLEAR_LEAD):
-        return []
-    if not (fits := _tested(found, sample)):
-        return []
-    lead, passes = best.aic - fits[0].aic, fits[0].p_value >= _PASSED
-    return fits if lead > _CLEAR_LEAD or (best.rejected and lead > 0 and passes) else []
-
-
-@attrs.frozen(eq=False)
-class _Estimate:
-    """A family's likeliest member, yet to be tested."""
-
-    family: Family
-    at: Floats
-    distribution: Distribution
-    likelihood: float
-
-    @property
-    def aic(self) -> float:
-        return 2 * len(self.at) - 2 * self.likelihood
-
-    def is_shifted(self) -> bool:
-        return isinstance(self.distribution, Shifted) and self.distribution.shift != 0
-
-
-def _estimates(families: Iterable[Family], sample: Sample, discrete: bool) -> list[_Estimate]:
-    estimates = []
-    with np.errstate(all="ignore"):  # the search strays to where the likelihood is 0
-        for family in families:
-            # Its parameters may be beyond what the distribution accepts.
-            with suppress(InputError, OverflowError):
-                at = likeliest(family, sample)
-                found = family.make(*at.tolist())
-                if math.isfinite(likelihood := log_likelihood(found, sample, discrete)):
-                    estimates.append(_Estimate(family, at, found, likelihood))
-    return estimates
-
-
-def _tested(estimates: list[_Estimate], sample: Sample) -> list[Fit]:
-    fits = []
-    for each in estimates:
-        with np.errstate(all="ignore"), suppress(InputError, OverflowError):
-            found, (statistic, p_value) = each.distribution, goodness(each.family, each.at, sample)
-            gap, size = distance(found, sample), len(each.at)
-            fits.append(Fit(found, each.aic, statistic, p_value, gap, each.likelihood, size))
-    return _by_aic(fits)
-
-
-def _by_aic(fits: list[Fit]) -> list[Fit]:
-    return sorted(fits, key=lambda one: one.aic)
+        warnings.warn(doubt, EstimateWarning, stacklevel=2)
+    step = max(step, 1.0) if counted else step
+    return Fits(tuple(fits), tuple(data.tolist()), counted, step, unit, len(given) - len(data))
 
 
 def _doubts(data: Floats, fits: list[Fit]) -> Iterator[str]:
-    if len(data) < _FEW:
+    if len(data) < FEW:
         yield f"{len(data)} values are too few to tell distributions apart: the ranking is weak."
     else:
         lag, correlation, p_value = serial_correlation(data)
@@ -282,19 +164,30 @@ def _doubts(data: Floats, fits: list[Fit]) -> Iterator[str]:
                 "were merely sorted, replay them as a trace, or if they follow the time of day, "
                 "fit each part apart or use Schedule.from_arrivals."
             )
-    if (best := fits[0]).rejected:
-        passing = [one for one in fits if one.p_value >= _PASSED]
-        verdict = "the first in the ranking does not fit" if passing else "nothing fits well"
-        other = f"{in_short(passing[0].distribution)} or " if passing else ""
+    best, advice = fits[0], _second_choice(fits)
+    if advice or best.rejected:
+        verdict = "the first in the ranking does not fit" if advice else "nothing fits well"
         yield (
             f"{verdict}: {in_short(best.distribution)} has p = {best.p_value:.3f}, and its cdf is "
-            f"up to {best.distance:.3f} from the data's. Consider {other}Empirical(values)."
+            f"up to {best.distance:.3f} from the data's. "
+            + (f"But {advice}. Consider it, or " if advice else "Consider ")
+            + "Empirical(values)."
         )
     elif abs(best.distribution.mean - data.mean()) > data.std() * max(5 / len(data) ** 0.5, 0.2):
         yield (
             f"{in_short(best.distribution)} ranks first, but its mean is far from the data's "
             f"{data.mean():.4g}: they say too little about its tail. Consider Empirical(values)."
         )
+
+
+def _second_choice(fits: Sequence[Fit]) -> str | None:
+    if (place := stand_in(fits)) is None:
+        return None
+    other = fits[place]
+    return (
+        f"{in_short(other.distribution)} passes with p = {other.p_value:.3f}, and is "
+        f"{other.aic - fits[0].aic:.1f} behind in AIC: it is fits[{place}].distribution"
+    )
 
 
 def in_short(distribution: Any) -> str:
@@ -305,6 +198,9 @@ def in_short(distribution: Any) -> str:
         base, shift = in_short(distribution.base), distribution.shift
         size = abs(shift) if isinstance(shift, int) else format(abs(shift), f".{digits}g")
         return f"{base} - {size}" if shift < 0 else f"{size} + {base}"
+    if isinstance(distribution, Scaled):
+        base, inner = in_short(distribution.base), isinstance(distribution.base, Shifted)
+        return f"{distribution.factor} * {f'({base})' if inner else base}"
     shown = [
         f"{field.alias}={value if isinstance(value, int) else format(value, f'.{digits}g')}"
         for field in attrs.fields(type(distribution))

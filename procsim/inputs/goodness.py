@@ -28,7 +28,7 @@ def goodness(family: Family, at: Floats, sample: Sample) -> tuple[float, float]:
     if isinstance(fitted, Uniform) and not sample.step:
         values = values[1:-1]  # given the extremes, the others are exactly uniform between them
     n = len(values)
-    cuts = _cuts(fitted, n, sample.step)
+    cuts = _cuts(fitted, n, sample.step, float(sample.points[0]))
     levels = fitted.cdf(cuts)
     shares = np.diff(levels, prepend=0, append=1)
     slopes = np.array(
@@ -54,13 +54,13 @@ def goodness(family: Family, at: Floats, sample: Sample) -> tuple[float, float]:
     return float(statistics[0]), float((statistics >= statistics[0] * (1 - 1e-9)).mean())
 
 
-def _cuts(fitted: Distribution, n: int, step: float) -> Floats:
+def _cuts(fitted: Distribution, n: int, step: float, point: float) -> Floats:
     """Boundaries between cells, closer in the tails, and never through a rounded value's cell."""
     cells = min(max(round(2 * math.sqrt(n)), 6), 60)
     cuts = fitted.ppf((1 - np.cos(np.pi * np.arange(1, cells) / cells)) / 2).astype(np.float64)
     if step:
-        centres = np.rint(cuts / step)
-        cuts = np.append(centres[[0, -1]] - 0.5, centres + 0.5) * step
+        centres = np.rint((cuts - point) / step)
+        cuts = point + np.append(centres[[0, -1]] - 0.5, centres + 0.5) * step
     cuts = np.unique(cuts)
     levels = fitted.cdf(cuts)
     kept: Floats = cuts[(np.diff(levels, prepend=0) > 1e-9) & (levels < 1 - 1e-9)]

@@ -23,10 +23,18 @@ from procsim.inputs.values import is_series, plain, real
 # Grid points in a unit: decimal places, and seconds or minutes counted in a larger unit.
 _GRIDS = (1, 10, 60, 100, 1000, 1440, 3600, 10**4, 60_000, 86_400, 10**5, 10**6)
 _OFF_GRID = 1e-3  # of a step: differences of large timestamps carry this much float error
+_LONG_ODDS = 500  # against a common factor being chance
 
 
-def read_values(values: Any, unit: str | None) -> tuple[Floats, bool]:
-    """The observations as floats in `unit`, and whether they had to be converted to it."""
+def is_missing(value: Any) -> bool:
+    """Whether a value is None, or one of the ways in which numpy and pandas say so."""
+    if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
+        return True
+    return (value != value) is True or (value != value) is np.True_
+
+
+def read_values(values: Any, unit: str | None, skip_missing: bool) -> tuple[Floats, bool]:
+    """The observations as floats in `unit` or NaN if missing, and whether they were converted."""
     if not is_series(values):
         raise InputError(
             f'fit takes a sequence of numbers, like table["service"], not {reprlib.repr(values)}.'
@@ -36,9 +44,16 @@ def read_values(values: Any, unit: str | None) -> tuple[Floats, bool]:
     for position, value in enumerate(values.tolist() if _is_numeric(values) else values):
         if type(value) is not float or not math.isfinite(value):
             label = f"values[{position}]" if column is None else column.place.cell(position)
+            if is_missing(value):
+                if not skip_missing:
+                    raise InputError(
+                        f"{label} is missing{' (NaN)' * isinstance(value, float)}. Fill it in, or "
+                        "leave such values out with skip_missing=True, which is --skip-missing on "
+                        "the command line."
+                    )
+                numbers.append(math.nan)
+                continue
             value = plain(value, label)
-            if value is None or type(value).__name__ == "NAType":
-                raise InputError(f"{label} is missing. Fill it in or leave it out.")
             if isinstance(value, timedelta):
                 if length is None:
                     raise InputError(
@@ -58,20 +73,35 @@ def _is_numeric(values: Any) -> bool:
     return type(values) is np.ndarray and values.dtype.kind in "biuf"
 
 
-def grid_of(values: Floats) -> float:
-    """The widest step of which every value is a multiple, or 0 if they are not rounded."""
-    distinct = np.unique(values)
-    scales: list[float] = list(_GRIDS)
+def grid_of(values: Floats) -> tuple[float, float]:
+    """The step and offset of the widest grid that the values show, or 0 and 0 if there is none."""
+    distinct, counts = np.unique(values, return_counts=True)
+    grids: list[tuple[float, float]] = [(scale, 0.0) for scale in _GRIDS]
     if 3 < len(distinct) < 0.9 * len(values):
-        scales.append(1 / float(np.diff(distinct).min()))
-    for scale in scales:
+        grids += [(1 / float(np.diff(distinct).min()), base) for base in (0.0, float(distinct[0]))]
+    for scale, base in grids:
         if float(np.abs(distinct).max()) * scale > 1e12:
             continue  # floats this large are all nearly whole
-        points = np.rint(distinct * scale)
-        if points[0] != points[-1] and np.abs(distinct * scale - points).max() < _OFF_GRID:
-            # Two or three values share a divisor by chance: 0 and 1000 show no grid of 1000.
-            return (int(np.gcd.reduce(points.astype(np.int64))) if len(points) > 3 else 1) / scale
-    return 0.0
+        points = np.rint(scaled := (distinct - base) * scale).astype(np.int64)
+        if points[0] != points[-1] and np.abs(scaled - points).max() < _OFF_GRID:
+            # Two measurements lie on a grid as wide as their gap, whatever their rounding was.
+            telling = len(values) - int(counts.max()) if len(points) > 2 or scale == 1 else 0
+            stride = _stride(points, telling)
+            return stride / scale, (base + int(points[0] % stride) / scale) % (stride / scale)
+    return 0.0, 0.0
+
+
+def _stride(points: Any, telling: int) -> int:
+    """The widest spacing of whole numbers that is not down to chance.
+
+    Each of the `telling` values, those apart from the commonest, is even by chance half the time.
+    """
+    divisor, stride = int(np.gcd.reduce(points)), 1
+    tens = divisor // int(str(divisor).rstrip("0"))
+    for wider in tens, divisor, int(np.gcd.reduce(np.diff(points))):
+        if telling > 3 and telling * math.log(wider / stride) > math.log(_LONG_ODDS):
+            stride = wider
+    return stride
 
 
 @attrs.frozen(eq=False)
@@ -84,8 +114,8 @@ class Sample:
     counts: Floats
 
     @classmethod
-    def of(cls, values: Floats, step: float) -> Sample:
-        values = np.sort(np.rint(values / step) * step if step else values)
+    def of(cls, values: Floats, step: float, offset: float = 0.0) -> Sample:
+        values = np.sort(np.rint((values - offset) / step) * step + offset if step else values)
         points, counts = np.unique(values, return_counts=True)
         return cls(values, step, points, counts.astype(np.float64))
 

@@ -6,17 +6,17 @@ import itertools
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import attrs
 
 from procsim.errors import InputError
 from procsim.inputs.even_steps import even_steps
-from procsim.inputs.rate_profile import rate_profile
-from procsim.inputs.tables.column import unit_behind
+from procsim.inputs.interval_counts import Intervals
+from procsim.inputs.rate_profile import mind_counts, rate_profile
+from procsim.inputs.ruler import Ruler, noted_in
 from procsim.inputs.timebase import TimeBase
-from procsim.inputs.units import unit_length
 from procsim.inputs.values import plain, real
 from procsim.inputs.wall_clock import WallClock
 
@@ -36,6 +36,7 @@ class Schedule:
     steps: tuple[tuple[Any, float], ...]
     period: Any
     _per: timedelta | None = None  # the unit of time of rates that were estimated in a named one
+    _witnesses: tuple[datetime, ...] = attrs.field(default=(), eq=False)  # see Ruler.witnesses
 
     def __init__(self, steps: Mapping[Any, float], period: float | timedelta | None = None) -> None:
         if not hasattr(steps, "items") or not len(steps):
@@ -96,18 +97,50 @@ class Schedule:
     ) -> Schedule:
         """The arrival rate in each `step` of a repeating `period`, from logged arrival times.
 
-        The log runs from `start` to `end`, by default over whole periods. `skip_empty` leaves out
-        periods with no arrival. Datetimes and timedeltas need `unit`: the rates are for each such
-        unit, and a simulation with another converts them.
+        The log runs from `start` to `end`, by default over whole days, or whole periods if those
+        are shorter. `skip_empty` leaves out periods with no arrival, and days too empty for chance.
+        Datetimes and timedeltas need `unit`: the rates are for each such unit, and a simulation
+        with another converts them.
 
         >>> ps.Schedule.from_arrivals([1, 5, 6, 7, 13, 15], period=8, step=4)
         Schedule({0.0: 0.125, 4.0: 0.625}, period=8.0)
         """
-        unit = unit_behind(times) if unit is None else unit
-        schedule = cls(*rate_profile(times, period, step, start, end, unit, skip_empty))
-        if unit is not None:
-            object.__setattr__(schedule, "_per", unit_length(unit))
-        return schedule
+        ruler = Ruler(times, unit, "from_arrivals")
+        mind_counts(times, ruler, period)
+        schedule = cls(*rate_profile(ruler, period, step, start, end, skip_empty))
+        return schedule._of_rates(ruler.length, ruler.witnesses())
+
+    @classmethod
+    def from_counts(
+        cls,
+        times: Iterable[Any],
+        counts: Iterable[float | None],
+        period: float | timedelta | None = None,
+        step: float | timedelta | None = None,
+        *,
+        unit: str | None = None,
+        missing_is_zero: bool = False,
+    ) -> Schedule:
+        """The arrival rate from `counts` in intervals that begin at `times` and last for `step`.
+
+        It follows the log and then falls to 0, or with a `period` is a repeating profile. Times of
+        day repeat daily. `step` is by default the least gap between the times. A missing row or a
+        blank count was not watched, unless `missing_is_zero`. `unit` is as in `from_arrivals`.
+
+        >>> ps.Schedule.from_counts([0, 10, 20], [2, 5, 9])
+        Schedule({0.0: 0.2, 10.0: 0.5, 20.0: 0.9, 30.0: 0})
+        >>> ps.Schedule.from_counts([0, 10, 20, 30], [2, 5, 4, None], period=20)
+        Schedule({0.0: 0.3, 10.0: 0.5}, period=20.0)
+        """
+        ruler = Ruler(times, unit, "from_counts")
+        intervals = Intervals(ruler, counts, step, missing_is_zero)
+        schedule = cls(*(intervals.in_turn() if period is None else intervals.folded(period)))
+        return schedule._of_rates(ruler.length, ruler.witnesses())
+
+    def _of_rates(self, per: timedelta | None, witnesses: tuple[datetime, ...]) -> Schedule:
+        object.__setattr__(self, "_per", per)
+        object.__setattr__(self, "_witnesses", witnesses)
+        return self
 
     @property
     def peak(self) -> float:
@@ -140,8 +173,7 @@ class Schedule:
     def _with_values(self, values: Iterable[float]) -> Schedule:
         pairs = zip(self.steps, values, strict=True)
         schedule = Schedule({when: _mended(value) for (when, _), value in pairs}, self.period)
-        object.__setattr__(schedule, "_per", self._per)
-        return schedule
+        return schedule._of_rates(self._per, self._witnesses)
 
     def changes(self, after: float) -> Iterator[tuple[float, float]]:
         """The `(time, value)` of every change later than `after`."""
@@ -177,21 +209,24 @@ class Schedule:
 
     def _on(self, calendar: TimeBase) -> Schedule:
         """This schedule in the numbers of a simulation's clock."""
-        if self._per is not None and not isinstance(self.period, timedelta):
+        first, last = self.steps[0][0], self.steps[-1][0]
+        if self._per is not None and isinstance(first, float):
             # Its times are numbers of a named unit, which a clock with none is taken to count.
             size = calendar.number(self._per, "the unit of the rates") if calendar.unit else 1
-            return Schedule({t * size: rate / size for t, rate in self.steps}, self.period * size)
+            scaled = {t * size: rate / size for t, rate in self.steps}
+            return Schedule(scaled, self.period and self.period * size)
         period = None if self.period is None else calendar.number(self.period, "the period")
-        first, last = self.steps[0][0], self.steps[-1][0]
         span = calendar.number(last - first, "the Schedule") if isinstance(first, date) else 0.0
         if period is not None and span >= period:
             raise InputError(f"the time {last} does not lie within one period of {self.period}.")
         steps: dict[float, float] = {}
         per = 1 if self._per is None else calendar.number(self._per, "the unit of the rates")
-        wall = None
-        if isinstance(first, date | time) and period and _is_whole_days(period, calendar):
-            wall = calendar.wall_clock(getattr(first, "tzinfo", None))
-        for when, value in self.steps:
+        wall, given = None, self.steps
+        if isinstance(first, date | time) and period and self._keeps_to_the_wall(period, calendar):
+            if calendar.start and noted_in(self._witnesses, zone := calendar.start.tzinfo):
+                given = tuple((when.replace(tzinfo=zone), value) for when, value in given)
+            wall = calendar.wall_clock(getattr(given[0][0], "tzinfo", None))
+        for when, value in given:
             if isinstance(when, time):
                 number = calendar.first_reading(when, "a time in the Schedule")
             else:
@@ -201,6 +236,13 @@ class Schedule:
                 number = max(number, 0.0) if period is None else number % period
             steps[number] = value / per
         return Schedule(steps, period) if wall is None else _OnTheWall(steps, period, wall)
+
+    def _keeps_to_the_wall(self, period: float, calendar: TimeBase) -> bool:
+        """Whole days do, and so do rates from a log, unless a jump of an hour is lost on them."""
+        if self._per is not None:
+            return bool(timedelta(hours=1) % self.period)
+        day = calendar.number(timedelta(days=1), "a day") if calendar.unit else math.nan
+        return period >= day and math.isclose(period / day, round(period / day))
 
     def __repr__(self) -> str:
         period = "" if self.period is None else f", period={self.period!r}"
@@ -230,11 +272,6 @@ class _OnTheWall(Schedule):
 
     def changes(self, after: float) -> Iterator[tuple[float, float]]:
         return itertools.dropwhile(lambda change: change[0] <= after, self._since(after)[1])
-
-
-def _is_whole_days(period: float, calendar: TimeBase) -> bool:
-    day = calendar.number(timedelta(days=1), "a day") if calendar.unit else math.nan
-    return period >= day and math.isclose(period / day, round(period / day))
 
 
 def _time(when: Any) -> Any:

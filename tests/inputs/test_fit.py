@@ -162,3 +162,60 @@ def test_the_result_is_a_repeatable_value_with_a_table():
     assert fits == fit(data) == pickle.loads(pickle.dumps(fits))
     assert list(fits.to_frame()["aic"]) == [one.aic for one in fits]
     assert repr(fits).splitlines()[3].startswith(fits[0].name)
+
+
+@pytest.mark.parametrize(("step", "offset"), [(10, 0), (5, 0), (12, 0), (10, 5), (2, 1)])
+def test_counts_on_a_grid_are_fitted_and_drawn_on_it(step, offset):
+    packs = rng().poisson(4, 40)
+    fits, twin = fit(offset + step * packs), fit(packs)
+    assert (fits.step, fits.discrete, fits[0].name) == (step, True, "Poisson")
+    assert (fits[0].aic, fits[0].p_value) == (twin[0].aic, twin[0].p_value)
+    assert fits.best.mean == pytest.approx(offset + step * packs.mean())
+    assert set(fits.best.ppf(rng().random(200)) % step) == {offset}
+    assert f"in steps of {step}" in repr(fits) and f"{step} * Poisson(" in repr(fits)
+
+
+@pytest.mark.parametrize(("step", "offset"), [(0.5, 0), (0.25, 0), (15, 0), (0.5, 0.2), (15, 7.5)])
+def test_measurements_on_a_grid_stand_for_its_cells(step, offset):
+    data = offset + step * rng().gamma(4, 2, 200).round()
+    fits = fit(data, unit="minutes")
+    found = named(fits, "Gamma")
+    cells = found.distribution.cdf(data + step / 2) - found.distribution.cdf(data - step / 2)
+    assert (fits.step, fits.discrete, found.rejected) == (pytest.approx(step), False, False)
+    assert found.log_likelihood == pytest.approx(np.log(cells).sum())
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("values", "step"),
+    [
+        ([2, 4, 6, 8, 12], 1),
+        ([1, 3, 7, 9, 11, 15], 1),
+        ([20, 40, 60, 80, 140], 10),
+        ([0] * 98 + [500, 1000], 1),
+        ([10, 20, 30] * 13, 10),
+        ([10, 20] * 20, 10),
+    ],
+)
+def test_a_common_factor_is_a_grid_only_if_chance_does_not_explain_it(values, step):
+    assert fit(values).step == step
+
+
+def test_a_leader_that_fails_its_test_is_told_with_one_that_passes():
+    with pytest.warns(ps.EstimateWarning) as told:
+        fits = fit(rng(192).gamma(2, 2, 40))
+    assert 0.01 < fits[0].p_value < 0.05 < fits[1].p_value and fits.best is fits[0].distribution
+    (warning,) = told
+    assert warning.filename == __file__
+    for text in str(warning.message), repr(fits).splitlines()[-1], fits._repr_html_():
+        assert f"ut {fits[1].name}(" in text and "fits[1].distribution" in text
+
+
+@quiet
+@pytest.mark.parametrize("blank", [None, math.nan, pd.NA, pd.NaT, np.float32("nan")])
+def test_missing_values_can_be_left_out(blank):
+    values = [4.5, blank, 1.2, 3.1, 2.2, 7.9, 0.8]
+    with pytest.raises(ps.InputError, match="skip_missing=True"):
+        fit(values)
+    fits = fit(values, skip_missing=True)
+    assert (fits.data, fits.skipped) == ((4.5, 1.2, 3.1, 2.2, 7.9, 0.8), 1)
