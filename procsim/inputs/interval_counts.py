@@ -47,7 +47,8 @@ class Intervals:
             raise InputError(f"step must be above 0, not {step}.")
         # Across a change of the clocks, the next row is a step later by one clock or the other.
         gaps, on_the_wall = np.diff(elapsed) / self._width, np.diff(self._places) / self._width
-        joined = (np.abs(gaps - 1) < _SLACK) | (np.abs(on_the_wall - 1) < _SLACK)
+        gaps[np.abs(gaps - 1) < _SLACK] = 1
+        joined = (gaps == 1) | (np.abs(on_the_wall - 1) < _SLACK)
         if len(early := np.flatnonzero(~joined & (gaps < 1))):
             raise InputError(
                 f"{self._label(early[0] + 1)} is less than a step of {self._step} after "

@@ -171,7 +171,7 @@ def test_a_missing_count_is_not_a_zero(blank):
 
 def test_daily_counts_fold_into_a_week():
     days = pd.date_range("2025-10-01", "2025-10-31")
-    assert rates(from_counts(days, days.weekday, WEEK, unit="days")) == list(range(7))
+    assert rates(from_counts(days, days.day_of_week, WEEK, unit="days")) == list(range(7))
 
 
 def test_a_log_that_leaves_its_zeros_out_is_told():
