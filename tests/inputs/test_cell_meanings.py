@@ -218,3 +218,13 @@ def test_sorting_keeps_each_row_with_its_time_and_equals_in_order(read):
 )
 def test_dates_as_sas_and_others_write_them(read, cell, layout):
     assert read(layout.format(cell))["when"] == [datetime(2026, 3, 14, 8)] * 2
+
+
+def test_the_advice_for_a_rate_can_be_followed_too(read):
+    table, sim = read(COUNTS), ps.Simulation(seed=1, unit="minutes", start=EIGHT)
+    with pytest.raises(ps.InputError, match="look like counts") as caught:
+        sim.arrivals(print, at=table)
+    advice = re.search(r"rate=(Schedule.*?\))\. ", str(caught.value))[1]
+    rate = eval(advice, {"Schedule": ps.Schedule, "table": table, "sim": sim})
+    sim.arrivals(int, rate=100 * rate, name="call")
+    assert sim.run()["call.arrived"] == pytest.approx(1600, abs=3 * 1600**0.5)
