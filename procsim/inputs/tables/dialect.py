@@ -9,11 +9,14 @@ from __future__ import annotations
 import csv
 import io
 import re
+import warnings
 from collections import Counter
 from statistics import median
 
-from procsim.errors import InputError
+from procsim.errors import InputError, SimulationWarning
+from procsim.inputs.tables import markup
 from procsim.inputs.tables.cells import kind_of_cell
+from procsim.inputs.tables.limits import Limits
 
 _WHOLE_LINE = "\x1f"  # a delimiter that no line has
 _SPACES = {
@@ -26,29 +29,86 @@ _SPACES = {
 _CANDIDATES = (_WHOLE_LINE, "\t", ";", "|", ",", *_SPACES)
 _HAS_MARK = re.compile(r"[\t;|,]").search
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE).match
+_SENTENCE = re.compile(r"[*( ]*[^\W\d]+:? [^\W\d]+(?:[^\t;|,]|, )*").fullmatch
+_DITTO = re.compile(r'^([^"]*[\t;|, ])?"(?=[\t;|, ][^"]*$|$)').sub
 _SAMPLE_LINES = 200
+_SAMPLE_LINE_LENGTH = 20_000
 
 
 def split(
-    text: str, source: str, delimiter: str | None, decimal: str | None
+    text: str, limits: Limits, delimiter: str | None, decimal: str | None
 ) -> tuple[list[list[str]], str]:
     """Every row, blank ones too, and the delimiter, which is " " for any white space."""
+    text = markup.unfenced(text)
     if declared := _SEP_LINE(text):
         text, delimiter = text[declared.end() :], delimiter or declared[1]
-    delimiter = delimiter or _detect(text, source, decimal)
-    if delimiter in _SPACES:
-        return _split_at_spaces(text, delimiter), " "
-    try:
-        return _split_at_mark(text, source, delimiter), delimiter
-    except InputError:
-        unpadded = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
-        return _split_at_mark(unpadded, source, delimiter), delimiter
+    if delimiter in (None, "|") and markup.is_pipe_table(text):
+        limits.check_cells(text.count("|"))
+        return markup.pipe_rows(text), "|"
+    way = delimiter or _detect(text, limits.source, decimal)
+    if way in _SPACES:
+        _count_words(text, limits)
+        rows, delimiter = _split_at_spaces(text, way), " "
+    else:
+        limits.check_cells(text.count(way) + text.count("\n"))
+        rows, delimiter = _split_minding_quotes(text, limits.source, way), way
+    return markup.without_row_names(rows, text, delimiter), delimiter
+
+
+def _count_words(text: str, limits: Limits) -> None:
+    if len(text) > 2 * limits.cells:
+        words = 0
+        for start in range(0, len(text), 1 << 20):
+            words += len(text[start : start + (1 << 20)].split())
+            limits.check_cells(words)
+
+
+def _split_minding_quotes(text: str, source: str, mark: str) -> list[list[str]]:
+    """A " alone in a cell opens a quotation, unless the rows are more even with it as a ditto."""
+    if '"' not in text:
+        return _split_at_mark(text, source, mark)
+    edge = re.escape(mark)
+    unpadded = re.sub(rf'" +(?={edge}|$)', '"', text, flags=re.MULTILINE)
+    dittoed = re.sub(rf'(?<![^{edge}\n]) ?"(?![^{edge}\n])', '""""', unpadded)
+    readings, refusals = [], []
+    for spelled in dict.fromkeys((text, unpadded, dittoed)):
+        try:
+            readings.append(_split_at_mark(spelled, source, mark))
+        except InputError as refusal:
+            refusals.append(refusal)
+    if not readings:
+        raise refusals[0]
+    rows = min(readings, key=lambda rows: (_uneven(rows), -len(rows)))
+    if len(rows) < text.count("\n") + (not text.endswith("\n")):
+        _tell_of_merged_rows(rows, source, mark)
+    return rows
+
+
+def _uneven(rows: list[list[str]]) -> int:
+    widths = Counter(len(row) for row in rows if row)
+    return widths.total() - max(widths.values(), default=0)
+
+
+def _tell_of_merged_rows(rows: list[list[str]], source: str, mark: str) -> None:
+    """Warn of a quoted cell that has just the delimiters of the lines it spans, and a value."""
+    for number, row in enumerate(rows, 1):
+        for cell in row:
+            if "\n" in cell and cell.count(mark) == cell.count("\n") * (len(row) - 1) > 0:
+                parts = cell.replace("\n", mark).split(mark)[1:-1]
+                if any(kind_of_cell(part) not in ("text", "nothing") for part in parts):
+                    warnings.warn(
+                        f"{source}, row {number} has a quotation mark that makes one cell of "
+                        f"{cell[:60]!r}. If these are rows of their own, remove the mark.",
+                        SimulationWarning,
+                        stacklevel=6,
+                    )
+                    return
 
 
 def _split_at_spaces(text: str, way: str) -> list[list[str]]:
     lines, find = text.split("\n"), _SPACES[way].findall
     if '"' in text:
-        rows = [[cell.strip('"') for cell in find(line)] for line in lines]
+        rows = [[cell if cell == '"' else cell.strip('"') for cell in find(line)] for line in lines]
     else:
         rows = list(map(str.split if way == " " else find, lines))
     if "#" in text:  # kept with its first word, since a comment may name the columns
@@ -73,9 +133,13 @@ def _split_at_mark(text: str, source: str, mark: str, strict: bool = True) -> li
 def _detect(text: str, source: str, decimal: str | None) -> str:
     head = text[:100_000].split("\n")
     lines = [line for line in head if line.strip(' \t,;|"') and not line.startswith("# ")]
-    lines = lines[:_SAMPLE_LINES]
+    lines = [line[:_SAMPLE_LINE_LENGTH] for line in lines[:_SAMPLE_LINES]]
+    last = max((i for i, line in enumerate(lines) if not _SENTENCE(line)), default=0)
+    if last and any(map(str.isdigit, lines[last])):  # the sentences under it are notes
+        del lines[last + 1 :]
     if not lines:
         return ","
+    lines = [_DITTO(r"\1x", line) for line in lines]
     scores = {way: _score(lines, source, way) for way in _CANDIDATES}
     if scores["\t"][1] >= max(scores[way][1] for way in _SPACES) or _evenly_tabbed(lines):
         scores = {way: score for way, score in scores.items() if way not in _SPACES}

@@ -11,8 +11,10 @@ from operator import itemgetter
 from typing import Any
 
 from procsim.errors import InputError, SimulationWarning
-from procsim.inputs.tables.cells import kind_of_cell
+from procsim.inputs.tables import margins
 from procsim.inputs.tables.column import Place
+from procsim.inputs.tables.limits import Limits
+from procsim.inputs.tables.margins import is_value, kind_in_layout, trimmed
 from procsim.inputs.units import unit_in_name, unit_spelled
 
 _SAMPLE_ROWS = 200
@@ -20,38 +22,48 @@ _UNIT = re.compile(
     r"|[(\[].*[)\]]|[-=+: ]+|[$€£%]|[mk]?[msg]|[hd]|(sec|second|min|minute|hr|hour|day)s?|EUR|USD"
     r"|h?h:mm(:ss)?|mm:ss"
 ).fullmatch
+_ADVICE = {
+    None: "Name every column, and leave an empty one between the table and any notes",
+    " ": "With spaces between cells, write NA for an empty one and quote any with a space",
+    ",": "Put quotes round a cell that holds the delimiter, and name every column",
+}
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE).fullmatch
 
 
 def find_columns(
     rows: list[list[Any]],
-    source: str,
+    limits: Limits,
     header: bool | int | None,
-    spaced: bool,
+    delimiter: str | None,
     settings: bool = False,
 ) -> list[tuple[Place, Sequence[Any], str]]:
-    """Each column's place, cells and entry in a row of units. If `spaced`, no cell is empty.
+    """Each column's place, cells and entry in a row of units. A sheet has no `delimiter`.
 
     A table of `settings` has no row of units, and "average" or "mean" may be the name of a row.
     """
+    source, spaced = limits.source, delimiter == " "
     numbers = [n for n, row in enumerate(rows, 1) if row and not _is_blank(row)]
     if not numbers:
         raise InputError(f"{source} is empty.")
-    head = {n: _trimmed(rows[n - 1]) for n in numbers[:_SAMPLE_ROWS]}
+    limits.check_rectangle(len(numbers), max(map(len, rows)), sum(map(len, rows)))
+    head = {n: trimmed(rows[n - 1]) for n in numbers[:_SAMPLE_ROWS]}
     if header is None or isinstance(header, bool):
-        named, start = _find_header(head, header)
+        named, start = _find_header(margins.core(head), header)
     elif header in numbers:
         below = head.get(header + 1, [])
         has_units = not settings and _is_units(below) and any(map(_is_of_time, below))
         named, start = header, header + 1 + (has_units and _has_value(head.get(header + 2, [])))
     else:
         raise InputError(f"header={header!r}, but {source} has no such row. Rows count from 1.")
-    names = [] if named is None else _uncommented(_trimmed(rows[named - 1]))
+    names = [] if named is None else _uncommented(trimmed(rows[named - 1]))
     units = head.get(named + 1, []) if named and start > named + 1 else []
     repeat = None if named is None or not any(map(_has_value, head.values())) else rows[named - 1]
     numbers = [
         n for n in numbers if n >= start and (row := rows[n - 1]) != repeat and not _is_comment(row)
     ]
+    if not settings:
+        aligned = delimiter is None or len({len(rows[n - 1]) for n in (named, *numbers) if n}) == 1
+        names, numbers = _without_notes(rows, names, numbers, spaced, aligned)
     if len(numbers) > 1 and _is_total(rows[numbers[-1] - 1], rows[numbers[-2] - 1], settings):
         warnings.warn(
             f"{source}, row {numbers.pop()} sums up the others, and is left out.",
@@ -59,7 +71,10 @@ def find_columns(
             stacklevel=3,
         )
     body = [rows[n - 1] for n in numbers]
-    width = _square(body, numbers, len(names), source, spaced)
+    if delimiter is None and not names:
+        width = max(map(len, body), default=0)
+        body = [row + [""] * (width - len(row)) for row in body]
+    width = _square(body, numbers, len(names), source, delimiter)
     found: list[tuple[Place, Sequence[Any], str]] = []
     for position in range(width):
         name, entry = (row[position] if position < len(row) else "" for row in (names, units))
@@ -74,6 +89,20 @@ def find_columns(
     return found
 
 
+def _without_notes(
+    rows: list[list[Any]], names: list[Any], numbers: list[int], spaced: bool, aligned: bool
+) -> tuple[list[Any], list[int]]:
+    """The names, and the numbers of the rows, that are left when the notes have gone."""
+    body = [rows[n - 1] for n in numbers]
+    if names and not spaced:
+        names = margins.names_without_notes(names, body)
+        if max(map(len, body), default=0) > len(names):
+            margins.clear_sides(body, len(names), aligned)
+            numbers = [n for n in numbers if not _is_blank(rows[n - 1])]
+            body = [rows[n - 1] for n in numbers]
+    return names, numbers[: len(numbers) - margins.notes_below(body, numbers, spaced)]
+
+
 def _label(name: Any) -> str:
     whole = isinstance(name, float) and name.is_integer()
     return " ".join(str(int(name) if whole else name).split())
@@ -86,15 +115,8 @@ def _stripped(cells: list[Any]) -> list[Any]:
         return [cell.strip() if isinstance(cell, str) else cell for cell in cells]
 
 
-def _trimmed(row: list[Any]) -> list[Any]:
-    cells = _stripped(row)
-    while cells and cells[-1] == "":
-        cells.pop()
-    return cells
-
-
 def _is_blank(row: list[Any]) -> bool:
-    return type(row[0]) is str and not row[0].strip() and not _trimmed(row)
+    return type(row[0]) is str and not row[0].strip() and not trimmed(row)
 
 
 def _is_comment(row: list[Any]) -> bool:
@@ -106,7 +128,7 @@ def _uncommented(row: list[Any]) -> list[Any]:
 
 
 def _has_value(row: list[Any]) -> bool:
-    return any(kind_of_cell(cell) not in ("text", "nothing") for cell in row)
+    return any(map(is_value, row))
 
 
 def _is_units(row: list[Any] | None) -> bool:
@@ -121,7 +143,7 @@ def _is_of_time(cell: Any) -> bool:
 
 
 def _is_total(row: list[Any], above: list[Any], settings: bool) -> bool:
-    word = str(next(filter(None, _trimmed(row)), ""))
+    word = str(next(filter(None, trimmed(row)), ""))
     if settings and word.lower() in ("average", "mean"):
         return False
     return bool(_TOTAL(word)) and _has_value(above)
@@ -129,7 +151,7 @@ def _is_total(row: list[Any], above: list[Any], settings: bool) -> bool:
 
 def _find_header(head: dict[int, list[Any]], wanted: bool | None) -> tuple[int | None, int]:
     """The header's row if there is one, and the row from which the data run."""
-    kinds = {n: list(map(kind_of_cell, row)) for n, row in head.items()}
+    kinds = {n: list(map(kind_in_layout, row)) for n, row in head.items()}
     data = [n for n in head if not _is_comment(head[n])] or list(head)
     body = [kinds[n] for n in data[len(data) // 2 :]]
     usual = Counter(map(_filled, body)).most_common(1)[0][0]
@@ -142,7 +164,7 @@ def _find_header(head: dict[int, list[Any]], wanted: bool | None) -> tuple[int |
 
     def cells_that_fit(n: int) -> list[bool]:
         return [
-            kind != "text" and (kind == "numbers") == valued[i]
+            kind == "failed" or (kind != "text" and (kind == "numbers") == valued[i])
             for i, kind in enumerate(kinds[n])
             if i in valued and kind != "nothing"
         ]
@@ -182,15 +204,15 @@ def _valued_columns(body: list[list[str]]) -> dict[int, bool]:
     for position, kinds in enumerate(itertools.zip_longest(*body, fillvalue="nothing")):
         filled = _filled(list(kinds))
         if filled and 2 * kinds.count("text") <= filled:
-            valued[position] = 2 * kinds.count("numbers") >= filled
+            valued[position] = 2 * kinds.count("numbers") >= filled - kinds.count("failed")
     return valued
 
 
 def _square(
-    body: list[list[Any]], numbers: list[int], named: int, source: str, spaced: bool
+    body: list[list[Any]], numbers: list[int], named: int, source: str, delimiter: str | None
 ) -> int:
     """Pad the short rows and give the width, or refuse a row whose cells may have shifted."""
-    widths = Counter(map(len, body))
+    spaced, widths = delimiter == " ", Counter(map(len, body))
     usual = widths.most_common(1)[0][0] if body else 0
     width = named or usual
     if set(widths) <= {width}:
@@ -198,15 +220,11 @@ def _square(
     for number, row in zip(numbers, body, strict=True):
         if len(row) < width and not spaced:
             row.extend([""] * (width - len(row)))
-        elif len(row) != width and (spaced or len(_trimmed(row)) > width):
-            advice = (
-                "With spaces between cells, write NA for an empty one and quote any with a space"
-                if spaced
-                else "Put quotes round a cell that holds the delimiter, and name every column"
-            )
+        elif len(row) != width and (spaced or len(trimmed(row)) > width):
+            advice = _ADVICE.get(delimiter, _ADVICE[","])
             raise InputError(
                 f"{source}, row {number} has {len(row)} cell{'s' * (len(row) != 1)}, but "
                 f"{'the header has' if named else 'most rows have'} {width}. {advice}. "
-                "If the file is misread, give delimiter= or header=."
+                f"If the file is misread, give {'delimiter= or ' * bool(delimiter)}header=."
             )
     return width

@@ -8,14 +8,21 @@ import reprlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from procsim.errors import InputError
-from procsim.inputs.tables import cells, decoding, dialect, layout, workbook
+from procsim.inputs.tables import cells, decoding, dialect, layout, packing, workbook
+from procsim.inputs.tables.limits import MAX_BYTES, Limits
 from procsim.inputs.tables.table import Header, Table
 from procsim.inputs.values import real
 
-MAX_BYTES = 250_000_000
+
+class Grid(NamedTuple):
+    """A file's rows. A workbook has no `delimiter`, and its count of days may start late."""
+
+    rows: list[list[Any]]
+    delimiter: str | None
+    days_late: int = 0
 
 
 def read_table(
@@ -30,13 +37,14 @@ def read_table(
     types: Mapping[Any, str] | None = None,
     max_bytes: float = MAX_BYTES,
 ) -> Table:
-    """The table in a CSV, TSV, whitespace-separated or xlsx file.
+    """The table in a CSV, TSV, whitespace-separated or xlsx file, compressed or not.
 
     Every option is worked out from the file, and an error asks for one that cannot be. `header` is
     True, False or the header's row, counted from 1. `delimiter=" "` is any white space. `decimal`
     is "." or ",". `sheet` is a name or a position. `types` has columns read as "text", "time",
-    "duration", "h:mm", "m:ss" or "serial date". A file past `max_bytes`, packed or unpacked, is
-    refused.
+    "duration", "h:mm", "m:ss", "serial date", "unix seconds", "unix milliseconds" or "boolean". A
+    file past `max_bytes`, packed or unpacked, is refused. So is one of over 5 million rows or 25
+    million cells, limits that rise in step with `max_bytes`.
 
     >>> from pathlib import Path
     >>> _ = Path("log.csv").write_text("Arrival;Service\\n0;4,5\\n2;1,25\\n")
@@ -44,37 +52,46 @@ def read_table(
     [4.5, 1.25]
     """
     check_options(header, delimiter, decimal, dayfirst, types)
-    limit = int(min(real(max_bytes, "max_bytes", finite=False), 2**62))
-    data = load(path, limit)
-    source = Path(path).name
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"read_table takes a file's path, not {reprlib.repr(path)}. "
+            "For a data frame, write Table(frame)."
+        )
+    limits = Limits(Path(path).name, int(min(real(max_bytes, "max_bytes", finite=False), 2**62)))
     with _collector_paused():
-        rows, delimiter = split_rows(data, source, delimiter, decimal, encoding, sheet, limit)
-        found = layout.find_columns(rows, source, header, spaced=delimiter == " ")
-        del data, rows
+        rows, delimiter, late = read_grid(path, limits, delimiter, decimal, encoding, sheet)
+        found = layout.find_columns(rows, limits, header, delimiter)
+        del rows
         names = Header([place.label for place, *_ in found])
         declared = {names.position(name): kind for name, kind in (types or {}).items()}
-        drafts = [
-            cells.Draft(place, column, declared.get(i) or cells.type_under(entry, column))
-            for i, (place, column, entry) in enumerate(found)
-        ]
+        drafts = []
+        for position, (place, column, entry) in enumerate(found):
+            kind = declared.get(position) or cells.type_under(entry, column)
+            if delimiter is None:
+                column = workbook.settled(place, column, kind, late)
+            drafts.append(cells.Draft(place, column, kind))
         # Semicolons are the sign of a country where a point may group thousands.
         return Table._of(cells.to_columns(drafts, decimal, dayfirst, delimiter != ";"))
 
 
-def split_rows(
-    data: bytes,
-    source: str,
+def read_grid(
+    path: str | os.PathLike[str],
+    limits: Limits,
     delimiter: str | None,
     decimal: str | None,
     encoding: str | None,
     sheet: str | int | None,
-    limit: int,
-) -> tuple[list[list[Any]], str | None]:
+) -> Grid:
+    data = packing.load(path, limits)
     if workbook.is_workbook(data):
-        return workbook.sheet_rows(data, source, sheet, limit), None
+        rows, days_late = workbook.sheet_rows(data, sheet, limits)
+        return Grid(rows, None, days_late)
     if sheet is not None:
-        raise InputError(f"{source} is text, and has no sheets. Leave sheet= out.")
-    return dialect.split(decoding.decode(data, source, encoding), source, delimiter, decimal)
+        raise InputError(f"{limits.source} is text, and has no sheets. Leave sheet= out.")
+    limits.check_rows(max(data.count(b"\n"), data.count(b"\r")))
+    text = decoding.decode(data, limits.source, encoding)
+    del data
+    return Grid(*dialect.split(text, limits, delimiter, decimal))
 
 
 def check_options(header: Any, delimiter: Any, decimal: Any, dayfirst: Any, types: Any) -> None:
@@ -92,30 +109,6 @@ def check_options(header: Any, delimiter: Any, decimal: Any, dayfirst: Any, type
         isinstance(types, Mapping) and all(kind in cells.TYPES for kind in types.values())
     ):
         raise InputError(f"types= takes {{column: one of {cells.TYPES}}}, not {types!r}.")
-
-
-def load(path: str | os.PathLike[str], limit: int) -> bytes:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(
-            f"read_table takes a file's path, not {reprlib.repr(path)}. "
-            "For a data frame, write Table(frame)."
-        )
-    try:
-        with open(os.path.expanduser(path), "rb") as file:
-            size, blocks = os.fstat(file.fileno()).st_size, []
-            if size <= limit:
-                size = 0  # counted afresh, since a pipe does not tell its size
-                while size <= limit and (block := file.read(1 << 20)):
-                    blocks.append(block)
-                    size += len(block)
-    except OSError as error:
-        raise InputError(f"{os.fspath(path)} cannot be read: {error.strerror}.") from None
-    if size > limit:
-        raise InputError(
-            f"{Path(path).name} is past the limit of {limit:,} bytes. "
-            "Split the file, or raise max_bytes=."
-        )
-    return b"".join(blocks)
 
 
 @contextmanager

@@ -11,8 +11,9 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from procsim.inputs.tables import cells, layout, reader
+from procsim.inputs.tables import cells, layout, reader, workbook
 from procsim.inputs.tables.column import Column, key_of
+from procsim.inputs.tables.limits import Limits
 
 
 def read_records(
@@ -31,15 +32,13 @@ def read_records(
     Only an empty cell is None. A word such as "none" is kept, for the caller to judge.
     """
     reader.check_options(None, delimiter, decimal, dayfirst, None)
-    source, limit = Path(path).name, reader.MAX_BYTES
-    data = reader.load(path, limit)
-    rows, delimiter = reader.split_rows(data, source, delimiter, decimal, encoding, sheet, limit)
-    # The fence of a table pasted from Markdown would pass for a row with only its first cell.
-    rows = [[] if row and str(row[0]).startswith("```") else row for row in rows]
+    limits = Limits(Path(path).name)
+    rows, delimiter, late = reader.read_grid(path, limits, delimiter, decimal, encoding, sheet)
     keys, text_keys = set(map(key_of, expected)), set(map(key_of, texts))
     hits = [sum(key_of(str(cell).removeprefix("# ")) in keys for cell in row) for row in rows]
     header = hits.index(max(hits)) + 1 if any(hits) else True
-    found = layout.find_columns(rows, source, header, spaced=delimiter == " ", settings=True)
+    found = layout.find_columns(rows, limits, header, delimiter, settings=True)
+    found = [(place, workbook.settled(place, row, None, late), unit) for place, row, unit in found]
     drafts = [
         cells.Draft(place, written, "text" if key_of(str(place.label)) in text_keys else None)
         for place, written, _ in found

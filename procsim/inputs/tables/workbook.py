@@ -2,43 +2,94 @@
 
 from __future__ import annotations
 
-import io
-import re
-import zipfile
-import zlib
-from datetime import date, datetime, time
-from typing import Any
+import pickle
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from typing import IO, Any
+from xml.parsers.expat import ExpatError
 
 from procsim.errors import InputError, UnknownName
-from procsim.inputs.tables.cells import kind_of_cell
-from procsim.inputs.tables.column import key_of
+from procsim.inputs.tables import calamine_process, packing, spelling, xlsx
+from procsim.inputs.tables.cells import Draft, kind_of_cell
+from procsim.inputs.tables.column import Place, key_of
+from procsim.inputs.tables.limits import Limits
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d').findall
-_ROW_NUMBER = re.compile(rb'row r="(\d{1,9})"').findall
-_BYTES_PER_CELL = 8
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(data: bytes) -> bool:
     """Told by the content, since a file's name often misleads."""
-    return data.startswith((_ZIP, _OLD_EXCEL))
+    return data.startswith((packing.ZIP, _OLD_EXCEL))
 
 
-def sheet_rows(data: bytes, source: str, sheet: str | int | None, limit: int) -> list[list[Any]]:
-    """Every row of the sheet asked for, or else of the only one in sight that holds data."""
-    from python_calamine import CalamineError, CalamineWorkbook
-
+def sheet_rows(data: bytes, sheet: str | int | None, limits: Limits) -> tuple[list[list[Any]], int]:
+    """A sheet's rows, and by how many days the book's count of days starts late, as in 1904."""
     try:
-        if data.startswith(_ZIP):
-            _check_size(data, source, limit)
-        with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
-            rows = _choose(book, source, sheet).to_python(skip_empty_area=False)
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        book = xlsx.opened(data, limits) if data.startswith(packing.ZIP) else None
+        return _choose(book or _OtherBook(data, limits), sheet), book.days_late if book else 0
+    except (InputError, UnknownName):
+        raise
+    except (*packing.DAMAGE, ExpatError, LookupError) as error:
         raise InputError(
-            f"{source} cannot be opened as a workbook ({error}). "
+            f"{limits.source} cannot be opened as a workbook ({error}). "
             "Save it again as xlsx or CSV, with no password."
         ) from None
-    return [[cell if type(cell) is float else _plain(cell) for cell in row] for row in rows]
+
+
+def settled(place: Place, cells: Sequence[Any], declared: str | None, late: int) -> Sequence[Any]:
+    """A column's cells, with those put right whose meaning hangs on the column's name or type."""
+    if declared == "serial date" and late:
+        cells = [_later(cell, late) for cell in cells]
+    if xlsx.Overrun not in set(map(type, cells)):
+        return cells
+    spans = [cell + timedelta() if type(cell) is xlsx.Overrun else cell for cell in cells]
+    if declared != "time" and any(type(cell) is xlsx.Overrun and cell.days > 1 for cell in cells):
+        return spans
+    clocks = [(datetime.min + c).time() if type(c) is xlsx.Overrun else c for c in cells]
+    trial = Draft(place, clocks, declared)
+    trial.read(None)
+    return spans if trial.kind == "durations" else clocks
+
+
+def _later(cell: Any, days: int) -> Any:
+    readings = spelling.number(cell) if isinstance(cell, str) else (cell,)
+    return next((float(x + days) for x in readings if isinstance(x, int | float)), cell)
+
+
+class _OtherBook:
+    """An xls, xlsb or ods workbook."""
+
+    def __init__(self, data: bytes, limits: Limits) -> None:
+        self._data, self.limits = data, limits
+        with self._asked() as answer:
+            self.shown: dict[str, bool] = pickle.load(answer)
+
+    def rows(self, name: str) -> list[list[Any]]:
+        with self._asked(name) as answer:
+            self.limits.check_rectangle(*pickle.load(answer))
+            return [list(map(_plain, row)) for row in pickle.load(answer)]
+
+    @contextmanager
+    def _asked(self, *name: str) -> Iterator[IO[bytes]]:
+        command = [sys.executable, "-P", calamine_process.__file__, str(self.limits.cells), *name]
+        with subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        ) as child:
+            assert child.stdin and child.stdout
+            try:
+                with child.stdin:
+                    child.stdin.write(self._data)
+                yield child.stdout
+            except (EOFError, pickle.UnpicklingError):
+                raise ValueError(
+                    "it is damaged, or has cells so far apart that it is past the limit that "
+                    "max_bytes= sets"
+                ) from None
+            finally:
+                child.kill()
 
 
 def _plain(cell: Any) -> Any:
@@ -47,58 +98,28 @@ def _plain(cell: Any) -> Any:
     return datetime.combine(cell, time()) if type(cell) is date else cell
 
 
-def _choose(book: Any, source: str, sheet: str | int | None) -> Any:
-    from python_calamine import SheetTypeEnum, SheetVisibleEnum
-
-    names: list[str] = book.sheet_names
+def _choose(book: xlsx.Book | _OtherBook, sheet: str | int | None) -> list[list[Any]]:
+    """The rows of the sheet asked for, or else of the only one in sight that holds data."""
+    source, names = book.limits.source, list(book.shown)
     if sheet is not None:
         for position, name in enumerate(names):
             if sheet == position or key_of(name) == key_of(str(sheet)):
-                return book.get_sheet_by_index(position)
+                return book.rows(name)
         raise UnknownName.among(f"sheet of {source}", sheet, names)
-    shown = [
-        book.get_sheet_by_name(about.name)
-        for about in book.sheets_metadata
-        if about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet
-    ]
-    used = [candidate for candidate in shown if candidate.height]
-    used = [candidate for candidate in used if _has_values(candidate)] or used
+    valued: dict[str, bool] = {}
+    chosen: list[list[Any]] = []
+    for name in names:
+        if book.shown[name] and (rows := book.rows(name)):
+            valued[name] = _has_values(rows)
+            chosen = rows if valued[name] or not chosen else chosen
+    used = [name for name in valued if valued[name]] or list(valued)
     if len(used) > 1:
-        listed = ", ".join(repr(candidate.name) for candidate in used)
-        raise InputError(f"{source} has the sheets {listed}. Choose, as in sheet={used[0].name!r}.")
-    return used[0] if used else book.get_sheet_by_index(0)
+        listed = ", ".join(map(repr, used))
+        raise InputError(f"{source} has the sheets {listed}. Choose, as in sheet={used[0]!r}.")
+    return chosen or book.rows(names[0])
 
 
-def _has_values(sheet: Any) -> bool:
+def _has_values(rows: list[list[Any]]) -> bool:
     """Whether it has numbers or times near the top, as a sheet of notes does not."""
-    top = sheet.to_python(nrows=50)
+    top = [row for row in rows[:1000] if row][:50]
     return any(kind_of_cell(cell) not in ("text", "nothing") for row in top for cell in row)
-
-
-def _check_size(data: bytes, source: str, limit: int) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if (size := sum(member.file_size for member in archive.infolist())) > limit:
-            raise InputError(
-                f"{source} unpacks to {size:,} bytes, past the limit of {limit:,}. "
-                "Save the sheet as CSV, or raise max_bytes=."
-            )
-        for member in archive.infolist():
-            # Unpacking also shows up a member that is larger than it claims to be.
-            with archive.open(member) as file:
-                xml = file.read(member.file_size + 1)
-            # A sheet is held as a full rectangle, so one far cell can take all the memory.
-            if far := set(_FAR_COLUMN(xml)):
-                width = max(map(_column_number, far))
-                height = max(map(int, _ROW_NUMBER(xml)), default=0)
-                if width * height * _BYTES_PER_CELL > limit:
-                    raise InputError(
-                        f"{source} has a sheet of {height:,} rows by {width:,} columns, past the "
-                        "limit. Delete the cells far from the data, or raise max_bytes=."
-                    )
-
-
-def _column_number(letters: bytes) -> int:
-    number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
-    return number

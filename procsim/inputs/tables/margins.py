@@ -1,0 +1,126 @@
+"""Telling the notes beside and below a table from its data. What may be data is left in."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from typing import Any
+
+from procsim.inputs.tables.cells import kind_of_cell
+
+_FAILURE = re.compile(r"#[A-Z][A-Z/0_]+[!?]|#{3,}|Err:\d+|=[-+]?[\w($\"'].*", re.DOTALL).fullmatch
+_WORDS = re.compile(r"[^\W\d_]{3,}").findall
+
+
+def kind_in_layout(cell: Any) -> str:
+    """A cell's kind. An error or a formula is "failed": it stands for a value, and is no name."""
+    return "failed" if isinstance(cell, str) and _FAILURE(cell) else kind_of_cell(cell)
+
+
+def is_value(cell: Any) -> bool:
+    return kind_in_layout(cell) not in ("text", "nothing")
+
+
+def trimmed(row: list[Any]) -> list[Any]:
+    cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
+    while cells and cells[-1] == "":
+        cells.pop()
+    return cells
+
+
+def core(head: dict[int, list[Any]]) -> dict[int, list[Any]]:
+    """The top rows without what looks like notes, which would mislead the search for the header."""
+    filled = Counter(i for row in head.values() for i, cell in enumerate(row) if cell != "")
+    most = max(filled.values())
+    edge = max(i for i in filled if 2 * filled[i] > most)
+    gap = next(i for i in range(edge, max(filled) + 2) if i not in filled)
+    rows = {n: cells for n, row in head.items() if (cells := trimmed(row[:gap]))}
+    numbers = list(rows)
+    while numbers and len(rows[numbers[-1]]) == 1 and not is_value(rows[numbers[-1]][0]):
+        numbers.pop()
+    if len(numbers) > 1 and len(rows[numbers[-1]]) > 1 and any(map(is_value, rows[numbers[-1]])):
+        return {n: rows[n] for n in numbers}
+    return rows
+
+
+def names_without_notes(names: list[Any], body: list[list[Any]]) -> list[Any]:
+    """The header, less what stands beyond an empty column and heads no column of its own."""
+    for gap in range(1, len(names) - 1):
+        if names[gap] == "" and names[gap - 1] != "" and not any(_filled(r, gap) for r in body):
+            beside = names[gap:]
+            under = sum(bool(trimmed(row[gap:])) for row in body)
+            remark = any(is_value(name) or _is_remark(str(name)) for name in beside)
+            if body and (not under or (remark and 2 * under <= len(body))):
+                return names[:gap]
+            break
+    return names
+
+
+def _filled(row: list[Any], position: int) -> bool:
+    return position < len(row) and bool(str(row[position]).strip())
+
+
+def clear_sides(body: list[list[Any]], width: int, aligned: bool) -> None:
+    """Cut the notes off the rows that run past `width`. A row that may have shifted stays long.
+
+    Cells are `aligned` in a sheet, where no delimiter in a cell can push the others along.
+    """
+    long = [row for row in body if len(row) > width and trimmed(row[width:])]
+    if not long:
+        return
+    adjoining = sum(_filled(row, width) for row in long)
+    sample = [row for row in body[:200] if not _filled(row, width)]
+    kinds = [
+        {is_value(row[i].strip() if isinstance(row[i], str) else row[i]) for row in rows}
+        for i in range(width)
+        for rows in [[row for row in sample if _filled(row, i)]]
+    ]
+    for row in long:
+        cells = trimmed(row)
+        apart = cells[width] == ""
+        worded = not is_value(next(cell for cell in cells[width:] if cell != ""))
+        if not apart and (not worded or 2 * adjoining > len(body)):
+            continue
+        fits = all(
+            kind_of_cell(cell) == "nothing" or is_value(cell) in kind
+            for cell, kind in zip(cells, kinds, strict=False)
+        )
+        # Words could have been pushed out of a last column of words, but not out of one of values.
+        if aligned or (worded and fits and (apart or kinds[-1] == {True})):
+            del row[width:]
+
+
+def notes_below(body: list[list[Any]], numbers: list[int], spaced: bool) -> int:
+    """How many of the last rows are notes: words and no values, under rows that have values."""
+    end = len(body)
+    while end and not _has_data(trimmed(body[end - 1]), spaced):
+        end -= 1
+    if end in (0, len(body)):
+        return 0
+    last = trimmed(body[end - 1])
+    double_spaced = end > 1 and numbers[end - 1] - numbers[0] >= 2 * (end - 1)
+    start = len(body)
+    for index in reversed(range(end, len(body))):
+        cells = trimmed(body[index])
+        position = next(i for i, cell in enumerate(cells) if cell != "")
+        first = " ".join(cells) if spaced else cells[position]
+        if not _WORDS(first) or (first[0].isdigit() and len(_WORDS(first)) < 2):
+            break
+        set_off = not double_spaced and numbers[index] - numbers[end - 1] > index - end + 1
+        misplaced = position >= len(last) or is_value(last[position])
+        alone = len(last) > 1 and position == len(cells) - 1
+        if set_off + misplaced + _is_remark(first) + (alone and misplaced and not position) < 2:
+            break
+        start = index
+    return len(body) - start
+
+
+def _has_data(cells: list[Any], spaced: bool) -> bool:
+    """Whether a row has a value. With spaces between cells, a sentence may hold a number too."""
+    if spaced and len(cells) > 1 and cells[0].endswith(":") and not is_value(cells[0]):
+        return False
+    return any(map(is_value, cells))
+
+
+def _is_remark(text: str) -> bool:
+    return len(text.split()) > 2 or ": " in text + " " or text.startswith("*")

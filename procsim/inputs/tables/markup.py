@@ -1,0 +1,87 @@
+"""What Markdown and R write around a table. Lines are emptied, so that rows keep their numbers."""
+
+from __future__ import annotations
+
+import re
+
+from procsim.inputs.tables.cells import kind_of_cell
+
+_FENCE = re.compile(r"^ *(?:```+|~~~+) ?[\w-]* *$", re.MULTILINE)
+_RULE = re.compile(r"(?=.*\|)(?=.*(?:--|:-|-:|\| - \|))[-|:+ ]+").fullmatch
+_BORDER = re.compile(r"[-|:+= ]*[-=]{3}[-|:+= ]*").fullmatch
+_EMPHASIS = re.compile(r"(\*\*|`)([^*`]+)\1").fullmatch
+_PIPE = re.compile(r"(?<!\\)\|").split
+_NAMES_A_COUNTER = re.compile(r"(?i)(.*[\W_])?(id|n[or]?|num(ber)?|index|row|#)\.?").fullmatch
+
+
+def unfenced(text: str) -> str:
+    """The text without its code fences. One within a quoted cell is part of the cell."""
+    if "```" not in text and "~~~" not in text:
+        return text
+    quotes = counted = 0
+
+    def emptied(fence: re.Match[str]) -> str:
+        nonlocal quotes, counted
+        quotes, counted = quotes + text.count('"', counted, fence.start()), fence.start()
+        return fence[0] if quotes % 2 and text.find('"', counted) >= 0 else ""
+
+    return _FENCE.sub(emptied, text)
+
+
+def is_pipe_table(text: str) -> bool:
+    """Whether the second line with a | in it is a rule, such as |---|--:|, or lines box it in."""
+    piped = [line.strip() for line in text[:20_000].split("\n") if "|" in line][:2]
+    boxed = len(piped) == 2 and all(line[0] == line[-1] == "|" for line in piped)
+    return len(piped) == 2 and (bool(_RULE(piped[1])) or (boxed and "+---" in text[:20_000]))
+
+
+def pipe_rows(text: str) -> list[list[str]]:
+    lines = [line.strip() for line in text.split("\n")]
+    piped = [number for number, line in enumerate(lines) if "|" in line]
+    boxed = lines[piped[0]].startswith("|")
+    rows: list[list[str]] = [[] for _ in lines]
+    for number in range(piped[0], piped[-1] + 1):
+        line = lines[number]
+        if not (_RULE(line) if number == piped[1] else line[:1] == "+" and _BORDER(line[:80])):
+            cells = _PIPE(line.removeprefix("|").removesuffix("|") if boxed else line)
+            rows[number] = [_unmarked(cell.strip()) for cell in cells]
+    return rows
+
+
+def _unmarked(cell: str) -> str:
+    return (marked[2] if (marked := _EMPHASIS(cell)) else cell).replace("\\|", "|")
+
+
+def without_row_names(rows: list[list[str]], text: str, delimiter: str) -> list[list[str]]:
+    """The rows without the numbers that R puts before each. Names stay, in a column with none.
+
+    R's write.table has no cell for them in the header, and its write.csv has an empty one.
+    """
+    filled = [row for row in rows if row and not row[0].startswith("# ")]
+    if len(filled) < 2:
+        return rows
+    header, *body = filled
+    lines = [line for line in text[:100_000].split("\n") if line and not line.startswith("# ")]
+    short = len(header) == len(body[0]) - 1
+    blank = header[0] == "" and len(header) == len(body[0]) > 1 and text.lstrip().startswith('""')
+    if not (short or blank) or any(len(row) != len(body[0]) for row in body):
+        return rows
+    names = [row[0] for row in body]
+    if len(set(names)) < len(names) or not any(row[-1] for row in body):
+        return rows
+    if any(kind_of_cell(name) not in ("text", "nothing") for name in header):
+        return rows
+    counted = names == list(map(str, range(1, len(body) + 1)))
+    # R quotes the names and not the numbers. Otherwise a name may be missing, or a comma decimal.
+    quoted = all(line.startswith('"') for line in lines[:2]) and any(
+        line.count('"') < 2 * len(body[0]) for line in lines[1:2]
+    )
+    commas_may_be_decimal = delimiter == "," and not any("." in "".join(row) for row in body[:200])
+    if not quoted and (not counted or _NAMES_A_COUNTER(header[0][:80]) or commas_may_be_decimal):
+        return rows
+    if short:
+        header.insert(0, "")
+    if all(map(str.isdigit, names)):
+        for row in filled:
+            del row[0]
+    return rows
