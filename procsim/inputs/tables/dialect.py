@@ -29,7 +29,7 @@ _SPACES = {
 _CANDIDATES = (_WHOLE_LINE, "\t", ";", "|", ",", *_SPACES)
 _HAS_MARK = re.compile(r"[\t;|,]").search
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE).match
-_SENTENCE = re.compile(r"[*( ]*[^\W\d]+:? [^\W\d]+(?:[^\t;|,]|, )*").fullmatch
+_SENTENCE = re.compile(r"[*( ]*[^\W\d]+[:.]?(?: [^\W\d](?:[^\t;|,]|, )*)?").fullmatch
 _DITTO = re.compile(r'^([^"]*[\t;|, ])?"(?=[\t;|, ][^"]*$|$)').sub
 _SAMPLE_LINES = 200
 _SAMPLE_LINE_LENGTH = 20_000
@@ -139,7 +139,9 @@ def _detect(text: str, source: str, decimal: str | None) -> str:
         del lines[last + 1 :]
     if not lines:
         return ","
-    lines = [_DITTO(r"\1x", line) for line in lines]
+    plain = [_DITTO(r"\1x", line) for line in lines]
+    if '"' not in head and not any(line.count('"') % 2 for line in plain):
+        lines = plain  # no quotation spans lines, so the marks that stood alone were dittos
     scores = {way: _score(lines, source, way) for way in _CANDIDATES}
     if scores["\t"][1] >= max(scores[way][1] for way in _SPACES) or _evenly_tabbed(lines):
         scores = {way: score for way, score in scores.items() if way not in _SPACES}

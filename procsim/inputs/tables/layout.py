@@ -28,6 +28,7 @@ _ADVICE = {
     ",": "Put quotes round a cell that holds the delimiter, and name every column",
 }
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE).fullmatch
+_STATISTIC = re.compile(r"(?i)(median|min(imum)?|max(imum)?|count|std?\.? ?(dev)?):?").fullmatch
 
 
 def find_columns(
@@ -64,7 +65,7 @@ def find_columns(
     if not settings:
         aligned = delimiter is None or len({len(rows[n - 1]) for n in (named, *numbers) if n}) == 1
         names, numbers = _without_notes(rows, names, numbers, spaced, aligned)
-    if len(numbers) > 1 and _is_total(rows[numbers[-1] - 1], rows[numbers[-2] - 1], settings):
+    while len(numbers) > 1 and _is_total(rows[numbers[-1] - 1], rows[numbers[-2] - 1], settings):
         warnings.warn(
             f"{source}, row {numbers.pop()} sums up the others, and is left out.",
             SimulationWarning,
@@ -146,7 +147,10 @@ def _is_total(row: list[Any], above: list[Any], settings: bool) -> bool:
     word = str(next(filter(None, trimmed(row)), ""))
     if settings and word.lower() in ("average", "mean"):
         return False
-    return bool(_TOTAL(word)) and _has_value(above)
+    # Max may be a customer, but not in a column of values or under another summary.
+    first = next(filter(lambda cell: cell != "", trimmed(above)))
+    summary = not settings and _STATISTIC(word) and (is_value(first) or _TOTAL(str(first)))
+    return bool(_TOTAL(word) or summary) and _has_value(above)
 
 
 def _find_header(head: dict[int, list[Any]], wanted: bool | None) -> tuple[int | None, int]:

@@ -9,6 +9,7 @@ from typing import Any
 from procsim.inputs.tables.cells import kind_of_cell
 
 _FAILURE = re.compile(r"#[A-Z][A-Z/0_]+[!?]|#{3,}|Err:\d+|=[-+]?[\w($\"'].*", re.DOTALL).fullmatch
+_OPENS_A_NOTE = re.compile(r"(?i)(exported|generated|printed|source|notes?)\b[a-z :]*").fullmatch
 _WORDS = re.compile(r"[^\W\d_]{3,}").findall
 
 
@@ -71,9 +72,7 @@ def clear_sides(body: list[list[Any]], width: int, aligned: bool) -> None:
     adjoining = sum(_filled(row, width) for row in long)
     sample = [row for row in body[:200] if not _filled(row, width)]
     kinds = [
-        {is_value(row[i].strip() if isinstance(row[i], str) else row[i]) for row in rows}
-        for i in range(width)
-        for rows in [[row for row in sample if _filled(row, i)]]
+        {is_value(str(row[i]).strip()) for row in sample if _filled(row, i)} for i in range(width)
     ]
     for row in long:
         cells = trimmed(row)
@@ -82,11 +81,11 @@ def clear_sides(body: list[list[Any]], width: int, aligned: bool) -> None:
         if not apart and (not worded or 2 * adjoining > len(body)):
             continue
         fits = all(
-            kind_of_cell(cell) == "nothing" or is_value(cell) in kind
+            kind_of_cell(cell) == "nothing" or not kind or is_value(cell) in kind
             for cell, kind in zip(cells, kinds, strict=False)
         )
         # Words could have been pushed out of a last column of words, but not out of one of values.
-        if aligned or (worded and fits and (apart or kinds[-1] == {True})):
+        if (aligned and apart) or (worded and fits and (apart or kinds[-1] == {True})):
             del row[width:]
 
 
@@ -108,18 +107,18 @@ def notes_below(body: list[list[Any]], numbers: list[int], spaced: bool) -> int:
             break
         set_off = not double_spaced and numbers[index] - numbers[end - 1] > index - end + 1
         misplaced = position >= len(last) or is_value(last[position])
-        alone = len(last) > 1 and position == len(cells) - 1
-        if set_off + misplaced + _is_remark(first) + (alone and misplaced and not position) < 2:
+        phrase = len(last) > 1 and len(cells) == 1 and " " in first
+        if set_off + misplaced + _is_remark(first) + (phrase and misplaced) < 2:
             break
         start = index
     return len(body) - start
 
 
 def _has_data(cells: list[Any], spaced: bool) -> bool:
-    """Whether a row has a value. With spaces between cells, a sentence may hold a number too."""
-    if spaced and len(cells) > 1 and cells[0].endswith(":") and not is_value(cells[0]):
-        return False
-    return any(map(is_value, cells))
+    """Whether a row has a value, other than one in a note such as "Printed 2026-03-04"."""
+    label = str(cells[0])
+    noted = _OPENS_A_NOTE(label) or (spaced and label.endswith(":"))
+    return not noted and any(map(is_value, cells))
 
 
 def _is_remark(text: str) -> bool:

@@ -77,11 +77,14 @@ def without_row_names(rows: list[list[str]], text: str, delimiter: str) -> list[
         line.count('"') < 2 * len(body[0]) for line in lines[1:2]
     )
     commas_may_be_decimal = delimiter == "," and not any("." in "".join(row) for row in body[:200])
-    if not quoted and (not counted or _NAMES_A_COUNTER(header[0][:80]) or commas_may_be_decimal):
+    numbered = all(map(str.isdigit, names))
+    if short and commas_may_be_decimal and not (quoted and numbered):
+        return rows
+    if short and not quoted and (not counted or _NAMES_A_COUNTER(header[0][:80])):
         return rows
     if short:
         header.insert(0, "")
-    if all(map(str.isdigit, names)):
+    if numbered:
         for row in filled:
             del row[0]
     return rows
