@@ -104,6 +104,9 @@ def test_a_row_whose_cells_have_shifted_is_refused(read, text):
         "a,b\n1,4\n2,2\nunknown,\n",
         "a,b\n1,4\n2,2\n\nunknown,5\n",
         "a,b\n1,4\n2,2\n\n#REF!,#REF!\n",
+        "a,remark\n1,x\n2,y\n\n,called back twice\n",
+        "a,name\n1,Ann\n2,Bo\n,Max\n",
+        '"Bank log"\n\n"a b" 1\n"c d" 2\n"e f" 3\n',
         "a,b\n#REF!,#REF!\n1,4\n2,2\n",
     ],
 )

@@ -17,6 +17,7 @@ from procsim.errors import InputError, SimulationWarning
 from procsim.inputs.tables import markup
 from procsim.inputs.tables.cells import kind_of_cell
 from procsim.inputs.tables.limits import Limits
+from procsim.inputs.tables.margins import is_value
 
 _WHOLE_LINE = "\x1f"  # a delimiter that no line has
 _SPACES = {
@@ -95,7 +96,7 @@ def _tell_of_merged_rows(rows: list[list[str]], source: str, mark: str) -> None:
         for cell in row:
             if "\n" in cell and cell.count(mark) == cell.count("\n") * (len(row) - 1) > 0:
                 parts = cell.replace("\n", mark).split(mark)[1:-1]
-                if any(kind_of_cell(part) not in ("text", "nothing") for part in parts):
+                if any(map(is_value, parts)):
                     warnings.warn(
                         f"{source}, row {number} has a quotation mark that makes one cell of "
                         f"{cell[:60]!r}. If these are rows of their own, remove the mark.",
@@ -135,8 +136,8 @@ def _detect(text: str, source: str, decimal: str | None) -> str:
     lines = [line for line in head if line.strip(' \t,;|"') and not line.startswith("# ")]
     lines = [line[:_SAMPLE_LINE_LENGTH] for line in lines[:_SAMPLE_LINES]]
     last = max((i for i, line in enumerate(lines) if not _SENTENCE(line)), default=0)
-    if last and any(map(str.isdigit, lines[last])):  # the sentences under it are notes
-        del lines[last + 1 :]
+    if last and any(map(is_value, re.split(r"[\t;|, ]", lines[last]))):
+        del lines[last + 1 :]  # sentences under the data are notes
     if not lines:
         return ","
     plain = [_DITTO(r"\1x", line) for line in lines]

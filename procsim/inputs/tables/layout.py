@@ -148,8 +148,9 @@ def _is_total(row: list[Any], above: list[Any], settings: bool) -> bool:
     if settings and word.lower() in ("average", "mean"):
         return False
     # Max may be a customer, but not in a column of values or under another summary.
-    first = next(filter(lambda cell: cell != "", trimmed(above)))
-    summary = not settings and _STATISTIC(word) and (is_value(first) or _TOTAL(str(first)))
+    label, over = str(row[0]).strip(), trimmed(above)[0]
+    summary = _STATISTIC(label) and _has_value(trimmed(row)) and not settings
+    summary = summary and (is_value(over) or _TOTAL(str(over)))
     return bool(_TOTAL(word) or summary) and _has_value(above)
 
 

@@ -24,6 +24,10 @@ class Limits:
         return max(self.max_bytes, MAX_BYTES)
 
     @property
+    def rows(self) -> int:
+        return self.room // _BYTES_PER_ROW
+
+    @property
     def cells(self) -> int:
         return self.room // _BYTES_PER_CELL
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from procsim.inputs.tables.cells import kind_of_cell
 
+_SAMPLE_ROWS = 200
 _FAILURE = re.compile(r"#[A-Z][A-Z/0_]+[!?]|#{3,}|Err:\d+|=[-+]?[\w($\"'].*", re.DOTALL).fullmatch
 _OPENS_A_NOTE = re.compile(r"(?i)(exported|generated|printed|source|notes?)\b[a-z :]*").fullmatch
 _WORDS = re.compile(r"[^\W\d_]{3,}").findall
@@ -33,7 +34,7 @@ def core(head: dict[int, list[Any]]) -> dict[int, list[Any]]:
     """The top rows without what looks like notes, which would mislead the search for the header."""
     filled = Counter(i for row in head.values() for i, cell in enumerate(row) if cell != "")
     most = max(filled.values())
-    edge = max(i for i in filled if 2 * filled[i] > most)
+    edge = max(i for i in filled if 2 * filled[i] > most or most < 3)
     gap = next(i for i in range(edge, max(filled) + 2) if i not in filled)
     rows = {n: cells for n, row in head.items() if (cells := trimmed(row[:gap]))}
     numbers = list(rows)
@@ -70,7 +71,7 @@ def clear_sides(body: list[list[Any]], width: int, aligned: bool) -> None:
     if not long:
         return
     adjoining = sum(_filled(row, width) for row in long)
-    sample = [row for row in body[:200] if not _filled(row, width)]
+    sample = [row for row in body[:_SAMPLE_ROWS] if not _filled(row, width)]
     kinds = [
         {is_value(str(row[i]).strip()) for row in sample if _filled(row, i)} for i in range(width)
     ]
@@ -91,12 +92,11 @@ def clear_sides(body: list[list[Any]], width: int, aligned: bool) -> None:
 
 def notes_below(body: list[list[Any]], numbers: list[int], spaced: bool) -> int:
     """How many of the last rows are notes: words and no values, under rows that have values."""
-    end = len(body)
-    while end and not _has_data(trimmed(body[end - 1]), spaced):
-        end -= 1
-    if end in (0, len(body)):
+    near_the_end = range(len(body), 0, -1)[:_SAMPLE_ROWS]
+    end = next((n for n in near_the_end if _has_data(trimmed(body[n - 1]), spaced)), len(body))
+    if end == len(body):
         return 0
-    last = trimmed(body[end - 1])
+    last, width = trimmed(body[end - 1]), max(len(trimmed(row)) for row in body[:end][-20:])
     double_spaced = end > 1 and numbers[end - 1] - numbers[0] >= 2 * (end - 1)
     start = len(body)
     for index in reversed(range(end, len(body))):
@@ -105,8 +105,10 @@ def notes_below(body: list[list[Any]], numbers: list[int], spaced: bool) -> int:
         first = " ".join(cells) if spaced else cells[position]
         if not _WORDS(first) or (first[0].isdigit() and len(_WORDS(first)) < 2):
             break
+        misplaced = position >= width or any(map(is_value, last[position : position + 1]))
+        if position and not misplaced:
+            break
         set_off = not double_spaced and numbers[index] - numbers[end - 1] > index - end + 1
-        misplaced = position >= len(last) or is_value(last[position])
         phrase = len(last) > 1 and len(cells) == 1 and " " in first
         if set_off + misplaced + _is_remark(first) + (phrase and misplaced) < 2:
             break

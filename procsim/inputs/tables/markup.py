@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from procsim.inputs.tables.cells import kind_of_cell
+from procsim.inputs.tables.margins import is_value
 
 _FENCE = re.compile(r"^ *(?:```+|~~~+) ?[\w-]* *$", re.MULTILINE)
 _RULE = re.compile(r"(?=.*\|)(?=.*(?:--|:-|-:|\| - \|))[-|:+ ]+").fullmatch
@@ -61,30 +61,36 @@ def without_row_names(rows: list[list[str]], text: str, delimiter: str) -> list[
     if len(filled) < 2:
         return rows
     header, *body = filled
-    lines = [line for line in text[:100_000].split("\n") if line and not line.startswith("# ")]
     short = len(header) == len(body[0]) - 1
-    blank = header[0] == "" and len(header) == len(body[0]) > 1 and text.lstrip().startswith('""')
-    if not (short or blank) or any(len(row) != len(body[0]) for row in body):
+    blank = len(header) == len(body[0]) > 1 and text[:1000].lstrip().startswith('""')
+    labels = header[blank:]
+    if not (short or blank) or not all(labels) or any(map(is_value, labels)):
         return rows
     names = [row[0] for row in body]
-    if len(set(names)) < len(names) or not any(row[-1] for row in body):
-        return rows
-    if any(kind_of_cell(name) not in ("text", "nothing") for name in header):
-        return rows
-    counted = names == list(map(str, range(1, len(body) + 1)))
-    # R quotes the names and not the numbers. Otherwise a name may be missing, or a comma decimal.
-    quoted = all(line.startswith('"') for line in lines[:2]) and any(
-        line.count('"') < 2 * len(body[0]) for line in lines[1:2]
-    )
-    commas_may_be_decimal = delimiter == "," and not any("." in "".join(row) for row in body[:200])
-    numbered = all(map(str.isdigit, names))
-    if short and commas_may_be_decimal and not (quoted and numbered):
-        return rows
-    if short and not quoted and (not counted or _NAMES_A_COUNTER(header[0][:80])):
+    if len(set(names)) < len(names) or len(set(map(len, body))) > 1:
         return rows
     if short:
+        if not _lacks_first_name(header, body, text, delimiter):
+            return rows
         header.insert(0, "")
-    if numbered:
+    if all(map(str.isdigit, names)):
         for row in filled:
             del row[0]
     return rows
+
+
+def _lacks_first_name(header: list[str], body: list[list[str]], text: str, delimiter: str) -> bool:
+    """Whether a short header is R's. Otherwise a later name may be missing, or a comma decimal."""
+    lines = (line for line in text[:100_000].lstrip().split("\n") if not line.startswith("# "))
+    top, under = next(lines, ""), next(lines, "")
+    if not under or not any(row[-1] for row in body):
+        return False
+    # R quotes every name, and no number.
+    quoted = top.count('"') == 2 * len(header) and under[0] == '"'
+    quoted = quoted and under.count('"') < 2 * len(body[0])
+    if quoted and all(row[0].isdigit() for row in body):
+        return True
+    if delimiter == "," and not any("." in "".join(row) for row in body[:200]):
+        return False
+    counted = all(row[0] == str(number) for number, row in enumerate(body, 1))
+    return (quoted and len(header) > 1) or (counted and not _NAMES_A_COUNTER(header[0][:80]))

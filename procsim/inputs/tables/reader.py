@@ -88,7 +88,9 @@ def read_grid(
         return Grid(rows, None, days_late)
     if sheet is not None:
         raise InputError(f"{limits.source} is text, and has no sheets. Leave sheet= out.")
-    limits.check_rows(max(data.count(b"\n"), data.count(b"\r")))
+    if len(data) > limits.rows:  # counted before decoding, which takes several times the memory
+        limits.check_rows(max(map(data.count, b"\n\r")))
+        limits.check_cells(max(map(data.count, b",;\t|")))
     text = decoding.decode(data, limits.source, encoding)
     del data
     return Grid(*dialect.split(text, limits, delimiter, decimal))

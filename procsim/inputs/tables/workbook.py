@@ -13,9 +13,10 @@ from xml.parsers.expat import ExpatError
 
 from procsim.errors import InputError, UnknownName
 from procsim.inputs.tables import calamine_process, packing, spelling, xlsx
-from procsim.inputs.tables.cells import Draft, kind_of_cell
+from procsim.inputs.tables.cells import Draft
 from procsim.inputs.tables.column import Place, key_of
 from procsim.inputs.tables.limits import Limits
+from procsim.inputs.tables.margins import is_value
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
@@ -122,4 +123,4 @@ def _choose(book: xlsx.Book | _OtherBook, sheet: str | int | None) -> list[list[
 def _has_values(rows: list[list[Any]]) -> bool:
     """Whether it has numbers or times near the top, as a sheet of notes does not."""
     top = [row for row in rows[:1000] if row][:50]
-    return any(kind_of_cell(cell) not in ("text", "nothing") for row in top for cell in row)
+    return any(is_value(cell) for row in top for cell in row)
