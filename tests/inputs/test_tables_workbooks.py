@@ -182,7 +182,7 @@ for path in sys.argv[1:]:
 def test_a_small_file_that_would_fill_the_memory_is_refused(tmp_path):
     save(tmp_path / "corner", ROWS, Z1048576="x")
     save(tmp_path / "nearer", ROWS, J1048576="x")
-    rewrite(save(tmp_path / "row", ROWS, A99="x"), 'r="A99"', 'r="A4000000000"')
+    rewrite(save(tmp_path / "row", ROWS, A99="x"), '99"', '4000000000"')
     save_ods(tmp_path / "repeats", ods_row(1, rows=1_000_000, columns=90))
     (tmp_path / "ragged").write_text("x," * 50_000 + "x\n" + "1,2\n" * 50_000)
     (tmp_path / "bomb").write_bytes(gzip.compress(b"1" * 10**6) * 2000)

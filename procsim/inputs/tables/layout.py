@@ -101,7 +101,7 @@ def _without_notes(
             margins.clear_sides(body, len(names), aligned)
             numbers = [n for n in numbers if not _is_blank(rows[n - 1])]
             body = [rows[n - 1] for n in numbers]
-    return names, numbers[: len(numbers) - margins.notes_below(body, numbers, spaced)]
+    return names, numbers[: len(numbers) - margins.notes_below(body, numbers, len(names), spaced)]
 
 
 def _label(name: Any) -> str:
@@ -150,7 +150,7 @@ def _is_total(row: list[Any], above: list[Any], settings: bool) -> bool:
     # Max may be a customer, but not in a column of values or under another summary.
     label, over = str(row[0]).strip(), trimmed(above)[0]
     summary = _STATISTIC(label) and _has_value(trimmed(row)) and not settings
-    summary = summary and (is_value(over) or _TOTAL(str(over)))
+    summary = summary and (is_value(over) or bool(_TOTAL(str(over))))
     return bool(_TOTAL(word) or summary) and _has_value(above)
 
 

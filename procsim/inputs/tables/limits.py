@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NoReturn
+
 import attrs
 
 from procsim.errors import InputError
@@ -39,23 +41,27 @@ class Limits:
             )
 
     def check_rows(self, rows: int) -> None:
-        self._check(rows, _BYTES_PER_ROW, f"{rows:,} rows", "rows", "Split the file")
+        if rows * _BYTES_PER_ROW > self.room:
+            self._refuse(rows, _BYTES_PER_ROW, f"{rows:,} rows or more", "rows")
 
     def check_cells(self, cells: int) -> None:
-        self._check(cells, _BYTES_PER_CELL, f"{cells:,} cells or more", "cells", "Split the file")
+        if cells > self.cells:
+            self._refuse(cells, _BYTES_PER_CELL, f"{cells:,} cells or more", "cells")
 
     def check_rectangle(self, rows: int, columns: int, filled: int) -> None:
         """Refuse a table by what it would take once every row is as long as the longest."""
-        self.check_rows(rows)
-        cells, shape = rows * columns, f"{rows:,} rows by {columns:,} columns"
-        if cells > 10 * filled:
-            advice = "Delete the cells far from the data"
-            self._check(cells, _BYTES_PER_GAP, shape, "cells that are nearly all empty", advice)
-        self._check(cells, _BYTES_PER_CELL, shape, "cells", "Split the file")
+        cells = rows * columns
+        sparse = cells > 10 * filled
+        bytes_each = _BYTES_PER_GAP if sparse else _BYTES_PER_CELL
+        if cells * bytes_each > self.room:
+            things = "cells that are nearly all empty" if sparse else "cells"
+            advice = "Delete the cells far from the data" if sparse else "Split the file"
+            self._refuse(cells, bytes_each, f"{rows:,} rows by {columns:,} columns", things, advice)
 
-    def _check(self, count: int, bytes_each: int, found: str, things: str, advice: str) -> None:
-        if count * bytes_each > self.room:
-            raise InputError(
-                f"{self.source} has {found}, past the limit of {self.room // bytes_each:,} "
-                f"{things}. {advice}, or raise max_bytes= to {count * bytes_each:_} or more."
-            )
+    def _refuse(
+        self, count: int, bytes_each: int, found: str, things: str, advice: str = "Split the file"
+    ) -> NoReturn:
+        raise InputError(
+            f"{self.source} has {found}, past the limit of {self.room // bytes_each:,} "
+            f"{things}. {advice}, or raise max_bytes= to {count * bytes_each:_} or more."
+        )

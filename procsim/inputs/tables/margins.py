@@ -34,7 +34,7 @@ def core(head: dict[int, list[Any]]) -> dict[int, list[Any]]:
     """The top rows without what looks like notes, which would mislead the search for the header."""
     filled = Counter(i for row in head.values() for i, cell in enumerate(row) if cell != "")
     most = max(filled.values())
-    edge = max(i for i in filled if 2 * filled[i] > most or most < 3)
+    edge = max(i for i in filled if 2 * filled[i] >= most or most < 3)
     gap = next(i for i in range(edge, max(filled) + 2) if i not in filled)
     rows = {n: cells for n, row in head.items() if (cells := trimmed(row[:gap]))}
     numbers = list(rows)
@@ -79,7 +79,9 @@ def clear_sides(body: list[list[Any]], width: int, aligned: bool) -> None:
         cells = trimmed(row)
         apart = cells[width] == ""
         worded = not is_value(next(cell for cell in cells[width:] if cell != ""))
-        if not apart and (not worded or 2 * adjoining > len(body)):
+        # What stands beside most rows is a column that lacks its name, unless it is words apart.
+        beside = len(long) if apart else adjoining
+        if not (apart or worded) or (not (apart and worded) and 2 * beside > len(body)):
             continue
         fits = all(
             kind_of_cell(cell) == "nothing" or not kind or is_value(cell) in kind
@@ -90,13 +92,13 @@ def clear_sides(body: list[list[Any]], width: int, aligned: bool) -> None:
             del row[width:]
 
 
-def notes_below(body: list[list[Any]], numbers: list[int], spaced: bool) -> int:
+def notes_below(body: list[list[Any]], numbers: list[int], named: int, spaced: bool) -> int:
     """How many of the last rows are notes: words and no values, under rows that have values."""
     near_the_end = range(len(body), 0, -1)[:_SAMPLE_ROWS]
     end = next((n for n in near_the_end if _has_data(trimmed(body[n - 1]), spaced)), len(body))
     if end == len(body):
         return 0
-    last, width = trimmed(body[end - 1]), max(len(trimmed(row)) for row in body[:end][-20:])
+    last, width = trimmed(body[end - 1]), named or max(map(len, body))
     double_spaced = end > 1 and numbers[end - 1] - numbers[0] >= 2 * (end - 1)
     start = len(body)
     for index in reversed(range(end, len(body))):

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from typing import IO, Any
-from xml.parsers.expat import ExpatError
+from xml.etree.ElementTree import ParseError
 
 from procsim.errors import InputError, UnknownName
 from procsim.inputs.tables import calamine_process, packing, spelling, xlsx
@@ -33,7 +33,7 @@ def sheet_rows(data: bytes, sheet: str | int | None, limits: Limits) -> tuple[li
         return _choose(book or _OtherBook(data, limits), sheet), book.days_late if book else 0
     except (InputError, UnknownName):
         raise
-    except (*packing.DAMAGE, ExpatError, LookupError) as error:
+    except (*packing.DAMAGE, ParseError, LookupError) as error:
         raise InputError(
             f"{limits.source} cannot be opened as a workbook ({error}). "
             "Save it again as xlsx or CSV, with no password."

@@ -12,10 +12,10 @@ import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from typing import Any
-from xml.parsers import expat
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 from procsim.errors import InputError
 from procsim.inputs.tables.cells import SPREADSHEET_DAY_0
@@ -28,8 +28,11 @@ _BUILT_IN_FORMATS = {
 }
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\][]*\]|general|am/pm').sub
 _ESCAPES = re.compile(r"_x(00[0-9A-Fa-f]{2})_").sub
+_IS_TEXT = re.compile(r"(.*})?t").fullmatch
 _DAYS_1900_TO_1904 = 1462
 _FIRST_LIKELY_DATE = 10_000  # in 1927
+_BLOCK = 1 << 16
+_LARGEST_ELEMENT = 40_000_000  # bytes
 
 
 class Overrun(timedelta):
@@ -43,147 +46,108 @@ class Book:
         self._archive, self.limits = archive, limits
         self._members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
         parts = {
-            link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"]))[1:]
-            for link in self._elements("xl/_rels/workbook.xml.rels", "Relationship")
+            link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:]
+            for link in self._children("xl/_rels/workbook.xml.rels", ".")
         }
-        sheets = self._elements("xl/workbook.xml", "sheet")
-        self._parts = {sheet["name"]: parts.get(sheet["id"], "") for sheet in sheets}
-        self.shown = {
-            sheet["name"]: sheet.get("state", "visible") == "visible"
-            and "chartsheets/" not in self._parts[sheet["name"]]
-            for sheet in sheets
-        }
-        settings = self._elements("xl/workbook.xml", "workbookPr")
+        self._parts: dict[str, str] = {}
+        self.shown: dict[str, bool] = {}
+        for sheet in self._children("xl/workbook.xml", "{*}sheets"):
+            about = {key.rpartition("}")[2]: value for key, value in sheet.items()}
+            part = self._parts[about["name"]] = parts.get(about["id"], "")
+            visible = about.get("state", "visible") == "visible"
+            self.shown[about["name"]] = visible and "chartsheets/" not in part
+        settings = self._children("xl/workbook.xml", ".")
         from_1904 = any(setting.get("date1904") in ("1", "true") for setting in settings)
         self.days_late = _DAYS_1900_TO_1904 * from_1904
         codes = _BUILT_IN_FORMATS | {
-            each["numFmtId"]: each["formatCode"]
-            for each in self._elements("xl/styles.xml", "numFmt", within="numFmts")
+            each.attrib["numFmtId"]: each.attrib["formatCode"]
+            for each in self._children("xl/styles.xml", "{*}numFmts")
         }
-        styles = self._elements("xl/styles.xml", "xf", within="cellXfs")
-        self.meanings = {
+        self._meanings = {
             str(number): _meaning(codes.get(style.get("numFmtId", ""), ""))
-            for number, style in enumerate(styles)
+            for number, style in enumerate(self._children("xl/styles.xml", "{*}cellXfs"))
         }
-        self.strings: list[str] = []
-        if "xl/sharedstrings.xml" in self._members:
-            self._read("xl/sharedStrings.xml")
+        self._strings = list(map(_text, self._children("xl/sharedstrings.xml", ".")))
 
     def rows(self, name: str) -> list[list[Any]]:
-        return self._read(self._parts[name]).rows
+        rows: list[list[Any]] = []
+        number = width = filled = 0
+        for element in self._children(self._parts[name].lower(), "{*}sheetData"):
+            before, number = number, int(element.get("r") or number + 1)
+            if number <= before:
+                raise ValueError(f"row {number} is out of order")
+            self.limits.check_rows(number)
+            row: list[Any] = []
+            column, stored = 0, element.tag.removesuffix("row") + "v"
+            for cell in element:
+                place = cell.get("r")
+                column = _column_number(place.rstrip("0123456789")) if place else column + 1
+                try:
+                    value = self._value(cell, cell.findtext(stored))
+                except OverflowError:
+                    raise InputError(
+                        f"{self.limits.source}, row {number}, column {column} is "
+                        f"{float(cell.findtext(stored, '')):g} days, too long for its format of "
+                        "hours and minutes. Format it as a number."
+                    ) from None
+                if value == "":
+                    continue
+                if column != len(row) + 1:
+                    if column <= len(row):
+                        raise ValueError(f"the cells of row {number} are out of order")
+                    row += [""] * (column - 1 - len(row))
+                row.append(value)
+                filled += 1
+            if row:
+                width = max(width, len(row))
+                self.limits.check_rectangle(number, width, filled)
+                while len(rows) < number - 1:
+                    rows.append([])
+                rows.append(row)
+        return rows
 
-    def _read(self, part: str) -> _Cells:
-        cells = _Cells(self)
-        self._parse(part, cells.start, cells.end, cells.pieces.append)
-        return cells
+    def _children(self, part: str, parent: str) -> Iterator[Element]:
+        """The elements within `parent`, a few at a time, so that the tree is never held whole."""
+        if part not in self._members:
+            return
+        builder = TreeBuilder()
+        top, parser = builder.start("top", {}), XMLParser(target=builder)
+        found, held = None, 0
+        with self._archive.open(self._members[part]) as file:
+            while block := file.read(_BLOCK + held):
+                held += len(block)
+                if held > _LARGEST_ELEMENT or b"<!ENTITY" in block:
+                    raise ValueError(f"{part} would fill the memory")
+                parser.feed(block)
+                found = top[0].find(parent) if found is None and len(top) else found
+                if found is not None and len(found) > 1:
+                    yield from found[:-1]  # the last may be unfinished
+                    del found[:-1]
+                    held = 0
+        parser.close()
+        yield from top.iterfind(f"*/{parent}/*")
 
-    def _elements(self, part: str, tag: str, within: str = "") -> list[dict[str, str]]:
-        """The attributes of each such element."""
-        found = []
-        inside = not within
-
-        def start(name: str, attributes: dict[str, str]) -> None:
-            nonlocal inside
-            inside = inside or _local(name) == within
-            if inside and _local(name) == tag:
-                found.append({_local(key): value for key, value in attributes.items()})
-
-        def end(name: str) -> None:
-            nonlocal inside
-            inside = inside and _local(name) != within
-
-        if part in self._members:
-            self._parse(part, start, end, None)
-        return found
-
-    def _parse(
-        self,
-        part: str,
-        start: Callable[[str, dict[str, str]], None],
-        end: Callable[[str], None],
-        text: Callable[[str], None] | None,
-    ) -> None:
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = start, end
-        parser.CharacterDataHandler = text
-        parser.StartDoctypeDeclHandler = _refuse_doctype
-        with self._archive.open(self._members[part.lower()]) as file:
-            while block := file.read(1 << 22):
-                parser.Parse(block)
-        parser.Parse(b"", True)
-
-
-def opened(data: bytes, limits: Limits) -> Book | None:
-    """The book in a zip, or None if it is another kind of workbook."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    return Book(archive, limits) if "xl/workbook.xml" in archive.namelist() else None
-
-
-class _Cells:
-    """Gathers a sheet's rows, or the book's shared strings, as the parser meets their elements."""
-
-    def __init__(self, book: Book) -> None:
-        self.rows: list[list[Any]] = []
-        self.pieces: list[str] = []
-        self._book = book
-        self._row = self._column = self._width = self._filled = 0
-        self._attributes: dict[str, str] = {}
-        self._text = ""
-        self._formula: str | None = None
-        self._phonetic = False
-
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        self.pieces.clear()
-        if ":" in name:
-            name = _local(name)
-        if name == "c":
-            self._attributes, self._text, self._formula = attributes, "", None
-            self._column += 1
-            if reference := attributes.get("r"):
-                letters = reference.rstrip("0123456789")
-                self._column, self._row = _column_number(letters), int(reference[len(letters) :])
-        elif name == "row":
-            self._row, self._column = int(attributes.get("r", self._row + 1)), 0
-        elif name == "rPh":
-            self._phonetic = True
-
-    def end(self, name: str) -> None:
-        if ":" in name:
-            name = _local(name)
-        if name == "v":
-            self._text = "".join(self.pieces)
-        elif name == "c":
-            if (value := self._value()) != "":
-                self._put(value)
-        elif name == "t" and not self._phonetic:
-            self._text += _ESCAPES(lambda code: chr(int(code[1], 16)), "".join(self.pieces))
-        elif name == "si":
-            self._book.strings.append(self._text)
-            self._text = ""
-        elif name == "f":
-            self._formula = "".join(self.pieces)
-        elif name == "rPh":
-            self._phonetic = False
-
-    def _value(self) -> Any:
-        kind, text = self._attributes.get("t", "n"), self._text
-        if not text:
-            if self._formula is None or kind == "str":
+    def _value(self, cell: Element, stored: str | None) -> Any:
+        kind = cell.get("t", "n")
+        if not stored:
+            if kind == "inlineStr":
+                return "".join(map(_text, cell.iterfind("{*}is")))
+            formula = cell.findtext("{*}f") if len(cell) else None
+            if formula is None or (kind == "str" and stored == ""):
                 return "#VALUE!" if kind == "e" else ""
-            return f"={self._formula or '(formula)'}"
+            return f"={formula or '(formula)'}"
         if kind == "n":
             try:
-                number = float(text)
+                number = float(stored)
             except ValueError:
-                return text
-            meaning = self._book.meanings.get(self._attributes.get("s", "0"))
+                return stored
+            meaning = self._meanings.get(cell.get("s", "0"))
             return self._timed(number, meaning) if meaning else number
         if kind == "s":
-            return self._book.strings[int(text)]
+            return self._strings[int(stored)]
         if kind == "b":
-            return "FALSE" if text in ("0", "false") else "TRUE"
-        return text
+            return "FALSE" if stored in ("0", "false") else "TRUE"
+        return stored
 
     def _timed(self, days: float, meaning: str) -> float | datetime | time | timedelta:
         try:
@@ -195,38 +159,25 @@ class _Cells:
             if meaning == "clock" and days < _FIRST_LIKELY_DATE:
                 return Overrun(span.days, span.seconds, span.microseconds)
             # Spreadsheets that count from 1900 count a 29 February in it, which never was.
-            late = timedelta(self._book.days_late or days < 60)
+            late = timedelta(self.days_late or days < 60)
             return days if days < 0 else SPREADSHEET_DAY_0 + late + span
-        except (OverflowError, ValueError):
+        except OverflowError:
             if meaning == "date":
                 return days
-            raise InputError(
-                f"{self._book.limits.source}, row {self._row}, column {self._column} is {days:g} "
-                "days, too long for its format of hours and minutes. Format it as a number."
-            ) from None
-
-    def _put(self, value: Any) -> None:
-        rows, column = self.rows, self._column
-        self._filled += 1
-        if self._row < 1:
-            raise ValueError("a cell lies above the first row")
-        if self._row > len(rows) or column > self._width:
-            self._width = max(self._width, column)
-            height = max(self._row, len(rows))
-            self._book.limits.check_rectangle(height, self._width, self._filled)
-            rows.extend([] for _ in range(height - len(rows)))
-        row = rows[self._row - 1]
-        if len(row) < column:
-            row.extend([""] * (column - len(row)))
-        row[column - 1] = value
+            raise
 
 
-def _refuse_doctype(*_: object) -> None:
-    raise ValueError("it declares entities, which can swell without bound")
+def opened(data: bytes, limits: Limits) -> Book | None:
+    """The book in a zip, or None if it is another kind of workbook."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    return Book(archive, limits) if "xl/workbook.xml" in archive.namelist() else None
 
 
-def _local(name: str) -> str:
-    return name.rpartition(":")[2]
+def _text(string: Element) -> str:
+    """A string, joined from its runs, without the guide to how it is said."""
+    runs = (run for run in string if not run.tag.endswith("rPh"))
+    text = "".join(part.text or "" for run in runs for part in run.iter() if _IS_TEXT(part.tag))
+    return _ESCAPES(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
 
 
 @functools.lru_cache(maxsize=256)
@@ -242,6 +193,6 @@ def _meaning(code: str) -> str | None:
 
 @functools.lru_cache(maxsize=16_384)
 def _column_number(letters: str) -> int:
-    if not re.fullmatch("[A-Za-z]{1,7}", letters):
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
         raise ValueError(f"no column is called {letters[:20]!r}")
     return functools.reduce(lambda number, letter: 26 * number + ord(letter) % 32, letters, 0)
