@@ -21,10 +21,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::procsim.errors.SimulationWarnin
 seeded = settings(max_examples=150, derandomize=True, database=None, deadline=5000)
 
 CELLS = (
-    '||0|1|2|4.5|1,5|1.234|-3|1e999|inf|NA|-|a|wait|Total|min|mm:ss|Source: us|"|""|"a"|"1"|5"|#|# a'
-    "|```|---|:--|+---+|=1+2|#REF!|8:05|25:00:00|1h 30m"
-    "|2026-03-04|03/04/2026|2026-03-04T08:00Z|é|²"
-    "|٣|TRUE|sep=;|\x00|\x0c|\xa0|\x85|0000-00-00|99999999999 days 1:00|" + "9" * 400
+    '||0|1|2|4.5|1,5|1.234|-3|1e999|inf|NA|-|a|wait|Total|min|mm:ss|Source: us|"|""|"a"|"1"|5"'
+    "|#|# a|```|---|:--|+---+|=1+2|#REF!|8:05|25:00:00|1h 30m|2026-03-04|03/04/2026"
+    "|2026-03-04T08:00Z|é|²|٣|TRUE|sep=;|\x00|\x0c|\xa0|\x85"
+    "|0000-00-00|99999999999 days 1:00|" + "9" * 400
 ).split("|")
 texts = st.builds(
     lambda rows, mark, end, encoding: end.join(map(mark.join, rows)).encode(encoding, "replace"),

@@ -183,6 +183,8 @@ def test_a_small_file_that_would_fill_the_memory_is_refused(tmp_path):
     save(tmp_path / "corner", ROWS, Z1048576="x")
     save(tmp_path / "nearer", ROWS, J1048576="x")
     rewrite(save(tmp_path / "row", ROWS, A99="x"), '99"', '4000000000"')
+    strings = rewrite(save(tmp_path / "strings", [[7]] * 2000), 't="n"><v>7', 't="s"><v>0')
+    rewrite(strings, "", f"<sst><si><t>{'x' * 10**6}</t></si></sst>", "xl/sharedStrings.xml")
     save_ods(tmp_path / "repeats", ods_row(1, rows=1_000_000, columns=90))
     (tmp_path / "ragged").write_text("x," * 50_000 + "x\n" + "1,2\n" * 50_000)
     (tmp_path / "bomb").write_bytes(gzip.compress(b"1" * 10**6) * 2000)

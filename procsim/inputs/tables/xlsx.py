@@ -67,12 +67,15 @@ class Book:
             str(number): _meaning(codes.get(style.get("numFmtId", ""), ""))
             for number, style in enumerate(self._children("xl/styles.xml", "{*}cellXfs"))
         }
+        self._characters = 0
         self._strings = list(map(_text, self._children("xl/sharedstrings.xml", ".")))
 
     def rows(self, name: str) -> list[list[Any]]:
         rows: list[list[Any]] = []
-        number = width = filled = 0
-        for element in self._children(self._parts[name].lower(), "{*}sheetData"):
+        number = width = filled = self._characters = 0
+        part = self._parts[name].lower()
+        self._count_ahead(part)
+        for element in self._children(part, "{*}sheetData"):
             before, number = number, int(element.get("r") or number + 1)
             if number <= before:
                 raise ValueError(f"row {number} is out of order")
@@ -105,6 +108,15 @@ class Book:
                     rows.append([])
                 rows.append(row)
         return rows
+
+    def _count_ahead(self, part: str) -> None:
+        """Refuse too many rows or cells by their tags, which is far quicker than to parse them."""
+        rows = cells = 0
+        with self._archive.open(self._members[part]) as file:
+            while block := file.read(1 << 20):
+                rows, cells = rows + block.count(b"<row"), cells + block.count(b"<c")
+                self.limits.check_rows(rows)
+                self.limits.check_cells(cells)
 
     def _children(self, part: str, parent: str) -> Iterator[Element]:
         """The elements within `parent`, a few at a time, so that the tree is never held whole."""
@@ -144,7 +156,12 @@ class Book:
             meaning = self._meanings.get(cell.get("s", "0"))
             return self._timed(number, meaning) if meaning else number
         if kind == "s":
-            return self._strings[int(stored)]
+            # A string is stored once, however many cells hold it.
+            text = self._strings[int(stored)]
+            self._characters += len(text)
+            if self._characters > self.limits.room:
+                self.limits.check_bytes(self._characters, packed=True)
+            return text
         if kind == "b":
             return "FALSE" if stored in ("0", "false") else "TRUE"
         return stored
