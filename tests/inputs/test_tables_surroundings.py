@@ -8,6 +8,7 @@ import zipfile
 
 import pytest
 
+from procsim import Simulation
 from procsim.errors import InputError, SimulationWarning
 from procsim.inputs.tables import Table, read_table
 
@@ -67,8 +68,6 @@ def zipped(data, names=("log.csv",)):
         FROM_R.replace('"', ""),
         FROM_R.replace('"', "").replace(" ", ","),
         FROM_R.replace('"2"', '"17"'),
-        '"",' + FROM_R.replace(" ", ","),
-        '"";' + FROM_R.replace(" ", ";").replace(".", ","),
     ],
 )
 def test_what_surrounds_a_table_makes_no_difference(read, text):
@@ -165,3 +164,12 @@ def test_a_zip_must_hold_one_table(read):
     assert read(zipped(CLEAN, ["logs/", "logs/a.csv", "__MACOSX/logs/._a.csv"])) == LOG
     with pytest.raises(InputError, match=r"zip of 2 files .*a\.csv"):
         read(zipped(CLEAN, ["a.csv", "b.csv"]))
+
+
+@pytest.mark.parametrize("text", ['"","t0","x"\n"1",5,4\n"2",9,3\n', ",t0,x\n0,5,4\n1,9,3\n"])
+def test_an_index_is_a_column_but_never_the_arrival_times(read, text):
+    table = read(text)
+    assert table.columns == [0, "t0", "x"]
+    sim = Simulation()
+    sim.arrivals(lambda row: None, at=table, name="call")
+    assert sim.run().time == 9

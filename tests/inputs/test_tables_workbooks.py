@@ -12,6 +12,7 @@ import pytest
 from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
+from procsim import Simulation
 from procsim.errors import InputError
 from procsim.inputs.tables import Table, read_table
 
@@ -105,16 +106,27 @@ def test_shared_strings_are_joined_from_their_runs_and_kept_once(path):
     assert first == "Ann & Bo" and first is second
 
 
-@pytest.mark.parametrize("failed", ["#DIV/0!", "#REF!", "=1+2"])
+@pytest.mark.parametrize("failed", ["#DIV/0!", "#REF!", "#N/A"])
 @pytest.mark.parametrize("row", [2, 3, 5])
-def test_an_error_or_a_formula_with_no_value_is_named(path, failed, row):
-    rows = [["wait"], [4], [2], [1]]
-    rows.insert(row - 1, [failed])
-    table = read_table(save(path, rows))
-    assert len(table) == 4
-    with pytest.raises(InputError, match=f"row {row}, column 'wait'") as caught:
+def test_an_error_is_an_empty_cell_that_keeps_its_row(path, failed, row):
+    waits = [4, 2, 1]
+    waits.insert(row - 2, failed)
+    table = read_table(save(path, [["wait"], *([wait] for wait in waits)]))
+    assert table["wait"] == [None if wait == failed else wait for wait in waits]
+    with pytest.raises(InputError, match=f"row {row}, column 'wait' is empty"):
+        Simulation().stream("wait", table["wait"])
+
+
+@pytest.mark.parametrize(
+    "waits", [["=1+2", 4, 2], [4, "#DIV/0!", 2, "=1+2"], ["=1+2", "=A2"], ["Ann", "=1+2", "Bo"]]
+)
+def test_a_formula_with_no_value_is_named(path, waits):
+    table = read_table(save(path, [["wait"], *([wait] for wait in waits)]))
+    assert len(table) == len(waits)
+    with pytest.raises(
+        InputError, match=f"row {waits.index('=1+2') + 2}, column 'wait' is the formula =1"
+    ):
         table["wait"]
-    assert failed in str(caught.value)
 
 
 def test_a_formula_gives_its_stored_value(path):

@@ -7,7 +7,7 @@ first, then the other columns, and if none of them settles it the modeller is.
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, time, timedelta
@@ -15,7 +15,7 @@ from typing import Any
 
 from procsim.errors import InputError
 from procsim.inputs.tables import naming, spelling, truth
-from procsim.inputs.tables.column import Column, Place, Stray, kind_of
+from procsim.inputs.tables.column import Column, Formula, Place, Stray, kind_of
 from procsim.inputs.tables.spelling import MISSING, NEITHER, Readings
 from procsim.inputs.timebase import UNIX_EPOCH
 from procsim.inputs.units import unit_length
@@ -44,7 +44,9 @@ class Draft:
         self.kind = "text"
         self.by_its_name = False  # it would be times of day, but for a name that suggests durations
         self.evidence: set[int] = set()
-        self._cells = cells
+        # A sheet's formula that has no stored value is of no kind, and is refused when it is used.
+        self._formulas = {i: cell for i, cell in enumerate(cells) if type(cell) is Formula}
+        self._cells = ["" if type(c) is Formula else c for c in cells] if self._formulas else cells
         self._readings: dict[Any, Readings] = {}
         self._values: list[Any] | None = None
         self._length: timedelta | None = None  # of the unit, if numbers are to become durations
@@ -134,6 +136,10 @@ class Draft:
     def finish(self, given: int | None, likely: int | None) -> Column:
         """The column, read the `given` way, or as its cells show, or else the `likely` way."""
         column = self._chosen(given, likely)
+        for index, formula in self._formulas.items():
+            stray = Stray(formula, column.kind, self.place.cell(index), self.place.label)
+            column.values[index] = stray
+            column = Column(self.place, column.values, column.stray or stray)
         if (length := self._length) is None:
             return column
         try:
@@ -210,7 +216,7 @@ def to_columns(
     }
     for draft in drafts:
         draft.read(given["numbers"])
-    clocks = [draft for draft in drafts if draft.kind == "times of day"]
+    clocks = [draft for draft in drafts if draft.kind == "times of day"][:20]
     for draft in drafts:
         if (
             draft.kind == "durations"
@@ -219,9 +225,12 @@ def to_columns(
         ):
             draft.declared, draft.evidence = "time", set()
             draft.read(None)
+    evidence: dict[str, set[int]] = defaultdict(set)
+    for draft in drafts:
+        evidence[draft.kind] |= draft.evidence
     columns = []
     for draft in drafts:
-        seen = {way for other in drafts if other.kind == draft.kind for way in other.evidence}
+        seen = evidence[draft.kind]
         likely = next(iter(seen)) if len(seen) == 1 else None
         if draft.kind == "numbers" and not seen and point_likely and not _has_comma(draft):
             likely = 0

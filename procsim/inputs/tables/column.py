@@ -49,6 +49,10 @@ class Place:
         return f"{self.source}, {row}" if self.source else row
 
 
+class Formula(str):
+    """A workbook's formula whose value was never stored."""
+
+
 @attrs.frozen(repr=False)
 class Stray:
     """A cell unlike the rest of its column. It does no harm until someone asks for it."""
@@ -59,6 +63,11 @@ class Stray:
     label: str | int = attrs.field(eq=False)
 
     def error(self) -> InputError:
+        if type(self.value) is Formula:
+            return InputError(
+                f"{self.where} is the formula {self.value}, whose value is not in the file. Open "
+                "the workbook in a spreadsheet program and save it, which stores the values."
+            )
         return InputError(
             f"{self.where} is {str(self.value)!r}, in a column of {self.kind}. Correct the cell, "
             f"or read the column as text with types={{{self.label!r}: 'text'}}."

@@ -208,8 +208,9 @@ def _valued_columns(body: list[list[str]]) -> dict[int, bool]:
     valued = {}
     for position, kinds in enumerate(itertools.zip_longest(*body, fillvalue="nothing")):
         filled = _filled(list(kinds))
-        if filled and 2 * kinds.count("text") <= filled:
-            valued[position] = 2 * kinds.count("numbers") >= filled - kinds.count("failed")
+        known = filled - kinds.count("failed")
+        if filled and 2 * kinds.count("text") <= known:
+            valued[position] = 2 * kinds.count("numbers") >= known
     return valued
 
 

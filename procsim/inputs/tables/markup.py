@@ -55,24 +55,20 @@ def _unmarked(cell: str) -> str:
 def without_row_names(rows: list[list[str]], text: str, delimiter: str) -> list[list[str]]:
     """The rows without the numbers that R puts before each. Names stay, in a column with none.
 
-    R's write.table has no cell for them in the header, and its write.csv has an empty one.
+    R's write.table has no cell for them in the header. Under write.csv's, they are a column.
     """
     filled = [row for row in rows if row and not row[0].startswith("# ")]
     if len(filled) < 2:
         return rows
     header, *body = filled
-    short = len(header) == len(body[0]) - 1
-    blank = len(header) == len(body[0]) > 1 and text[:1000].lstrip().startswith('""')
-    labels = header[blank:]
-    if not (short or blank) or not all(labels) or any(map(is_value, labels)):
+    if len(header) != len(body[0]) - 1 or not all(header) or any(map(is_value, header)):
         return rows
     names = [row[0] for row in body]
     if len(set(names)) < len(names) or len(set(map(len, body))) > 1:
         return rows
-    if short:
-        if not _lacks_first_name(header, body, text, delimiter):
-            return rows
-        header.insert(0, "")
+    if not _lacks_first_name(header, body, text, delimiter):
+        return rows
+    header.insert(0, "")
     if all(map(str.isdigit, names)):
         for row in filled:
             del row[0]

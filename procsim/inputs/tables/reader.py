@@ -42,9 +42,9 @@ def read_table(
     Every option is worked out from the file, and an error asks for one that cannot be. `header` is
     True, False or the header's row, counted from 1. `delimiter=" "` is any white space. `decimal`
     is "." or ",". `sheet` is a name or a position. `types` has columns read as "text", "time",
-    "duration", "h:mm", "m:ss", "serial date", "unix seconds", "unix milliseconds" or "boolean". A
-    file past `max_bytes`, packed or unpacked, is refused. So is one of over 5 million rows or 25
-    million cells, limits that rise in step with `max_bytes`.
+    "duration", "h:mm", "m:ss", "serial date", "unix time" or "boolean". A file past `max_bytes`,
+    packed or unpacked, is refused. So is one of over 5 million rows or 25 million cells, limits
+    that rise in step with `max_bytes`.
 
     >>> from pathlib import Path
     >>> _ = Path("log.csv").write_text("Arrival;Service\\n0;4,5\\n2;1,25\\n")

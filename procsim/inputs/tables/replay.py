@@ -78,6 +78,8 @@ def _is_day(value: Any) -> bool:
 
 
 def _evident(columns: list[Column], counted: Column | None) -> Column:
+    if len(columns) > 1 and _numbers_the_rows(columns[0]) and columns[1].place.label != 1:
+        columns = columns[1:]
     columns = [column for column in columns if column is not counted]
     if counted and len(clocks := [*filter(_marks_intervals, columns)]) == 1:
         return clocks[0]
@@ -99,6 +101,12 @@ def _evident(columns: list[Column], counted: Column | None) -> Column:
             f"in column={example!r}. Gaps between arrivals go in every=table[name]."
         )
     return found[0]
+
+
+def _numbers_the_rows(column: Column) -> bool:
+    """Whether it is the index, with no name, that R and pandas write first."""
+    count = len(column.values)
+    return column.place.label == 0 and column.values in ([*range(count)], [*range(1, count + 1)])
 
 
 def _name(column: Column) -> str:

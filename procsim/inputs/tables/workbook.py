@@ -14,9 +14,9 @@ from xml.etree.ElementTree import ParseError
 from procsim.errors import InputError, UnknownName
 from procsim.inputs.tables import calamine_process, packing, spelling, xlsx
 from procsim.inputs.tables.cells import Draft
-from procsim.inputs.tables.column import Place, key_of
+from procsim.inputs.tables.column import Formula, Place, key_of
 from procsim.inputs.tables.limits import Limits
-from procsim.inputs.tables.margins import is_value
+from procsim.inputs.tables.margins import is_value, kind_in_layout
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
@@ -42,6 +42,8 @@ def sheet_rows(data: bytes, sheet: str | int | None, limits: Limits) -> tuple[li
 
 def settled(place: Place, cells: Sequence[Any], declared: str | None, late: int) -> Sequence[Any]:
     """A column's cells, with those put right whose meaning hangs on the column's name or type."""
+    if declared != "text":
+        cells = [_unfailed(cell) if type(cell) is str else cell for cell in cells]
     if declared == "serial date" and late:
         cells = [_later(cell, late) for cell in cells]
     if xlsx.Overrun not in set(map(type, cells)):
@@ -53,6 +55,13 @@ def settled(place: Place, cells: Sequence[Any], declared: str | None, late: int)
     trial = Draft(place, clocks, declared)
     trial.read(None)
     return spans if trial.kind == "durations" else clocks
+
+
+def _unfailed(cell: str) -> str:
+    """An error, such as #DIV/0!, is an empty cell."""
+    if cell == "#N/A" or (cell[:1] in ("#", "=") and kind_in_layout(cell) == "failed"):
+        return Formula(cell) if cell[0] == "=" else ""
+    return cell
 
 
 def _later(cell: Any, days: int) -> Any:
