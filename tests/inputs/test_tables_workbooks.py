@@ -129,6 +129,10 @@ def test_a_formula_with_no_value_is_named(path, waits):
         table["wait"]
 
 
+def test_text_that_is_only_like_an_error_is_kept(path):
+    assert read_table(save(path, [["n", "tag"], [1, "#VIP!"], [2, "#1"]]))["tag"] == ["#VIP!", "#1"]
+
+
 def test_a_formula_gives_its_stored_value(path):
     rewrite(save(path, [["x"], [7]]), "<v>7</v>", "<f>3+4</f><v>7</v>")
     assert read_table(path)["x"] == [7]

@@ -9,7 +9,11 @@ from typing import Any
 from procsim.inputs.tables.cells import kind_of_cell
 
 _SAMPLE_ROWS = 200
-_FAILURE = re.compile(r"#[A-Z][A-Z/0_]+[!?]|#{3,}|Err:\d+|=[-+]?[\w($\"'].*", re.DOTALL).fullmatch
+_FAILURE = re.compile(
+    r"#(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN)!"
+    r"|#NAME\?|#{3,}|Err:\d+|=[-+]?[\w($\"'].*",
+    re.DOTALL,
+).fullmatch
 _OPENS_A_NOTE = re.compile(r"(?i)(exported|generated|printed|source|notes?)\b[a-z :]*").fullmatch
 _WORDS = re.compile(r"[^\W\d_]{3,}").findall
 
