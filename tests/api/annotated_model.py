@@ -99,7 +99,8 @@ def hospital(sim: ps.Simulation, doctors: int = 2) -> None:
 def one_day() -> ps.Report:
     with ps.Simulation(1, unit="minutes", start=datetime(2026, 3, 2, 8), record=True) as sim:
         hospital(sim)
-        sim.run(until=lambda: sim.now > 60)
+        sim.run(until=60)
+        sim.run(until=lambda: sim.now >= 60)
         assert_type([entry.process.name for entry in sim.blocked()], list[str])
         report = sim.run(until=timedelta(hours=8))
         assert_type(report["stay.mean"], float)

@@ -52,7 +52,8 @@ os._exit(7 if sys.stderr is None or sys.stderr.closed else 1)"""
 
 
 BUSY = """
-import pathlib, procsim as ps
+import pathlib, signal, procsim as ps
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 def model(sim):
     if sim.replication:
         pathlib.Path("busy").touch()

@@ -122,7 +122,10 @@ def _mind_counts(chosen: Column, columns: list[Column]) -> None:
         counts, times = named[0], chosen
     elif chosen in tallies and (others := [c for c in clocks if c is not chosen]):
         counts, times = chosen, others[-1]
-        if counts not in named and times.kind == "numbers":
+        # Under another name they may well be times, beside a column that is even by chance.
+        if counts not in named and (
+            times.kind in ("numbers", "durations") or len(times.values) < 3
+        ):
             return
     else:
         return
