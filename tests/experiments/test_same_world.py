@@ -71,7 +71,8 @@ def write(tmp_path, monkeypatch):
 
     yield write
     for name in set(sys.modules) - before:
-        if str(tmp_path) in repr(sys.modules[name]):
+        # The spec names a file, or the folders of a package that has none.
+        if str(tmp_path) in repr(getattr(sys.modules[name], "__spec__", None)):
             del sys.modules[name]
 
 
