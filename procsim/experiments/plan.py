@@ -95,6 +95,7 @@ class Plan:
                 mistake = idle.misplaced(self.model, self.model(sim, **params), sim)
                 still = sim.now == 0 and not backstage.population(sim) and sim.peek() == math.inf
                 figures, weights, samples = gathered(sim.run(self.until))
+                backstage.freeze_as_reported(sim)
             if still and isinstance(self.model, type) and not _computes(sim, figures):
                 mistake = idle.starts_nothing(self.model)
             if mistake:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 import reprlib
@@ -189,18 +190,23 @@ class Poisson(Distribution):
         return (0, math.inf if self.mean else 0)
 
     def _ppf(self, u: Floats) -> NDArray[Any]:
-        # Bisection, with the answer in [least, least + 2 * step). It starts so wide that the
-        # probability beyond it is less than any uniform can tell from 0.
-        step = 1 << int(self.mean + 9 * self.std + 20).bit_length()
-        least = np.zeros(u.shape)
-        while step := step // 2:
-            least += step * (self._cdf(least + (step - 1)) < u)
-        return _counts(np.where(u == 1, self.support[1], least))
+        least, levels = _poisson_levels(self.mean)
+        return _counts(
+            np.where(u == 1, self.support[1], (least + levels.searchsorted(u)) * (u > 0))
+        )
 
     def _cdf(self, x: Floats) -> Floats:
         from scipy.special import pdtr
 
         return pdtr(np.floor(x), self.mean)
+
+
+@functools.lru_cache(maxsize=64)
+def _poisson_levels(mean: float) -> tuple[int, Floats]:
+    """A count, and the cdf from there on, so far that no uniform can tell the rest from 0."""
+    spread = math.sqrt(mean)
+    least = max(0, int(mean - 40 * spread))
+    return least, Poisson(mean)._cdf(np.arange(least, mean + 9 * spread + 21))
 
 
 @attrs.frozen(init=False, repr=False)
@@ -250,14 +256,16 @@ class Discrete(Distribution):
         )
         self._require(all(p >= 0 for p in shares), "a probability cannot be negative.")
         # Summed exactly, so that the noise does not grow with the length of the table.
-        sums = list(itertools.accumulate(Fraction(p) for p in shares if p))
-        total = float(sums[-1]) if sums else 0.0
+        ratios = [p.as_integer_ratio() for p in shares if p]
+        parts = max([below for _, below in ratios], default=1)  # they are all powers of two
+        sums = list(itertools.accumulate(above * parts // below for above, below in ratios))
+        total = sums[-1] / parts if sums else 0.0
         self._require(
             abs(total - 1) <= SUM_TOLERANCE,
             f"the probabilities sum to {total:.12g}, not 1. "
             "If they are counts or weights, write Discrete(weights={...}).",
         )
-        self._set("_cumulative", np.array([float(partial / sums[-1]) for partial in sums]))
+        self._set("_cumulative", np.array([partial / sums[-1] for partial in sums]))
         self._set("_possible", _array_of(list(itertools.compress(values, shares))))
 
     def __repr__(self) -> str:

@@ -8,6 +8,7 @@ and two scenarios fed the same uniforms have their long and short services in th
 
 from __future__ import annotations
 
+import math
 import reprlib
 from abc import ABC, abstractmethod
 from typing import Any, NoReturn, SupportsIndex, TypeAlias
@@ -133,6 +134,10 @@ class Distribution(ABC):
     def _ppf(self, u: Floats) -> NDArray[Any]:
         """`ppf` for a flat array within [0, 1]."""
 
+    def _ppf_inside(self, u: Floats) -> NDArray[Any]:
+        """The same for uniforms that are neither 0 nor 1, as a stream's own are."""
+        return self._ppf(u)
+
     @abstractmethod
     def _cdf(self, x: Floats) -> Floats:
         """`cdf` for a flat array of finite points, from the support's low end to below its high."""
@@ -206,14 +211,17 @@ class Continuous(Distribution):
         return low < high
 
     def _ppf(self, u: Floats) -> Floats:
+        values = self._ppf_inside(u)
+        values[u == 0], values[u == 1] = self.support
+        return values
+
+    def _ppf_inside(self, u: Floats) -> Floats:
         low, high = self.support
         if low == high:
             return np.full(u.shape, low)
         # Rounding must not carry a value outside the support: a duration of -1e-17 is an error.
-        values = np.minimum(np.maximum(self._invert(u), low), high)
-        values[u == 0] = low
-        values[u == 1] = high
-        return values
+        values = np.maximum(self._invert(u), low)
+        return values if high == math.inf else np.minimum(values, high)
 
     @abstractmethod
     def _invert(self, u: Floats) -> Floats:

@@ -46,19 +46,27 @@ def even_steps(step: Any, values: Any, start: Any, repeat: Any) -> tuple[dict[An
 
 
 def _by_numbers(step: Any, start: Any, count: int, repeat: bool) -> tuple[list[Any], Any]:
-    width, origin = _as_meant(step), _as_meant(real(start, "Schedule.every's start"))
-    times = [origin + index * width for index in range(count)]
+    (width, parts), (origin, others) = (
+        _as_meant(step),
+        _as_meant(real(start, "Schedule.every's start")),
+    )
+    width, origin, parts = width * others, origin * parts, parts * others  # all whole, so exact
+    times = range(origin, origin + count * width, width)
     if not repeat:
-        return [float(when) for when in times], None
+        return [when / parts for when in times], None
     period = count * width
     # A time just short of the period may round up to it, and is then the next cycle's 0.
-    return [float(when % period) % float(period) for when in times], float(period)
+    return [when % period / parts % (period / parts) for when in times], period / parts
 
 
-def _as_meant(number: float) -> Fraction:
+def _as_meant(number: float) -> tuple[int, int]:
     """The simple ratio that a float stands for, so that three steps of 0.1 end at 0.3."""
-    simple = Fraction(number).limit_denominator(10**6)
-    return simple if float(simple) == number else Fraction(number)
+    if (
+        not number.is_integer()
+        and float(simple := Fraction(number).limit_denominator(10**6)) == number
+    ):
+        return simple.as_integer_ratio()
+    return number.as_integer_ratio()
 
 
 def _by_timedeltas(step: Any, start: Any, count: int, repeat: bool) -> tuple[list[Any], Any]:

@@ -172,8 +172,10 @@ class Schedule:
 
     def _with_values(self, values: Iterable[float]) -> Schedule:
         pairs = zip(self.steps, values, strict=True)
-        schedule = Schedule({when: _mended(value) for (when, _), value in pairs}, self.period)
-        return schedule._of_rates(self._per, self._witnesses)
+        schedule = Schedule.__new__(Schedule)  # its times need no second check
+        steps = [(when, _value(_mended(value), when)) for (when, _), value in pairs]
+        schedule.__attrs_init__(tuple(steps), self.period, self._per, self._witnesses)
+        return schedule
 
     def changes(self, after: float) -> Iterator[tuple[float, float]]:
         """The `(time, value)` of every change later than `after`."""
@@ -210,6 +212,8 @@ class Schedule:
     def _on(self, calendar: TimeBase) -> Schedule:
         """This schedule in the numbers of a simulation's clock."""
         first, last = self.steps[0][0], self.steps[-1][0]
+        if self._per is None and type(first) is float and not isinstance(self.period, timedelta):
+            return self
         if self._per is not None and isinstance(first, float):
             # Its times are numbers of a named unit, which a clock with none is taken to count.
             size = calendar.number(self._per, "the unit of the rates") if calendar.unit else 1
@@ -275,6 +279,8 @@ class _OnTheWall(Schedule):
 
 
 def _time(when: Any) -> Any:
+    if type(when) is float and 0 <= when < math.inf:
+        return when
     when = plain(when, "a Schedule")
     if isinstance(when, date | time):
         return when
@@ -290,7 +296,10 @@ def _time(when: Any) -> Any:
 
 
 def _value(value: Any, when: Any) -> float:
-    number = real(value, f"the Schedule's value at {when}", finite=False)
+    is_usual = type(value) in (int, float) and value >= 0
+    number = (
+        float(value) if is_usual else real(value, f"the Schedule's value at {when}", finite=False)
+    )
     if number < 0:
         raise InputError(f"the Schedule's value at {when} is negative: {value}.")
     return int(number) if number.is_integer() else number

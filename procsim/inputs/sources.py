@@ -14,10 +14,13 @@ from collections.abc import Callable, Iterator
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from procsim.errors import InputError
 from procsim.inputs.distributions import Floats
 from procsim.inputs.values import is_number, is_series, plain_list, whole
+
+_SPARE_BITS, _ONE = np.uint64(11), np.uint64(1)
 
 
 class LCG:
@@ -79,7 +82,9 @@ class Lehmer(LCG):
 def _bits_for(key: tuple[int | str, ...]) -> np.random.PCG64:
     # JSON keeps seed 1, replication 23 apart from seed 12, replication 3.
     digest = hashlib.sha256(json.dumps(key).encode("ascii")).digest()
-    return np.random.PCG64(int.from_bytes(digest, "big"))
+    # As numpy would cut up the whole number that the digest spells, but quicker.
+    words = np.frombuffer(digest[::-1], "<u4").astype(np.uint32)
+    return np.random.PCG64(words if words[-1] else int.from_bytes(digest, "big"))
 
 
 def own_generator(name: str, seed: int, replication: int) -> np.random.Generator:
@@ -101,8 +106,8 @@ class OwnUniforms:
             self._bits = _bits_for(self._key)
         # The midpoints of 2**52 equal cells: never 0 or 1, and 1 - u is exactly another of them.
         # numpy promises that the raw bits never change, which it does not for Generator's methods.
-        cells = self._bits.random_raw(wanted) >> np.uint64(12)
-        return (cells.astype(np.float64) + 0.5) * 2.0**-52
+        odd: NDArray[Any] = self._bits.random_raw(wanted) >> _SPARE_BITS | _ONE
+        return odd.view(np.int64) * 2.0**-53
 
 
 class GivenUniforms:

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import functools
 import itertools
+import math
 import reprlib
-from collections.abc import Callable, Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 from datetime import timedelta
 from typing import Any
 
@@ -16,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from procsim.errors import InputError
-from procsim.inputs.distributions import Distribution, Floats
+from procsim.inputs.distributions import Distribution
 from procsim.inputs.foreign import FromScipy, is_scipys
 from procsim.inputs.schedule import Schedule
 from procsim.inputs.sources import GivenUniforms, OwnUniforms
@@ -32,8 +33,8 @@ from procsim.inputs.values import (
     whole,
 )
 
-# A short run wastes few values, and a long one spreads numpy's cost per call over many.
-FIRST_BLOCK = 32
+# A call of numpy costs as much as some hundreds of our values. Scipy's can be far dearer.
+FIRST_BLOCK, FIRST_OF_SCIPYS = 256, 32
 LARGEST_BLOCK = 8192
 
 
@@ -63,25 +64,21 @@ def make_stream(
             'The name comes first, as in sim.stream("service", Exponential(mean=2)).'
         )
     label = f"stream {name!r}"
-    if isinstance(what, np.ndarray) and what.ndim == 0:
-        what = what[()]
-    what = plain(trace_of(what, label), label)
-
-    if is_number_or_bool(what) or isinstance(what, timedelta):
-        if not isinstance(what, int | timedelta):
-            what = real(what, label, finite=False)
-        return Stream(name, what, functools.partial(_copies, what))
-
     if isinstance(what, Distribution) or is_scipys(what):
         uniforms = (
             OwnUniforms(name, whole(seed, "the seed"), whole(replication, "the replication"))
             if source is None
             else GivenUniforms(name, source)
         )
-        ppf = what.ppf if isinstance(what, Distribution) else FromScipy(what, label)._ppf
-        finite = not isinstance(what, Distribution) or what._is_always_finite()
-        return Stream(name, what, _Inversion(label, ppf, uniforms, antithetic, finite))
+        return Stream(name, what, _Inversion(label, what, uniforms, antithetic))
 
+    if isinstance(what, np.ndarray) and what.ndim == 0:
+        what = what[()]
+    what = plain(trace_of(what, label), label)
+    if is_number_or_bool(what) or isinstance(what, timedelta):
+        if not isinstance(what, int | timedelta):
+            what = real(what, label, finite=False)
+        return Stream(name, what, functools.partial(_copies, what))
     if isinstance(what, Iterator):
         # One at a time, since an iterator may be shared, or may read the model's state.
         return Stream(name, what, functools.partial(_next_value, what, label), is_trace=True)
@@ -107,27 +104,26 @@ class _Inversion:
     """Supplies a distribution's values, one for each uniform, in blocks that grow."""
 
     def __init__(
-        self,
-        label: str,
-        ppf: Callable[[Floats], NDArray[Any]],
-        uniforms: OwnUniforms | GivenUniforms,
-        antithetic: bool,
-        finite: bool,
+        self, label: str, what: Any, uniforms: OwnUniforms | GivenUniforms, antithetic: bool
     ) -> None:
         self._label = label
-        self._ppf = ppf
         self._uniforms = uniforms
         self._antithetic = antithetic
-        self._finite = finite
-        self._size = FIRST_BLOCK
+        is_ours = isinstance(what, Distribution)
+        self._distribution: Distribution = what if is_ours else FromScipy(what, label)
+        self._finite = self._distribution._is_always_finite()
+        self._size = FIRST_BLOCK if is_ours else FIRST_OF_SCIPYS
 
     def __call__(self) -> NDArray[Any]:
         u = self._uniforms.take(self._size)
-        self._size = min(2 * self._size, LARGEST_BLOCK)
+        self._size = min(4 * self._size, LARGEST_BLOCK)
         if self._antithetic:
             u = 1 - u
-        values = self._ppf(u)
-        if self._finite and not (usable := np.isfinite(values.astype(float, copy=False))).all():
+        with np.errstate(all="ignore"):
+            is_own = type(self._uniforms) is OwnUniforms
+            values = self._distribution._ppf_inside(u) if is_own else self._distribution._ppf(u)
+            is_doubtful = self._finite and not math.isfinite(np.add.reduce(values, dtype=float))
+        if is_doubtful and not (usable := np.isfinite(values.astype(float))).all():
             first = usable.argmin()
             advice = (
                 "This distribution needs uniforms strictly between 0 and 1."

@@ -22,6 +22,7 @@ from procsim.inputs.units import UNITS
 from procsim.inputs.wall_clock import WallClock, has_seasons
 
 Time: TypeAlias = float | timedelta | datetime | date
+_EXACT, _FOREVER = float(EXACT), math.inf
 UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=timezone(timedelta(0), "Unix time"))
 
 
@@ -32,7 +33,8 @@ class TimeBase:
         if unit is not None:
             unit = as_choice(f"{unit}s" if f"{unit}s" in UNITS else unit, "unit", UNITS)
         self.unit = unit
-        self._microseconds = timedelta(**{unit or "days": 1}) // timedelta(microseconds=1)
+        self._length = timedelta(**{unit or "days": 1})
+        self._microseconds = self._length // timedelta(microseconds=1)
         self.start = None if start is None else _as_datetime(start)
         if start is not None and self.start is None:
             raise InputError(f"start must be the datetime of time 0, not {start!r}.")
@@ -50,7 +52,7 @@ class TimeBase:
 
     def snap(self, when: float) -> float:
         """The nearest time on the grid."""
-        if self.resolution is None or math.isinf(when):
+        if self.resolution is None or not -_FOREVER < when < _FOREVER:
             return when
         return round(when / self.resolution) * self._numerator / self._denominator
 
@@ -66,10 +68,11 @@ class TimeBase:
 
         So three times twenty minutes is an hour. A time that is not that close to one stays.
         """
-        if not when < EXACT:
+        if not when < _EXACT:
             return when
         whole = round(when * self._microseconds) / self._microseconds
-        return max(whole, now) if abs(whole - when) <= 4 * math.ulp(when) else when
+        is_close = whole == when or abs(whole - when) <= 4 * math.ulp(when)
+        return max(whole, now) if is_close else when
 
     def after(self, now: float, value: Any, what: str) -> float:
         """The time at which a duration that begins now ends."""
@@ -78,8 +81,10 @@ class TimeBase:
 
     def duration(self, value: Any, what: str) -> float:
         """A length of time in the clock's unit."""
-        if isinstance(value, np.timedelta64):
-            value = as_timedelta(value, what)
+        if type(value) is float and value >= 0:
+            return value
+        if type(value) is timedelta and value.days >= 0:
+            return self._count(value, what)
         duration = as_duration(value, what)
         return self._count(duration, what) if isinstance(duration, timedelta) else duration
 
@@ -129,9 +134,7 @@ class TimeBase:
         if self.start is None or self.start.tzinfo is None or self.unit is None:
             return None
         zone = zone or self.start.tzinfo
-        return (
-            WallClock(self.start, timedelta(**{self.unit: 1}), zone) if has_seasons(zone) else None
-        )
+        return WallClock(self.start, self._length, zone) if has_seasons(zone) else None
 
     def time_of_day(self, clock: time, what: str, now: float = 0.0) -> float:
         """The first time, from `now` on, at which a clock on the wall shows `clock`."""
@@ -174,7 +177,7 @@ class TimeBase:
                 f"{what} is a timedelta, but the clock has no unit. "
                 'Write Simulation(unit="minutes").'
             )
-        return span / timedelta(**{self.unit: 1})
+        return span / self._length
 
 
 def _as_datetime(value: Any) -> datetime | None:

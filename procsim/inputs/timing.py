@@ -1,6 +1,6 @@
-"""Arrival times that are not a matter of gaps: those listed, and those that follow a rate.
+"""Arrival times that are listed.
 
-Each is an iterator of `(time, extra arguments for the process)`.
+They come as an iterator of `(time, extra arguments for the process)`.
 """
 
 from __future__ import annotations
@@ -17,10 +17,8 @@ import attrs
 
 from procsim.errors import InputError
 from procsim.inputs import by_interval
-from procsim.inputs.continuous import Exponential, Uniform
+from procsim.inputs.continuous import Uniform
 from procsim.inputs.registry import Streams
-from procsim.inputs.schedule import Schedule
-from procsim.inputs.streams import Stream
 from procsim.inputs.tables import Table
 from procsim.inputs.tables.cells import SPREADSHEET_DAY_0
 from procsim.inputs.tables.column import Column, column_behind
@@ -186,6 +184,10 @@ def _out_of_order(column: Column, index: int) -> InputError:
 def _in_order(values: Iterable[Any], clock: TimeBase, now: float, any_order: bool) -> Times:
     last, shown = -math.inf, None
     for number, value in enumerate(values, 1):
+        if type(value) is float and value >= last and value >= now and not clock.resolution:
+            last = shown = value
+            yield value, ()  # with no need of the words for an error
+            continue
         what = f"arrival time number {number}"
         if (time := clock.number(value, what)) < last and not any_order:
             raise InputError(
@@ -194,39 +196,3 @@ def _in_order(values: Iterable[Any], clock: TimeBase, now: float, any_order: boo
             )
         last, shown = time, value
         yield clock.future(time, what, now), ()
-
-
-def poisson(rate: Any, streams: Streams, name: str, clock: TimeBase, now: float) -> Times:
-    """A Poisson process with a rate that is constant or follows a `Schedule`."""
-    if is_number_or_bool(rate):
-        rate = Schedule({0: rate})
-    if not isinstance(rate, Schedule):
-        raise InputError(f"rate= takes a number or a Schedule({{time: rate}}), not {rate!r}.")
-    if math.isinf(rate.peak):
-        raise InputError("an arrival rate must be finite.")
-    return _by_inversion(rate._on(clock), streams.make(f"{name}.gap", Exponential(1)), now)
-
-
-def is_endless(rate: Any) -> bool:
-    """Whether arrivals at a `rate=`, if that was given, go on for ever."""
-    if isinstance(rate, Schedule):
-        return (rate.steps[-1][1] if rate.period is None else rate.peak) > 0
-    return bool(rate)
-
-
-def _by_inversion(schedule: Schedule, gaps: Stream, time: float) -> Times:
-    """Each gap is an area under the rate. Unlike thinning, it takes one draw for each arrival."""
-    rate, changes = schedule.at(time), schedule.changes(time)
-    change, next_rate = next(changes, (math.inf, 0))
-    while not gaps.exhausted:
-        area = gaps()
-        if not (is_number_or_bool(area) and area >= 0):
-            raise InputError(f"stream {gaps.name!r} gave the gap {area!r}, which is not 0 or more.")
-        while not rate or time + area / rate >= change:
-            if change == math.inf:
-                return
-            area = max(0.0, area - rate * (change - time))
-            time, rate = change, next_rate
-            change, next_rate = next(changes, (math.inf, 0))
-        time += area / rate
-        yield time, ()

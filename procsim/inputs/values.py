@@ -14,13 +14,14 @@ import numpy as np
 
 from procsim.errors import TIME_OF_DAY_HINT, InputError
 
-_ALREADY_PLAIN = frozenset({float, int, bool, str})
+_NUMBERS = frozenset({float, int})
+_ALREADY_PLAIN = _NUMBERS | {bool, str}
 _FINER_THAN_PYTHON = ("ns", "ps", "fs", "as")
 
 
 def is_number(value: object) -> bool:
     """Whether a value is a real number. Truth values and numpy's durations only look like one."""
-    if type(value) is float or type(value) is int:  # asking an abstract class is slow
+    if type(value) in _NUMBERS:  # asking an abstract class is slow
         return True
     real = isinstance(value, numbers.Real | Decimal)
     return real and not isinstance(value, bool | np.timedelta64)
@@ -38,6 +39,8 @@ def is_distribution(value: object) -> bool:
 
 def real(value: Any, label: str, *, finite: bool = True) -> float:
     """`value` as a float. `label` says in an error whose value it is."""
+    if type(value) in _NUMBERS and math.isfinite(value):
+        return float(value)
     if not is_number(value):
         advice = ""
         if isinstance(value, timedelta | np.timedelta64):
@@ -74,6 +77,8 @@ def is_series(value: object) -> bool:
 
 def plain(value: Any, label: str) -> Any:
     """The Python counterpart of a numpy or pandas scalar. Anything else is left as it is."""
+    if type(value) in _ALREADY_PLAIN:
+        return value
     if isinstance(value, datetime | timedelta | np.datetime64 | np.timedelta64):
         return _plain_time(value, label)
     if isinstance(value, np.floating):
@@ -89,7 +94,7 @@ def plain_list(values: Any, label: str) -> list[Any]:
     """A copy of a series, as plain values."""
     if type(values) is np.ndarray and values.dtype.kind in "biuf":
         values = values.tolist()
-    return [value if type(value) in _ALREADY_PLAIN else plain(value, label) for value in values]
+    return [plain(value, label) for value in values]
 
 
 def _plain_time(value: Any, label: str) -> Any:

@@ -7,8 +7,8 @@ once more as the truck's turn comes: a process never resumes on a condition that
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Callable, Iterable
+from heapq import heappop, heappush
 from typing import TYPE_CHECKING, Any, Protocol
 
 from procsim.diagnostics import advice, bodies, timing
@@ -108,10 +108,8 @@ class Condition(Waiter):
 class Predicate(Condition):
     """A wait until a function returns something true. It watches `on`, or else everything."""
 
-    def __init__(self, test: Callable[[], object], on: list[Place] | None, timeout: Any) -> None:
-        self.test = test
-        self.on = on
-        self.issue(timeout)
+    test: Callable[[], object]
+    on: list[Place] | None
 
     def attempt(self) -> Any:
         conditions = conditions_of(self.process._scheduler)
@@ -226,7 +224,9 @@ class Conditions(Place):
     def enable(self, audiences: list[Audience]) -> None:
         """Give audiences their turn, after all that is already enabled."""
         if audiences:
-            self._scheduler.enable(Round(self._scheduler, audiences))
+            turns = Round.__new__(Round)
+            turns._prepare(self._scheduler, audiences)
+            self._scheduler.enable(turns)
 
     def pause(self) -> None:
         """Keep a pause from waking a predicate that only the moving of the clock made true."""
@@ -252,7 +252,7 @@ def conditions_of(scheduler: Scheduler) -> Conditions:
 class Round(Notice):
     """Audiences that came true together. Their waiters resume in the order they began to wait."""
 
-    def __init__(self, scheduler: Scheduler, audiences: list[Audience]) -> None:
+    def _prepare(self, scheduler: Scheduler, audiences: list[Audience]) -> None:
         self._scheduler = scheduler
         self._turns: list[tuple[int, Audience]] = []
         for audience in audiences:
@@ -262,12 +262,12 @@ class Round(Notice):
         waiter = audience.first()
         audience.enabled = waiter is not None
         if waiter is not None:
-            heapq.heappush(self._turns, (waiter._order, audience))
+            heappush(self._turns, (waiter._order, audience))
 
     def _occur(self) -> Process | None:
         """Resume the next waiter, at once, while its condition is known to hold."""
         while self._turns:
-            turn, audience = heapq.heappop(self._turns)
+            turn, audience = heappop(self._turns)
             waiter = audience.first()
             if waiter is None or waiter._order != turn:
                 self._line_up(audience)

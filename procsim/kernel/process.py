@@ -111,7 +111,7 @@ class Process(Notice):
 
     @kind.setter
     def kind(self, kind: Any) -> None:
-        self._kind = self._scheduler.slicing.number_of(kind)
+        self._origin._relabel(self, self._scheduler.slicing.number_of(kind))
 
     # Running.
 

@@ -19,6 +19,16 @@ class Origin:
     def _depart(self, process: Process) -> None:
         """Hear that a process has ended."""
 
+    def _count(self, step: int, process: Process) -> None:
+        """Hear that a process is to be counted, or no longer, under the kind that it has now."""
+
+    def _relabel(self, process: Process, kind: int) -> None:
+        """Give one of its processes another kind."""
+        step = process._body is not None
+        self._count(-step, process)
+        process._kind = kind
+        self._count(step, process)
+
     def __reduce__(self) -> NoReturn:
         raise cannot_copy(self)
 
@@ -28,15 +38,18 @@ class Roster:
 
     def __init__(self) -> None:
         self.youngest: Process | None = None
+        self.size = 0
 
     def add(self, process: Process) -> None:
         """Take in a new process."""
+        self.size += 1
         if self.youngest is not None:
             self.youngest._younger, process._older = process, self.youngest
         self.youngest = process
 
     def remove(self, process: Process) -> None:
         """Strike off a process."""
+        self.size -= 1
         if process._older is not None:
             process._older._younger = process._younger
         if process._younger is None:

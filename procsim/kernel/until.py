@@ -61,7 +61,7 @@ def wait_until(
     if _SUSPECTS and (callable(what) or isinstance(what, Process | Place)):
         _mind_choice(what)
     if callable(what):
-        return Predicate(as_predicate(what, "wait_until"), _as_places(on), timeout)
+        return _predicate(as_predicate(what, "wait_until"), _as_places(on), timeout)
     if on is not None and not isinstance(what, bool | np.bool_):
         raise InputError(f"on= goes with a predicate, not with {what!r}. Leave it out.")
     if isinstance(what, Process):
@@ -78,6 +78,13 @@ def wait_until(
     if isinstance(what, Request):
         raise advice.until_a_request(what.discard())
     raise advice.cannot_wait_until(what, isinstance(what, bool | np.bool_))
+
+
+def _predicate(test: Callable[[], object], on: list[Place] | None, timeout: Any) -> Request:
+    predicate = Predicate.__new__(Predicate)
+    predicate.test, predicate.on = test, on
+    predicate.issue(timeout)
+    return predicate
 
 
 def _mind_choice(what: object) -> None:

@@ -2,6 +2,7 @@ cimport cython
 from procsim.kernel.heap cimport Heap
 from procsim.kernel.place cimport Waiter
 from procsim.kernel.scheduler cimport Scheduler
+from procsim.stats.census cimport Census
 from procsim.stats.headcount cimport Headcount
 from procsim.stats.slicing cimport Count
 from procsim.stats.tally cimport Tally
@@ -24,6 +25,7 @@ cdef class WaitQueue(Headcount):
     cdef Chain _chain
     cdef readonly Count balked, reneged
     cdef double _stayed
+    cdef Census _census
 
     cpdef Waiter first(self)
 
@@ -45,3 +47,10 @@ cdef class WaitQueue(Headcount):
 
     @cython.locals(waiter=Waiter)
     cdef double _staying(self, double until) except? -1
+
+    @cython.locals(waiter=Waiter, census=Census)
+    cdef Census _take_census(self)
+    cdef _tell_census(self, int step, Waiter waiter)
+
+
+cdef _enter(Census census, int step, Waiter waiter)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import heapq
+from math import inf
 from typing import TYPE_CHECKING, Any
 
 from procsim.kernel.constants import PREEMPTED
 from procsim.kernel.heap import Entry, Heap
+from procsim.stats.census import MANY, Census
 from procsim.stats.figures import Figures, Weighted, named, ratio
 from procsim.stats.headcount import Headcount
 from procsim.stats.slicing import WHOLE, Count, Slice
@@ -71,6 +73,7 @@ class WaitQueue(Headcount):
         self._scheduler = scheduler
         self._chain = Chain()
         self._heap = Heap()
+        self._census: Census | None = None
         scheduler.after_warmup.append(self._end_warmup)
 
     def first(self) -> Any:
@@ -121,6 +124,14 @@ class WaitQueue(Headcount):
         if rank != PREEMPTED:
             waiter._kind = waiter.process._kind
         self.change(1, waiter._kind)
+        if self._census is not None:
+            self._tell_census(1, waiter)
+
+    def backdate(self, waiter: Waiter, since: float) -> None:
+        """Have one who is in the queue count as having joined earlier."""
+        self._tell_census(-1, waiter)
+        waiter.since = since
+        self._tell_census(1, waiter)
 
     def remove(self, waiter: Waiter) -> None:
         """Take out a waiter, from anywhere in the queue."""
@@ -130,6 +141,8 @@ class WaitQueue(Headcount):
             self._chain.remove(waiter)
         waiter.queued = False
         self.change(-1, waiter._kind)
+        if self._census is not None:
+            self._tell_census(-1, waiter)
         if self._scheduler.counting:
             self._stayed += self._scheduler.now - waiter.since
 
@@ -169,6 +182,21 @@ class WaitQueue(Headcount):
         """The time that those now in the queue will have stayed by then, in all."""
         return sum([until - waiter.since for waiter in [*self._chain, *self._heap.unordered()]])
 
+    def _take_census(self) -> Census:
+        census = self._census
+        if census is None:
+            census = Census(self._scheduler, self.waits._limit)
+            for waiter in [*self._chain, *self._heap.unordered()]:
+                _enter(census, 1, waiter)
+            self._census = census if self.size > MANY else None
+        return census
+
+    def _tell_census(self, step: int, waiter: Waiter) -> None:
+        if self._census is not None:
+            _enter(self._census, step, waiter)
+            if self._census.is_stale(self.size):
+                self._census = None
+
     def _end_warmup(self) -> None:
         """Those who straddle the warm-up will add all their time, so take off the early part."""
         self._stayed = -self._staying(self._scheduler.warmup)
@@ -176,8 +204,9 @@ class WaitQueue(Headcount):
     def figures(self, born: float) -> Figures:
         """Its statistics since the warm-up, or since `born` if that is later."""
         clock = self._scheduler
+        staying = self._take_census().staying() if self.size > MANY else self._staying(clock.now)
         return {
-            "queue.mean": clock.average(self._stayed + self._staying(clock.now), born),
+            "queue.mean": clock.average(self._stayed + staying, born),
             "queue.max": self.peak(),
             **self._outcomes(WHOLE, self.overdue()),
             "waiting": self.size,
@@ -195,12 +224,9 @@ class WaitQueue(Headcount):
 
     def overdue(self) -> Count:
         """Those who still wait, and are already past the target."""
-        clock, overdue = self._scheduler, Count(self._scheduler.slicing)
-        if self.waits._target is not None and clock.now >= clock.warmup:
-            for waiter in self:
-                if waiter._rank != PREEMPTED and waiter.time_waited() > self.waits._limit:
-                    overdue.add(1, waiter._kind, waiter.since)
-        return overdue
+        if self.waits._target is None:
+            return Count(self._scheduler.slicing)
+        return self._take_census().overdue()
 
     def p_wait(self, where: Slice) -> Weighted:
         """The share of those served who had to wait."""
@@ -227,3 +253,9 @@ class WaitQueue(Headcount):
             "p_lost": self.p_lost(where),
             **({} if self.waits._target is None else {"within": self.within(where, overdue)}),
         }
+
+
+def _enter(census: Census, step: int, waiter: Waiter) -> None:
+    """One who was preempted has been served once, and so is never past the target."""
+    earlier = -inf if waiter._rank == PREEMPTED else waiter.waited_before
+    census.change(step, waiter._kind, waiter.since, earlier)

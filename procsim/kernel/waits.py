@@ -90,6 +90,8 @@ class Activity(Request):
         """Check the modeller's duration, and take it."""
         if is_plain(duration) and duration >= 0:
             self.duration = float(duration)
+        elif type(duration) is timedelta and duration.days >= 0:
+            self._timedelta = duration
         elif type(checked := as_duration(duration, "the duration of wait_for")) is float:
             self.duration = checked
         else:

@@ -202,7 +202,7 @@ class Transfer(Waiter):
         """Join the queue as of the time and the turn at which it began to wait."""
         since = self.since
         self.queue.cut_in(self, 0, self._order)
-        self.since = since
+        self.queue.backdate(self, since)
 
     def attempt(self) -> Any:
         if self.load is not None and self.buffer._is_nothing(self):

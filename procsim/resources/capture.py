@@ -69,10 +69,10 @@ def new_capture(
     if type(target) is not Resource and not isinstance(target, Resource):
         raise not_a_resource("capture", target)
     resource = target
-    no_terms = units is _ONE and timeout is None and preempt is False and waited is _ZERO
-    if no_terms and on_preempt is _RESUME and priority is _ZERO:
+    no_terms = units is _ONE and preempt is False and waited is _ZERO
+    if no_terms and on_preempt is _RESUME and priority is _ZERO and timeout is None:
         grant: Grant = native.spare(resource._spare_grants)
-        if grant is not None and grant._ordinary:  # short cut: it has these terms already
+        if grant is not None and grant._ordinary and grant.timeout is None:  # short cut: same terms
             grant.units, grant._key, grant.unused = 1, 0.0, native.stamp(RUNS)
             if grant._item is not item:
                 grant._item = item
@@ -140,17 +140,18 @@ class Free(Request):
         if grant is None:
             return process._submit(self)
         self.unused = 0
-        native.keep(grant.resource._spare_frees, self)
+        if grant is not self.target:
+            native.keep(grant.resource._spare_frees, self)
         grant._free_now()
         return None
 
     def _only_grant(self, process: Process) -> Any:
-        """The process's latest grant, if that is all it holds of the resource."""
+        """The process's latest grant, if that is the target, or all that it holds of the target."""
         if type(process._latest_holding) is not Grant:
             return None
         grant = process._latest_holding
         if grant.place is not self.target or not grant._holds:
-            return None
+            return grant if grant is self.target and grant._holds else None
         other = grant
         while other._earlier is not None:
             other = other._earlier

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from procsim.errors import ModelError
 from procsim.kernel.place import Place
-from procsim.resources.thresholds import Threshold, Thresholds
+from procsim.resources import thresholds
+from procsim.resources.thresholds import Thresholds
 
 if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler
+    from procsim.resources.thresholds import Threshold
 
 
 class Gauge(Place):
@@ -23,23 +25,23 @@ class Gauge(Place):
 
     def below(self, limit: float) -> Threshold:
         """The condition that the value is less than `limit`."""
-        return Threshold.on(self, "below", limit)
+        return thresholds.new_threshold(self, "below", limit)
 
     def at_most(self, limit: float) -> Threshold:
         """The condition that the value is `limit` or less."""
-        return Threshold.on(self, "at_most", limit)
+        return thresholds.new_threshold(self, "at_most", limit)
 
     def equals(self, value: Any) -> Threshold:
         """The condition that the value is `value`."""
-        return Threshold.on(self, "equals", value)
+        return thresholds.new_threshold(self, "equals", value)
 
     def at_least(self, limit: float) -> Threshold:
         """The condition that the value is `limit` or more."""
-        return Threshold.on(self, "at_least", limit)
+        return thresholds.new_threshold(self, "at_least", limit)
 
     def above(self, limit: float) -> Threshold:
         """The condition that the value is more than `limit`."""
-        return Threshold.on(self, "above", limit)
+        return thresholds.new_threshold(self, "above", limit)
 
     def _measure(self) -> Any:
         raise NotImplementedError

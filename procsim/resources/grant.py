@@ -42,7 +42,7 @@ class Grant(Waiter):
     units: int
 
     _holds: bool  # whether it has its units now
-    _ordinary: bool  # a `capture` of one unit on no terms but a priority, and never preempted
+    _ordinary: bool  # a `capture` of one unit on no terms but priority and timeout, never preempted
     _preempts: bool
     _on_preempt: str
     _item: Any  # what a rank is told of it, or None for its process
@@ -121,6 +121,8 @@ class Grant(Waiter):
         resource, queue = self.resource, self.queue
         if self.unused and self._ordinary and resource._is_quiet_for(process):
             if resource._in_use >= resource._working:
+                if self.timeout is not None:
+                    return process._submit(self)
                 self.unused, self.process = 0, process
                 queue.add(self)
                 process._begin_wait(self)
@@ -161,9 +163,8 @@ class Grant(Waiter):
 
     def _requeue(self, priority: float) -> None:
         """Go to the back of another priority, keeping the time waited. `settle` must follow."""
-        self.waited_before = self.time_waited()
         self.queue.remove(self)
-        self._key = priority
+        self.waited_before, self._key = self.time_waited(), priority
         self.queue.add(self)
         self.resource._unsettle()
 
@@ -370,6 +371,8 @@ class Grant(Waiter):
         resource = self.resource
         if self._ordinary and self.parent is None and resource._in_use + 1 == resource._working:
             self._take_quietly()
+            if self.timer is not None:
+                self.withdraw()
             self.process._resume_with(self)
         else:
             resource._unsettle()

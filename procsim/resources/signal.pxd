@@ -6,6 +6,7 @@ from procsim.kernel.waitqueue cimport WaitQueue
 cdef class Signal(Place):
     cdef WaitQueue _listeners
 
+    @cython.locals(listener=Waiter)
     cdef _fire(self, value)
 
     @cython.locals(listener=Listener)

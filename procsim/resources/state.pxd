@@ -13,3 +13,4 @@ cdef class State(Gauge):
     cdef double _as_number(self, value) except? -1
     cdef _as_label(self, value)
     cpdef _measure(self)
+    cpdef bint _is_numeric(self) except -1

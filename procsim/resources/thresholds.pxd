@@ -5,12 +5,30 @@ from procsim.stats.clock cimport is_plain
 from procsim.kernel.waitqueue cimport WaitQueue
 from procsim.resources.gauge cimport Gauge
 
-cdef dict _TESTS, _DIRECTIONS
+cdef dict _TESTS
+
+
+cdef class Threshold:
+    cdef object __weakref__
+    cdef readonly Gauge gauge
+    cdef readonly object test, limit
+    cdef int _direction
+    cdef bint _is_strict
+
+    cdef _prepare(self, Gauge gauge, test, limit)
+    cpdef bint holds(self) except -1
+
+    @cython.locals(request=ThresholdWait)
+    cpdef _awaited(self, timeout)
+
+
+@cython.locals(threshold=Threshold)
+cpdef Threshold new_threshold(Gauge gauge, test, limit)
 
 
 cdef class ThresholdWait(Condition):
-    cdef object threshold, test, limit
-    cdef Thresholds _thresholds
+    cdef Threshold threshold
+    cdef ThresholdWait _previous, _following
 
     cpdef bint can_go(self) except -1
 
@@ -19,16 +37,20 @@ cdef class ThresholdWait(Condition):
 
 
 cdef class ThresholdAudience(Audience):
-    cdef readonly object test, limit
+    cdef readonly Threshold threshold
     cdef Thresholds _thresholds
     cdef Heap _heap
-    cdef object _waiters
+    cdef ThresholdWait _first, _last
 
-    cdef _prepare(self, Thresholds thresholds, test, limit)
+    @cython.locals(thresholds=Thresholds)
+    cdef _prepare(self, Threshold threshold)
 
-    @cython.locals(last=Condition)
-    cdef add(self, Condition waiter)
+    @cython.locals(previous=ThresholdWait, following=ThresholdWait)
+    cdef add(self, ThresholdWait waiter)
+    cdef _link(self, ThresholdWait previous, ThresholdWait following)
     cdef Condition first(self)
+
+    @cython.locals(leaver=ThresholdWait)
     cdef remove(self, Condition waiter)
     cdef bint holds(self) except -1
     cdef disable(self)
@@ -39,15 +61,13 @@ cdef class ThresholdAudience(Audience):
 cdef class Thresholds:
     cdef Gauge gauge
     cdef WaitQueue queue
-    cdef dict heaps, _passed, _audiences
+    cdef dict heaps, passed, _audiences
     cdef Py_ssize_t _count
 
-    @cython.locals(request=ThresholdWait)
-    cpdef wait(self, threshold, timeout)
-    cpdef bint holds(self, test, limit) except -1
-
     @cython.locals(audiences=dict, audience=ThresholdAudience)
-    cdef ThresholdAudience audience_of(self, test, limit)
+    cdef ThresholdAudience audience_of(self, Threshold threshold)
+
+    @cython.locals(audiences=dict, threshold=Threshold)
     cdef drop(self, ThresholdAudience audience)
 
     @cython.locals(heap=Heap, audience=ThresholdAudience, found=list, equals=dict)

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import operator
-from collections import OrderedDict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-import attrs
 import numpy as np
 
 from procsim.diagnostics.and_or import refuse_choice_of
@@ -22,15 +19,14 @@ from procsim.stats.clock import is_plain
 if TYPE_CHECKING:
     from procsim.resources.gauge import Gauge
 
+# For each test: the direction in which the value must move to make it true, and if it is strict.
 _TESTS = {
-    "below": operator.lt,
-    "at_most": operator.le,
-    "equals": operator.eq,
-    "at_least": operator.ge,
-    "above": operator.gt,
+    "below": (-1, True),
+    "at_most": (-1, False),
+    "equals": (0, False),
+    "at_least": (1, False),
+    "above": (1, True),
 }
-# The direction in which the value must move to make each true.
-_DIRECTIONS = {"below": -1, "at_most": -1, "equals": 0, "at_least": 1, "above": 1}
 
 
 def warn_of_flow(gauge: Gauge) -> None:
@@ -42,31 +38,31 @@ def warn_of_flow(gauge: Gauge) -> None:
     )
 
 
-@attrs.frozen(repr=False)
 class Threshold:
     """A condition such as `tank.below(2400)`, for `wait_until`. It is true while it holds."""
 
-    gauge: Gauge
-    test: str
-    limit: Any
+    __slots__ = ("_direction", "_is_strict", "gauge", "limit", "test")
+
+    def __init__(self, gauge: Gauge, test: str, limit: Any) -> None:
+        self._prepare(gauge, test, limit)
+
+    def _prepare(self, gauge: Gauge, test: str, limit: Any) -> None:
+        self.gauge, self.test, self.limit = gauge, test, limit
+        self._direction, self._is_strict = _TESTS[test]
 
     @classmethod
     def on(cls, gauge: Gauge, test: str, limit: Any) -> Threshold:
         """A threshold, if `limit` can be compared with the gauge's value."""
-        if not gauge._is_numeric():
-            if test != "equals":
-                raise InputError(f"{gauge.name} holds labels, which have no order. Use equals.")
-        elif is_plain(limit):
-            limit = float(limit)
-        elif isinstance(limit, bool | np.bool_):
-            limit = bool(limit)
-        else:
-            limit = as_number(limit, f"the limit of {test}")
-        return cls(gauge, test, limit)
+        return new_threshold(gauge, test, limit)
 
     def holds(self) -> bool:
         """Whether it is true now. A tank that is flowing through the limit has crossed it."""
-        return self.gauge._thresholds.holds(self.test, self.limit)
+        value = self.gauge._measure()
+        if value == self.limit:
+            return not self._is_strict or self.gauge._trend() * self._direction > 0
+        if not self._direction:
+            return self.limit in self.gauge._thresholds.passed
+        return bool(value > self.limit if self._direction > 0 else value < self.limit)
 
     def __bool__(self) -> bool:
         gauge = self.gauge
@@ -78,26 +74,54 @@ class Threshold:
         return self.holds()
 
     def _awaited(self, timeout: Duration | None) -> Request:
-        return self.gauge._thresholds.wait(self, timeout)
+        request = ThresholdWait.__new__(ThresholdWait)
+        request.aim(self.gauge, self.gauge._thresholds.queue)
+        request.threshold = self
+        request.issue(timeout)
+        return request
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Threshold) and self._terms() == other._terms()
+
+    def __hash__(self) -> int:
+        return hash(self._terms())
+
+    def _terms(self) -> tuple[Gauge, str, Any]:
+        return self.gauge, self.test, self.limit
 
     def __repr__(self) -> str:
         limit = f"{self.limit:.12g}" if isinstance(self.limit, float) else repr(self.limit)
         return f"{self.gauge.name}.{self.test}({limit})"
 
 
+def new_threshold(gauge: Gauge, test: str, limit: Any) -> Threshold:
+    """`Threshold.on`, in the form that compiled code can call quickly."""
+    if not gauge._is_numeric():
+        if test != "equals":
+            raise InputError(f"{gauge.name} holds labels, which have no order. Use equals.")
+    elif is_plain(limit):
+        limit = float(limit)
+    elif isinstance(limit, bool | np.bool_):
+        limit = bool(limit)
+    else:
+        limit = as_number(limit, f"the limit of {test}")
+    threshold = Threshold.__new__(Threshold)
+    threshold._prepare(gauge, test, limit)
+    return threshold
+
+
 class ThresholdWait(Condition):
     """A wait until a threshold holds."""
 
     threshold: Threshold
-    test: str
-    limit: Any
-    _thresholds: Thresholds
+    _previous: ThresholdWait | None  # its neighbours in its audience
+    _following: ThresholdWait | None
 
     def can_go(self) -> bool:
-        return self._thresholds.holds(self.test, self.limit)
+        return self.threshold.holds()
 
     def join_audience(self) -> Audience:
-        audience = self._thresholds.audience_of(self.test, self.limit)
+        audience = self.threshold.gauge._thresholds.audience_of(self.threshold)
         audience.add(self)
         return audience
 
@@ -108,33 +132,47 @@ class ThresholdWait(Condition):
 class ThresholdAudience(Audience):
     """Those who watch for one threshold. Until it holds, it stands in its direction's heap."""
 
-    def _prepare(self, thresholds: Thresholds, test: str, limit: Any) -> None:
-        self.test, self.limit = test, limit
-        self._thresholds = thresholds
-        self._waiters: OrderedDict[Condition, None] = OrderedDict()
-        direction = _DIRECTIONS[test]
-        self._heap = thresholds.heaps.get(direction)
-        self._key = direction * limit if direction else 0.0
-        self._rank = test in ("below", "above")  # at one limit, these come true last
+    _first: ThresholdWait | None
+    _last: ThresholdWait | None
 
-    def add(self, waiter: Condition) -> None:
+    def _prepare(self, threshold: Threshold) -> None:
+        self.threshold = threshold
+        self._thresholds = thresholds = threshold.gauge._thresholds
+        self._heap = thresholds.heaps.get(threshold._direction)
+        self._key = threshold._direction * float(threshold.limit) if threshold._direction else 0.0
+        self._rank = threshold._is_strict  # at one limit, these come true last
+
+    def add(self, waiter: ThresholdWait) -> None:
         """Let a waiter join. One that was suspended has its old place back."""
-        last = next(reversed(self._waiters)) if self._waiters else waiter
-        self._waiters[waiter] = None
-        if last._order > waiter._order:
-            self._waiters = OrderedDict.fromkeys(sorted(self._waiters, key=Condition._turn))
+        previous, following = self._last, None
+        while previous is not None and previous._order > waiter._order:
+            previous, following = previous._previous, previous
+        self._link(previous, waiter)
+        self._link(waiter, following)
+
+    def _link(self, previous: ThresholdWait | None, following: ThresholdWait | None) -> None:
+        if previous is None:
+            self._first = following
+        else:
+            previous._following = following
+        if following is None:
+            self._last = previous
+        else:
+            following._previous = previous
 
     def first(self) -> Condition | None:
-        return next(iter(self._waiters), None)
+        return self._first
 
-    def remove(self, waiter: Condition) -> None:
-        del self._waiters[waiter]
-        if not self._waiters:
+    def remove(self, waiter: Any) -> None:
+        leaver: ThresholdWait = waiter
+        self._link(leaver._previous, leaver._following)
+        leaver._previous = leaver._following = None
+        if self._first is None:
             self.disarm()
             self._thresholds.drop(self)
 
     def holds(self) -> bool:
-        return self._thresholds.holds(self.test, self.limit)
+        return self.threshold.holds()
 
     def disable(self) -> None:
         self.enabled = False
@@ -155,35 +193,17 @@ class Thresholds:
         self.gauge = gauge
         self.queue = WaitQueue(gauge._scheduler, gauge.name)
         self.heaps = {1: Heap(), -1: Heap()}
-        self._passed: dict[float, None] = {}  # limits of `equals` crossed between grid points
+        self.passed: dict[float, None] = {}  # limits of `equals` crossed between grid points
         self._audiences: dict[str, dict[Any, ThresholdAudience]] = {test: {} for test in _TESTS}
         self._count = 0
 
-    def wait(self, threshold: Threshold, timeout: Duration | None) -> Request:
-        """The request to wait until a threshold holds."""
-        request = ThresholdWait.__new__(ThresholdWait)
-        request.aim(self.gauge, self.queue)
-        request.threshold, request.test, request.limit = threshold, threshold.test, threshold.limit
-        request._thresholds = self
-        request.issue(timeout)
-        return request
-
-    def holds(self, test: str, limit: Any) -> bool:
-        """Whether a threshold is true now."""
-        value = self.gauge._measure()
-        if value == limit and self.gauge._trend() * _DIRECTIONS[test] > 0:
-            return True
-        if self._passed and test == "equals" and limit in self._passed:
-            return True
-        return bool(_TESTS[test](value, limit))
-
-    def audience_of(self, test: str, limit: Any) -> ThresholdAudience:
+    def audience_of(self, threshold: Threshold) -> ThresholdAudience:
         """Those who watch for a threshold."""
-        audiences = self._audiences[test]
-        audience = audiences.get(limit)
+        audiences = self._audiences[threshold.test]
+        audience = audiences.get(threshold.limit)
         if audience is None:
-            audience = audiences[limit] = ThresholdAudience.__new__(ThresholdAudience)
-            audience._prepare(self, test, limit)
+            audience = audiences[threshold.limit] = ThresholdAudience.__new__(ThresholdAudience)
+            audience._prepare(threshold)
             audience.disable()
             self._count += 1
             self.gauge._watch(self)
@@ -191,9 +211,10 @@ class Thresholds:
 
     def drop(self, audience: ThresholdAudience) -> None:
         """Forget an audience that has emptied."""
-        del self._audiences[audience.test][audience.limit]
-        if audience.test == "equals":
-            self._passed.pop(audience.limit, None)
+        threshold, audiences = audience.threshold, self._audiences[audience.threshold.test]
+        del audiences[threshold.limit]
+        if not threshold._direction:
+            self.passed.pop(threshold.limit, None)
         self._count -= 1
         if self._count:
             self.gauge._watchers_changed()
@@ -203,7 +224,7 @@ class Thresholds:
     def pass_over(self, low: float, high: float) -> None:
         """Take every awaited value in a range as met, until its waiters have gone."""
         equals = self._audiences["equals"]
-        self._passed.update({limit: None for limit in equals if low <= limit <= high})
+        self.passed.update({limit: None for limit in equals if low <= limit <= high})
 
     def come_true(self) -> Iterable[Audience]:
         found = []
@@ -216,7 +237,7 @@ class Thresholds:
                 found.append(audience)
         equals = self._audiences["equals"]
         if equals:
-            values = {self.gauge._measure(): None, **self._passed}
+            values = {self.gauge._measure(): None, **self.passed}
             found += [equals[value] for value in values if value in equals]
         if found:
             self.gauge._watchers_changed()
@@ -225,7 +246,7 @@ class Thresholds:
     def limits(self, direction: int) -> list[float]:
         """Limits that a value moving in that direction may meet next."""
         heap = self.heaps[direction]
-        nearest = [heap.top.limit] if heap.size else []
+        nearest = [heap.top.threshold.limit] if heap.size else []
         return [*nearest, *self._audiences["equals"]]
 
     def missed(self) -> bool:

@@ -1,10 +1,12 @@
 cimport cython
+from procsim.inputs.poisson cimport PoissonTimes
 from procsim.inputs.streams cimport Stream
 from procsim.kernel cimport plain
 from procsim.kernel.event_list cimport Notice
 from procsim.kernel.process cimport Process
 from procsim.kernel.roster cimport Origin
 from procsim.kernel.scheduler cimport Scheduler
+from procsim.stats.census cimport Census
 from procsim.stats.headcount cimport Headcount
 from procsim.stats.slicing cimport Count
 from procsim.stats.tally cimport Tally
@@ -15,6 +17,7 @@ cdef class Arrivals(Origin):
     cdef readonly Tally time
     cdef readonly Door _door
     cdef Headcount _present
+    cdef Census _census
     cdef Count _arrived_in
     cdef Scheduler _scheduler
     cdef readonly object _body
@@ -29,8 +32,9 @@ cdef class Arrivals(Origin):
     @cython.locals(process=Process, total=double)
     cdef double _staying(self, double until) except? -1
 
-    @cython.locals(process=Process)
-    cdef tuple _census(self)
+    @cython.locals(process=Process, census=Census)
+    cdef Census _take_census(self)
+    cdef _count(self, int step, Process process)
 
 
 cdef class Door(Notice):
@@ -39,6 +43,7 @@ cdef class Door(Notice):
     cdef object _batch, _gap, _gap_trace, _gap_in_words, _times, _draw_kind
     cdef int _kind
     cdef Stream _stream
+    cdef PoissonTimes _poisson
     cdef readonly tuple _args
     cdef tuple _next_args
     cdef double _closing, _near_closing, _exact

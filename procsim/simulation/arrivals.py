@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from math import inf, ulp
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +9,7 @@ from procsim.diagnostics import blame, bodies
 from procsim.errors import InputError
 from procsim.inputs import timing
 from procsim.inputs.checks import as_capacity, as_count
+from procsim.inputs.poisson import PoissonTimes
 from procsim.inputs.streams import Stream
 from procsim.inputs.values import is_distribution, is_series
 from procsim.kernel import plain
@@ -18,6 +18,7 @@ from procsim.kernel.event_list import Notice
 from procsim.kernel.process import Process
 from procsim.kernel.roster import Origin
 from procsim.recording.recording import History
+from procsim.stats.census import MANY, Census
 from procsim.stats.figures import Figures, named
 from procsim.stats.headcount import Headcount
 from procsim.stats.slicing import WHOLE, Count, Slice
@@ -52,6 +53,7 @@ class Arrivals(Origin):
         self._body = body
         self._door = Door(scheduler, self, args)
         self._early_time = 0.0  # spent during the warm-up by those present at its end
+        self._census: Census | None = None
         scheduler.after_warmup.append(self._end_warmup)
 
     @property
@@ -67,7 +69,7 @@ class Arrivals(Origin):
     @property
     def within(self) -> float:
         """The share who stayed no longer than the `target`, of those who left or are past it."""
-        return self.time._within(self._census()[1].total)[0]
+        return self.time._within(self._take_census().overdue().total)[0]
 
     def stop(self) -> None:
         """Close the door: no more arrive. Those who are present carry on."""
@@ -82,6 +84,8 @@ class Arrivals(Origin):
             process = plain.calling(args)
             process._prepare(scheduler, self._body, self, number, kind)
         self._present.change(1, 0)
+        if self._census is not None:
+            self._count(1, process)
         self.arrived += scheduler.counting
         if scheduler.slicing.length and scheduler.counting:
             self._arrived_in.add(1, 0, scheduler.now)
@@ -91,6 +95,8 @@ class Arrivals(Origin):
 
     def _depart(self, process: Process) -> None:
         self._present.change(-1, 0)
+        if self._census is not None:
+            self._count(-1, process)
         if self._scheduler.counting:
             self.time._observe(self._scheduler.now - process._born, process._kind, process._born)
 
@@ -107,45 +113,57 @@ class Arrivals(Origin):
     def _end_warmup(self) -> None:
         self._early_time = self._staying(self._scheduler.warmup)
 
-    def _census(self) -> tuple[Counter[int], Count]:
-        """How many of each kind are present, and those among them who are past the target."""
-        clock, present = self._scheduler, Counter[int]()
-        overdue = Count(clock.slicing)
-        for process in clock.living.oldest_first() if self._present.size else ():
-            if process._origin is self:
-                present[process._kind] += 1
-                if clock.now - process._born > self.time._limit and clock.now >= clock.warmup:
-                    overdue.add(1, process._kind, process._born)
-        return present, overdue
+    def _take_census(self) -> Census:
+        census, living = self._census, self._scheduler.living
+        if census is None:
+            census = Census(self._scheduler, self.time._limit)
+            for process in living.oldest_first() if self._present.size else ():
+                if process._origin is self:
+                    census.change(1, process._kind, process._born, 0.0)
+            self._census = census if living.size > MANY else None
+        return census
 
-    def _stays(self, where: Slice, overdue: Count | None) -> Figures:
+    def _count(self, step: int, process: Process) -> None:
+        if self._census is not None:
+            self._census.change(step, process._kind, process._born, 0.0)
+            if self._census.is_stale(self._scheduler.living.size):
+                self._census = None
+
+    def _stays(self, where: Slice, overdue: Count) -> Figures:
         time = self.time._at(where)
         figures = named("time", time._figures())
-        if time._target is not None and overdue is not None:
+        if time._target is not None:
             figures["within"] = time._within(overdue.at(where))
         return figures
 
     def _statistics(self) -> Figures:
         # The area under the number in the system is the sum of the times spent in it.
-        area = self.time.total + self._staying(self._scheduler.now) - self._early_time
+        clock = self._scheduler
+        is_crowded = clock.living.size > MANY
+        staying = self._take_census().staying() if is_crowded else self._staying(clock.now)
+        area = self.time.total + staying - self._early_time
+        overdue = (
+            Count(clock.slicing) if self.time._target is None else self._take_census().overdue()
+        )
         return {
             "arrived": self.arrived,
             "finished": self.finished,
             "present": self.present,
-            **self._stays(WHOLE, None if self.time._target is None else self._census()[1]),
-            "in_system.mean": self._scheduler.average(area, self._born),
+            **self._stays(WHOLE, overdue),
+            "in_system.mean": clock.average(area, self._born),
             "in_system.max": self._present.peak(),
         }
 
     def _sliced_statistics(self) -> dict[Slice, Figures]:
         clock, sliced = self._scheduler, {}
-        (present, overdue), in_system = self._census(), self._present.sliced(set())
+        census, in_system = self._take_census(), self._present.sliced(set())
+        present, overdue = {kind: n for kind, n in census.by_kind.items() if n}, census.overdue()
         for each in clock.slicing.all({*present, *self.time._kinds()}, clock.now):
             kind, period = each
             figures: Figures = {} if kind else {"arrived": self._arrived_in.at(each)}
             figures["finished"] = self.time._at(each).count
             if period is None:
-                figures["present"] = present[kind]
+                figures["present"] = present.get(kind, 0)
             figures |= self._stays(each, overdue) | named("in_system", in_system.get(each, {}))
             sliced[each] = figures
         return sliced
@@ -204,6 +222,7 @@ class Door(Notice):
             self._kind = scheduler.slicing.number_of(kind)
         self._gap: Any = None
         self._gap_trace = None
+        self._poisson: PoissonTimes | None = None
         if every is not None:
             if isinstance(every, int | float) and every == 0 and count is None:
                 raise InputError("every=0 brings endless arrivals at one instant. Give a count.")
@@ -211,14 +230,16 @@ class Door(Notice):
         elif at is not None:
             self._times = timing.listed(at, streams, name, timebase, scheduler.now)
         else:
-            self._times = timing.poisson(rate, streams, name, timebase, scheduler.now)
+            self._poisson = PoissonTimes(rate, streams, name, timebase, scheduler.now)
         self._exact = scheduler.now if first is None else scheduler.at(first, "first")
         self._on_grid = timebase.resolution is not None
         self._near_closing = self._closing * (1 - 1e-6)
-        endless = (self._gap is not None and self._gap_trace is None) or timing.is_endless(rate)
+        endless = self._gap is not None and self._gap_trace is None
+        self._stream = self._gap if type(self._gap) is Stream and endless else None
+        if self._poisson is not None:
+            self._stream, endless = self._poisson.gaps, self._poisson.is_endless
         endless = endless and count is None and until is None
         self.endless_at = blame.line_of(blame.callers_frame()) if endless else None
-        self._stream = self._gap if type(self._gap) is Stream and self._gap_trace is None else None
         if first is None:
             self._plan()
         elif self._limit and self._exact < self._closing:
@@ -245,6 +266,8 @@ class Door(Notice):
         return time < self._closing - min(rounding, (time - self._scheduler.now) / 1000)
 
     def _next_time(self) -> float:
+        if self._poisson is not None:
+            return self._poisson.next()
         if self._gap is None:
             time, row = next(self._times, (inf, ()))
             self._next_args = self._args + row

@@ -43,6 +43,11 @@ def is_closed(sim: Simulation) -> bool:
     return sim._scheduler.closed
 
 
+def freeze_as_reported(sim: Simulation) -> None:
+    """Spare its closing the work of a report: it has just given one, and will run no further."""
+    sim._catalog.freeze_as_reported()
+
+
 def kinds(sim: Simulation) -> Mapping[str, str]:
     """The kind of each part, such as "resource", by name and in the order of their making."""
     return sim._catalog.kinds
@@ -101,7 +106,7 @@ def observations(tally: Tally) -> tuple[Any, Any]:
 
 def population(sim: Simulation) -> int:
     """How many processes have yet to end."""
-    return len(sim._scheduler.living.oldest_first())
+    return sim._scheduler.living.size
 
 
 def future(sim: Simulation, most: int) -> tuple[list[tuple[float, str]], int]:

@@ -73,6 +73,7 @@ class Catalog:
         self.resources: list[Resource] = []
         self._scheduler = scheduler
         self._frozen: dict[str, dict[Slice, Figures]] = {}
+        self._latest: dict[str, dict[Slice, Figures]] = {}
 
     def add(self, kind: str, name: str, make: Callable[[], P]) -> P:
         """Make a part under a name that is not yet taken."""
@@ -118,7 +119,12 @@ class Catalog:
         """Keep the figures as they are, whatever the processes do as they unwind."""
         for name, part in self._reported():
             with suppress(Exception):  # an output that fails is for the report to raise
-                self._frozen.setdefault(name, self._statistics_of(part))
+                if name not in self._frozen:
+                    self._frozen[name] = self._statistics_of(part)
+
+    def freeze_as_reported(self) -> None:
+        """The same, for less, if nothing has happened since the last report."""
+        self._frozen = self._latest
 
     def _statistics_of(self, part: Part) -> dict[Slice, Figures]:
         sliced = part._sliced_statistics() if self._scheduler.slicing.active else {}
@@ -128,13 +134,14 @@ class Catalog:
         """Every statistic under its full name."""
         clock, gathered = self._scheduler, Gathered()
         rows: dict[str, str] = {}
+        sliced = {}
         for name, part in self._reported():
-            for (kind, period), figures in (
-                self._frozen.get(name) or self._statistics_of(part)
-            ).items():
+            sliced[name] = self._frozen.get(name) or self._statistics_of(part)
+            for (kind, period), figures in sliced[name].items():
                 row = f"{name}[{clock.slicing.names[kind]}]" if kind else name
                 rows[row] = self.kinds[name]
                 gathered.add(row, figures, "" if period is None else f"@{period}")
+        self._latest = sliced
         span = clock.now, clock.warmup, self._streams.seed, self._streams.replication
         terms = clock.timebase.unit, clock.slicing.length or None, clock.timebase.start
         return Report(

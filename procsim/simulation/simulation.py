@@ -352,7 +352,6 @@ class Simulation(Parts):
 
     def __repr__(self) -> str:
         scheduler = self._scheduler
-        living = scheduler.living.oldest_first()
-        counts = f"{len(living)} processes, {scheduler.events.size} events pending"
+        counts = f"{scheduler.living.size} processes, {scheduler.events.size} events pending"
         state = "closed" if scheduler.closed else counts
         return f"<Simulation at t={moment(scheduler.now)}, seed {self.seed}: {state}>"

@@ -23,6 +23,7 @@ cdef extern from *:
     void prefetch_object "procsim_prefetch"(object anything)
     void prefetch_sixteen "procsim_prefetch_from"(double *array, Py_ssize_t index)
     Py_ssize_t bucket "procsim_bucket"(double value)
+    Py_ssize_t whole_part "(Py_ssize_t)"(double value)
     unsigned int address "(unsigned int)(size_t)"(object anything)
     double *doubles "(double *)procsim_data"(object array)
     int *integers "(int *)procsim_data"(object array)

@@ -29,3 +29,8 @@ def prefetch(*where: Any) -> None:
 
 
 prefetch_object = prefetch_sixteen = prefetch
+
+
+def whole_part(value: float) -> int:
+    """`int(value)`, which in C makes no object."""
+    return int(value)

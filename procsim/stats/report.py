@@ -198,6 +198,8 @@ class Report(Mapping[str, float], Exportable, Shown):
         """Whether a figure is worth a column: it was asked for, and it is not always 0."""
         name = f"{part}.{column}"
         tally, _, figure = name.rpartition(".")
+        if figure in names.QUANTILES:
+            self._complete()
         sample = self._samples.get(f"{tally}.sample")
         if name not in self or (figure in names.QUANTILES and not (sample and sample.kept)):
             return False

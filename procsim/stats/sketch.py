@@ -8,6 +8,7 @@ for them all. So values that are far apart, such as whole numbers up to 128, los
 from __future__ import annotations
 
 from collections.abc import Iterable
+from math import nan
 from typing import Any
 
 import numpy as np
@@ -97,6 +98,8 @@ class Sketch:
 
 def quantiles(values: Any, counts: Any, shares: Iterable[float]) -> list[float]:
     """Of rising values that each stand for so many, interpolated just as numpy does."""
+    if not len(values):
+        return [nan for _ in shares]
     ends = None if counts is None else counts.cumsum()
     last: float = (len(values) if ends is None else ends.item(-1)) - 1
     found = []

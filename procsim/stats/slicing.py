@@ -14,6 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from procsim.errors import InputError, ModelError, moment
+from procsim.stats import native
 
 Slice: TypeAlias = tuple[int, int | None]  # a kind's number, or 0 for all; a period, or None
 WHOLE: Slice = (0, None)
@@ -21,6 +22,7 @@ WHOLE: Slice = (0, None)
 MOST_KINDS = 100
 MOST_PERIODS = 10_000
 MOST_SLICES = 50_000
+_KINDS_A_PERIOD = MOST_KINDS + 1
 _ROUNDING = 1e-9  # of a period, so that 0.3 begins the fourth period of 0.1
 
 
@@ -36,7 +38,6 @@ class Slicing:
         self.labels: list[Any] = [None]  # of the kinds, by number
         self.names = [""]
         self._numbers: dict[Any, int] = {None: 0}
-        self._slices: dict[int, tuple[Slice, ...]] = {}
         self._latest = -1  # the last period in which anything was counted
         self._set_last_time()
 
@@ -80,21 +81,22 @@ class Slicing:
 
     def periods_before(self, time: float) -> int:
         """How many periods have ended by a time, whatever the cycle."""
-        return int(time / self.length + _ROUNDING)
+        return native.whole_part(time / self.length + _ROUNDING)
 
     def fold(self, period: int) -> int:
         """A period's place in the cycle."""
         return period % self.in_cycle if self.in_cycle else period
 
-    def of(self, kind: int, time: float) -> tuple[Slice, ...]:
-        """The slices, besides the whole, that something of that kind and time counts in."""
+    def cell(self, kind: int, time: float) -> int:
+        """One number for a kind and the period of a time, in which something is to be counted."""
         period = self.fold(self.periods_before(time)) if self.length else -1
-        key = period * (MOST_KINDS + 1) + kind
-        slices = self._slices.get(key)
-        if slices is None:
-            self._latest = max(self._latest, period)
-            slices = self._slices[key] = tuple(_pairs([kind], [period] if self.length else []))
-        return slices
+        self._latest = max(self._latest, period)
+        return (period + 1) * _KINDS_A_PERIOD + kind
+
+    def slices_of(self, cell: int) -> list[Slice]:
+        """The slices, besides the whole, that what is in a cell counts in."""
+        period, kind = divmod(cell, _KINDS_A_PERIOD)
+        return _pairs([kind], [period - 1] if period else [])
 
     def periods(self, now: float) -> range:
         """The periods of a report. One that begins just now is left out, unless it has counts."""
@@ -149,18 +151,26 @@ class Count:
         self.total = 0
         self._slicing = slicing
         self._sliced: dict[Slice, int] = {}
+        self._newly: dict[int, int] = {}  # by cell, until they are read
 
     def add(self, step: int, kind: int, time: float) -> None:
         """Count some of a kind and a time."""
         self.total += step
         if self._slicing.active:
-            for each in self._slicing.of(kind, time):
-                self._sliced[each] = self._sliced.get(each, 0) + step
+            cell = self._slicing.cell(kind, time)
+            self._newly[cell] = self._newly.get(cell, 0) + step
+
+    def _by_slice(self) -> dict[Slice, int]:
+        while self._newly:
+            cell, count = self._newly.popitem()
+            for each in self._slicing.slices_of(cell):
+                self._sliced[each] = self._sliced.get(each, 0) + count
+        return self._sliced
 
     def at(self, where: Slice) -> int:
         """The count in a slice."""
-        return self.total if where == WHOLE else self._sliced.get(where, 0)
+        return self.total if where == WHOLE else self._by_slice().get(where, 0)
 
     def kinds(self) -> set[int]:
         """Those that were counted."""
-        return {kind for kind, _ in self._sliced}
+        return {kind for kind, _ in self._by_slice()}

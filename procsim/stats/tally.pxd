@@ -1,7 +1,7 @@
 cimport cython
 from procsim.stats.clock cimport Clock
 from procsim.stats.ledger cimport Ledger
-from procsim.stats.sketch cimport Sketch
+from procsim.stats.sketch cimport Sketch, quantiles
 
 
 @cython.final
@@ -16,12 +16,18 @@ cdef class Tally:
     cdef long long _on_target
     cdef Ledger _kept
     cdef Sketch _sketch
-    cdef dict _slices
+    cdef dict _slices, _by_cell
 
     cdef int _observe(self, double value, int kind, double time) except -1
 
-    @cython.locals(tally=Tally)
-    cdef int _observe_in(self, tuple slices, double value) except -1
+    @cython.locals(tally=Tally, tallies=list)
+    cdef int _observe_in(self, cell, double value) except -1
+    cpdef Tally _at(self, tuple where)
+    cpdef dict _figures(self)
+    cpdef dict _figures_of(self, name)
 
     @cython.locals(offset=double)
     cdef inline int _take_in(self, double value) except -1
+
+
+cdef dict _points(Sketch sketch, bint kept, observations)

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
     from procsim.stats.clock import Clock
 
+_SHARES = list(QUANTILES.values())
 _ROUNDING = 1e-9  # a wait that is the target but for its last digits meets it
 
 
@@ -37,8 +38,8 @@ class Tally:
     """
 
     __slots__ = (
-        "_clock", "_first", "_kept", "_limit", "_max", "_min", "_offsets", "_on_target", "_sketch",
-        "_slices", "_squares", "_target", "count", "name", "total",
+        "_by_cell", "_clock", "_first", "_kept", "_limit", "_max", "_min", "_offsets", "_on_target",
+        "_sketch", "_slices", "_squares", "_target", "count", "name", "total",
     )  # fmt: skip
 
     def __init__(
@@ -58,6 +59,7 @@ class Tally:
         self._limit = inf if target is None else target + abs(target) * _ROUNDING
         self._on_target = 0
         self._slices: dict[Slice, Tally] = {}
+        self._by_cell: dict[int, list[Tally]] = {}  # those of them that an observation goes to
 
     def add(self, value: float) -> None:
         """Note one observation. True counts as 1 and False as 0, so their mean is a share."""
@@ -84,13 +86,15 @@ class Tally:
         """Take in a value that belongs to that kind, and to the period of that time."""
         self._take_in(value)
         if self._clock.slicing.active:
-            self._observe_in(self._clock.slicing.of(kind, time), value)
+            self._observe_in(self._clock.slicing.cell(kind, time), value)
 
-    def _observe_in(self, slices: tuple[Slice, ...], value: float) -> None:
-        for each in slices:
-            tally = self._slices.get(each)
-            if tally is None:
-                tally = self._slices[each] = self._blank()
+    def _observe_in(self, cell: int, value: float) -> None:
+        tallies = self._by_cell.get(cell)
+        if tallies is None:
+            slices = self._clock.slicing.slices_of(cell)
+            tallies = self._by_cell[cell] = [self._at(each) for each in slices]
+            self._slices.update(zip(slices, tallies, strict=True))
+        for tally in tallies:
             tally._take_in(value)
 
     def _blank(self) -> Tally:
@@ -176,14 +180,9 @@ class Tally:
             raise InputError(f"a quantile lies between 0 and 1, not at {q!r}. Write 0.9 for 90%.")
         if q in (0, 1):
             return self.max if q else self.min
-        return self._quantiles(self._sketch.contents(), [q])[0]
-
-    def _quantiles(self, sketched: tuple[Any, Any], shares: list[float]) -> list[float]:
-        if not self.count:
-            return [nan] * len(shares)
-        if self._kept is None or sketched[1] is None:
-            return quantiles(*sketched, shares)
-        return np.quantile(self._observations(), shares, overwrite_input=True).tolist()  # type: ignore[no-any-return]
+        if self._kept is not None and self._sketch.is_long():
+            return float(np.quantile(self._observations(), q, overwrite_input=True))
+        return quantiles(*self._sketch.contents(), [q])[0]
 
     def histogram(self, bins: int | Sequence[float] = 10) -> Histogram:
         """A frequency table, over a number of equal bins or between the given edges.
@@ -211,15 +210,11 @@ class Tally:
             "min": self.min,
             "max": self.max,
         }
-        if self._kept is None and self._sketch.is_long():
-            # Sorting the buckets would be most of the cost of a run that is advanced in stages.
-            later = _Later(self._sketch.copy())
-            return figures | {name: partial(later.get, name) for name in (*QUANTILES, "sample")}
-        sketched = self._sketch.contents()
-        points = self._quantiles(sketched, list(QUANTILES.values()))
-        figures.update(zip(QUANTILES, points, strict=True))
-        figures["sample"] = Sample.of(*sketched, self._kept is not None)
-        return figures
+        if not self._sketch.is_long():
+            return figures | _points(self._sketch, self._kept is not None, None)
+        # Sorting so many would be most of the cost of a run that is advanced in stages.
+        later = _Later(self._sketch.copy(), self._kept)
+        return figures | {name: partial(later.get, name) for name in (*QUANTILES, "sample")}
 
     def _figures_of(self, name: str) -> Figures:
         """Those, and the count, for a tally that is one of several in a part."""
@@ -240,18 +235,26 @@ class Tally:
         return f"<Tally {self.name}: {self.count} observations, mean {self.mean:.4g}>"
 
 
-class _Later:
-    """The quantiles and the sample of a sketch, worked out when the first is read."""
+def _points(sketch: Sketch, kept: bool, observations: Any) -> Figures:
+    """The quantiles and the sample of a sketch. Its `observations`, if given, are more exact."""
+    values, counts = sketch.contents()
+    if observations is None:
+        points = quantiles(values, counts, _SHARES)
+    else:
+        points = np.quantile(observations, _SHARES, overwrite_input=True).tolist()
+    return dict(zip(QUANTILES, points, strict=True), sample=Sample.of(values, counts, kept))
 
-    def __init__(self, sketch: Sketch) -> None:
-        self._sketch = sketch
+
+class _Later:
+    """The quantiles and the sample of a tally as it is now, worked out when the first is read."""
+
+    def __init__(self, sketch: Sketch, kept: Ledger | None) -> None:
+        self._sketch, self._kept = sketch, kept
+        self._count = 0 if kept is None else kept.size
         self._figures: Figures = {}
 
     def get(self, name: str) -> Any:
         if not self._figures:
-            values, counts = self._sketch.contents()
-            self._figures.update(
-                zip(QUANTILES, quantiles(values, counts, QUANTILES.values()), strict=True)
-            )
-            self._figures["sample"] = Sample.of(values, counts, False)
+            observations = None if self._kept is None else self._kept.columns()[0, : self._count]
+            self._figures = _points(self._sketch, self._kept is not None, observations)
         return self._figures[name]

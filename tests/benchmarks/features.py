@@ -121,25 +121,54 @@ def tank_simpy(count):
     return ringing_simpy(env, count, lambda _: vat.put(2), lambda: vat.get(2))
 
 
-def threshold(count):
+def watching(count, by_predicate):
     sim = ps.Simulation(seed=1)
-    rings = sim.state("rings", 0)
-    return ringing(
-        sim,
-        count,
-        lambda _: rings.set(rings.value + 1),
-        lambda: wait_until(rings.above(rings.value)),
-    )
+    level, gap, total = sim.state("level", 0), sim.stream("gap", GAP), 0.0
+
+    def watcher():
+        nonlocal total
+        for n in range(1, count + 1):
+            yield wait_until((lambda: level.value >= n) if by_predicate else level.at_least(n))  # noqa: B023
+            total += sim.now
+
+    def changer():
+        for _ in range(count):
+            yield wait_for(gap())
+            level.value += 1
+
+    sim.start(watcher), sim.start(changer)
+    return lambda: (sim.run(), total)[1]
+
+
+def threshold(count):
+    return watching(count, by_predicate=False)
 
 
 def predicate(count):
-    rings = []
+    return watching(count, by_predicate=True)
 
-    def hear():
-        rings.clear()
-        return wait_until(lambda: rings)
 
-    return ringing(ps.Simulation(seed=1), count, rings.append, hear)
+def watching_simpy(count):
+    env, gap = environment(), draws("gap", GAP, count)
+    level, changed, total = 0, env.event(), 0.0
+
+    def watcher():
+        nonlocal total
+        for n in range(1, count + 1):
+            while level < n:
+                yield changed
+            total += env.now
+
+    def changer():
+        nonlocal level, changed
+        for _ in range(count):
+            yield env.timeout(gap())
+            level += 1
+            changed.succeed()
+            changed = env.event()
+
+    env.process(watcher()), env.process(changer())
+    return lambda: env.run() or total
 
 
 BESIDE_SIMPY = {
@@ -147,6 +176,6 @@ BESIDE_SIMPY = {
     "first_of a signal and a time": (either, either_simpy),
     "a put and a get on a tank": (tank, tank_simpy),
     "a signal": (signal, signal_simpy),
-    "a predicate": (predicate, signal_simpy),
-    "a threshold of a state": (threshold, signal_simpy),
+    "a predicate": (predicate, watching_simpy),
+    "a threshold of a state": (threshold, watching_simpy),
 }
