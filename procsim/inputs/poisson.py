@@ -39,6 +39,7 @@ class PoissonTimes:
         self.gaps = streams.make(f"{name}.gap", _UNIT_GAPS)
         self._time, self._rate = now, schedule.at(now)
         self._changes = schedule.changes(now)
+        self._next_rate: float
         self._change, self._next_rate = next(self._changes, (inf, 0))
 
     def next(self) -> float:

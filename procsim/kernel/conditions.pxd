@@ -1,4 +1,5 @@
 cimport cython
+from procsim.kernel cimport native
 from procsim.kernel.event_list cimport Notice
 from procsim.kernel.heap cimport Entry
 from procsim.kernel.place cimport Place, Waiter
@@ -14,6 +15,7 @@ cdef object heappop, heappush
 
 cdef class Audience(Entry):
     cdef bint enabled
+    cdef long long turn
 
     cdef Condition first(self)
     cdef remove(self, Condition waiter)
@@ -27,12 +29,16 @@ cdef class Condition(Waiter):
     cdef Audience join_audience(self)
     cpdef attempt(self)
     cpdef announce(self)
+
+    @cython.locals(conditions=Conditions)
     cpdef enlist(self)
     cdef int abandon(self) except -1
     cdef int leave(self) except -1
 
     @cython.locals(audience=Audience)
     cdef _leave_audience(self)
+
+    @cython.locals(conditions=Conditions)
     cpdef adjust(self, bint restart)
 
 
@@ -52,6 +58,7 @@ cdef class Predicate(Condition):
 
 cdef class AudienceOfOne(Audience):
     cdef Predicate predicate
+    cdef list places
 
     cdef Condition first(self)
 
@@ -60,39 +67,44 @@ cdef class AudienceOfOne(Audience):
 
     @cython.locals(predicate=Predicate)
     cdef bint holds(self) except -1
-    cpdef come_true(self)
+    cpdef bint has_come_true(self) except -1
+    cpdef look(self, Conditions conditions)
 
 
 @cython.final
 cdef class Conditions(Place):
     cdef readonly WaitQueue predicates
-    cdef dict _touched, timed, _to_try
+    cdef dict timed, _to_try
+    cdef list _to_look, spare_rounds, everything
+    cdef Round _round
+    cdef Audience just_tested
     cdef set _true_by_pause
 
-    cpdef touch(self, Place place)
     cpdef review(self)
 
     @cython.locals(predicate=Predicate)
     cdef _look_ahead(self)
 
-    @cython.locals(watchers=dict, place=Place, audiences=list)
+    @cython.locals(watchers=list, touched=list, place=Place, audience=AudienceOfOne)
     cpdef look(self)
+    cdef enable(self, Audience audience)
+    cdef start_round(self)
 
-    @cython.locals(turns=Round)
-    cdef enable(self, list audiences)
+
+cdef _empty(list items)
 
 
+@cython.locals(conditions=Conditions)
 cpdef Conditions conditions_of(Scheduler scheduler)
 
 
 cdef class Round(Notice):
-    cdef Scheduler _scheduler
-    cdef list _turns
-
-    cdef _prepare(self, Scheduler scheduler, list audiences)
+    cdef Conditions _conditions
+    cdef Audience _next_up
+    cdef list _others
 
     @cython.locals(waiter=Condition)
-    cdef _line_up(self, Audience audience)
+    cdef line_up(self, Audience audience)
 
-    @cython.locals(audience=Audience, waiter=Condition, turn=cython.longlong)
+    @cython.locals(audience=Audience, waiter=Condition, scheduler=Scheduler, process=Process)
     cpdef _occur(self)

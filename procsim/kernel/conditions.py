@@ -7,11 +7,12 @@ once more as the truck's turn comes: a process never resumes on a condition that
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import TYPE_CHECKING, Any, Protocol
 
 from procsim.diagnostics import advice, bodies, timing
+from procsim.kernel import native
 from procsim.kernel.constants import WAITING
 from procsim.kernel.event_list import Notice
 from procsim.kernel.heap import Entry
@@ -29,14 +30,15 @@ _USUAL_ANSWERS = {bool, int, list, type(None)}
 class Watcher(Protocol):
     """Something that wants to know when a place has changed."""
 
-    def come_true(self) -> Iterable[Audience]:
-        """The audiences, not yet enabled, whose condition now holds."""
+    def look(self, conditions: Conditions) -> None:
+        """Look after such a step, and have the conditions `enable` any audience that can go."""
 
 
 class Audience(Entry):
     """Those who watch for one condition, which is tested once for them all."""
 
     enabled: bool
+    turn: int  # of its first waiter, when it was lined up in a round
 
     def first(self) -> Condition | None:
         """The one who has waited longest."""
@@ -77,8 +79,10 @@ class Condition(Waiter):
     def enlist(self) -> None:
         Waiter.enlist(self)
         if not self.process._suspended:
-            conditions_of(self.process._scheduler)
+            conditions = conditions_of(self.process._scheduler)
             self.audience = self.join_audience()
+            if self.parent is None:  # nothing has run since its attempt
+                conditions.just_tested = self.audience
 
     def abandon(self) -> None:
         self.leave()  # it held up no one
@@ -99,7 +103,8 @@ class Condition(Waiter):
             conditions = conditions_of(self.process._scheduler)
             self.audience = self.join_audience()
             if not self.audience.enabled:
-                conditions.enable([self.audience])
+                conditions.enable(self.audience)
+                conditions.start_round()
 
     def __repr__(self) -> str:
         return f"wait_until({self.text()})"
@@ -139,7 +144,8 @@ class Predicate(Condition):
     def join_audience(self) -> Audience:
         audience = AudienceOfOne.__new__(AudienceOfOne)
         audience.predicate = self
-        for place in self.on or [self.place]:
+        audience.places = self.on or conditions_of(self.process._scheduler).everything
+        for place in audience.places:
             place._watch(audience)
         return audience
 
@@ -151,12 +157,13 @@ class AudienceOfOne(Audience):
     """A predicate's. No two predicates can be known to be the same."""
 
     predicate: Any  # None once it has left
+    places: list[Place]  # that it watches
 
     def first(self) -> Any:
         return self.predicate
 
     def remove(self, waiter: Condition) -> None:
-        for place in self.predicate.on or [waiter.place]:
+        for place in self.places:
             place._unwatch(self)
         self.predicate = None
 
@@ -168,8 +175,13 @@ class AudienceOfOne(Audience):
             predicate.process._fail(error)
             return False
 
-    def come_true(self) -> Iterable[Audience]:
-        return [self] if self.predicate is not None and not self.enabled and self.holds() else ()
+    def has_come_true(self) -> bool:
+        """Whether it holds, and is yet to be enabled."""
+        return self.predicate is not None and not self.enabled and self.holds()
+
+    def look(self, conditions: Conditions) -> None:
+        if self is not conditions.just_tested and self.has_come_true():
+            conditions.enable(self)
 
 
 class Conditions(Place):
@@ -180,18 +192,20 @@ class Conditions(Place):
         self.predicates = WaitQueue(scheduler, self.name)
         self.timed: dict[Predicate, None] = {}  # those that read the clock when last tested
         self._to_try: dict[object, bool] = {}  # by code: it is harmless, and not yet warned of
-        self._touched: dict[Place, None] = {}
-        self._true_by_pause: set[Watcher] = set()
-
-    def touch(self, place: Place) -> None:
-        """Have the conditions that watch a place tested after the current step."""
-        self._touched[place] = None
+        self._true_by_pause: set[object] = set()
+        self._to_look: list[Any] = []  # a copy of the watchers, who may leave as they look
+        self._round: Round | None = None  # that is being lined up
+        self.spare_rounds: list[Round] = []
+        self.everything: list[Place] = [self]
+        self.just_tested: Audience | None = None  # as the step that has just run came to its end
 
     def review(self) -> None:
         """After a step, enable the waiters whose conditions have come true."""
-        if self._watchers or self._touched:
-            self._true_by_pause.clear()
+        if self._watchers or self._scheduler.touched:
+            if self._true_by_pause:
+                self._true_by_pause.clear()
             self.look()
+        self.just_tested = None
         if self.timed and self._scheduler.first_enabled is None:
             self._look_ahead()
 
@@ -210,34 +224,55 @@ class Conditions(Place):
 
     def look(self) -> None:
         """The same between runs, in case the modeller has changed something meanwhile."""
-        watchers = self._watchers.copy()
-        for watcher in self._true_by_pause:
-            watchers.pop(watcher, None)
-        for place in self._touched:
-            watchers.update(place._watchers)
-        self._touched.clear()
-        audiences: list[Audience] = []
-        for watcher in watchers:
-            audiences.extend(watcher.come_true())
-        self.enable(audiences)
+        watchers, touched = self._to_look, self._scheduler.touched
+        for watcher in self._watchers:
+            if not self._true_by_pause or watcher not in self._true_by_pause:
+                watchers.append(watcher)
+        for place in touched:
+            place._touched = False
+            for watcher in place._watchers:
+                watchers.append(watcher)
+        _empty(touched)
+        try:
+            for watcher in watchers:
+                if type(watcher) is AudienceOfOne:  # which compiled code can then call directly
+                    audience = watcher
+                    audience.look(self)
+                else:
+                    watcher.look(self)
+        finally:
+            _empty(watchers)
+            self.start_round()
 
-    def enable(self, audiences: list[Audience]) -> None:
-        """Give audiences their turn, after all that is already enabled."""
-        if audiences:
-            turns = Round.__new__(Round)
-            turns._prepare(self._scheduler, audiences)
-            self._scheduler.enable(turns)
+    def enable(self, audience: Audience) -> None:
+        """Line up an audience for the next round."""
+        if self._round is None:
+            self._round = native.pop(self.spare_rounds) if self.spare_rounds else Round(self)
+        self._round.line_up(audience)
+
+    def start_round(self) -> None:
+        """Give those who are lined up their turn, after all that is already enabled."""
+        if self._round is not None:
+            self._scheduler.enable(self._round)
+            self._round = None
 
     def pause(self) -> None:
         """Keep a pause from waking a predicate that only the moving of the clock made true."""
-        self._true_by_pause = {watcher for watcher in list(self._watchers) if watcher.come_true()}
+        waiting: list[Any] = list(self._watchers)
+        self._true_by_pause = {audience for audience in waiting if audience.has_come_true()}
+        self.just_tested = None
 
     def check(self) -> None:
         """Raise if a predicate is true and its `on=` did not notice."""
         for predicate in list(self.predicates):
-            if predicate.on and predicate.audience and predicate.audience.come_true():
+            if predicate.on and predicate.audience and predicate.audience.has_come_true():
                 error = advice.missed_by_on([place.name for place in predicate.on])
                 raise predicate.process._blame(error)
+
+
+def _empty(items: list[Any]) -> None:
+    while items:  # `clear` would give back the memory, which the next step would ask for again
+        native.pop(items)
 
 
 def conditions_of(scheduler: Scheduler) -> Conditions:
@@ -252,32 +287,43 @@ def conditions_of(scheduler: Scheduler) -> Conditions:
 class Round(Notice):
     """Audiences that came true together. Their waiters resume in the order they began to wait."""
 
-    def _prepare(self, scheduler: Scheduler, audiences: list[Audience]) -> None:
-        self._scheduler = scheduler
-        self._turns: list[tuple[int, Audience]] = []
-        for audience in audiences:
-            self._line_up(audience)
+    def __init__(self, conditions: Conditions) -> None:
+        self._conditions = conditions
+        self._next_up: Audience | None = None  # most rounds have no other
+        self._others: list[tuple[int, Audience]] = []  # a heap
 
-    def _line_up(self, audience: Audience) -> None:
+    def line_up(self, audience: Audience) -> None:
+        """Give an audience the turn of its first waiter, if it has one."""
         waiter = audience.first()
         audience.enabled = waiter is not None
-        if waiter is not None:
-            heappush(self._turns, (waiter._order, audience))
+        if waiter is None:
+            return
+        audience.turn = waiter._order
+        if self._next_up is None and not self._others:
+            self._next_up = audience
+            return
+        if self._next_up is not None:
+            heappush(self._others, (self._next_up.turn, self._next_up))
+            self._next_up = None
+        heappush(self._others, (audience.turn, audience))
 
     def _occur(self) -> Process | None:
         """Resume the next waiter, at once, while its condition is known to hold."""
-        while self._turns:
-            turn, audience = heappop(self._turns)
-            waiter = audience.first()
-            if waiter is None or waiter._order != turn:
-                self._line_up(audience)
+        scheduler, process = self._conditions._scheduler, None
+        while process is None and (self._next_up is not None or self._others):
+            audience = heappop(self._others)[1] if self._next_up is None else self._next_up
+            waiter, self._next_up = audience.first(), None
+            if waiter is None or waiter._order != audience.turn:
+                self.line_up(audience)
             elif not audience.holds():
                 audience.disable()
             else:
                 waiter.conclude(waiter.go())
-                self._scheduler.settle()
-                self._line_up(audience)
-                if self._turns:
-                    self._scheduler.enable_first(self)
-                return waiter.process
-        return None
+                scheduler.settle()
+                self.line_up(audience)
+                process = waiter.process
+        if self._next_up is None and not self._others:
+            self._conditions.spare_rounds.append(self)
+        else:
+            scheduler.enable_first(self)
+        return process

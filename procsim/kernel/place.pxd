@@ -15,7 +15,7 @@ cdef class Place(HasWaiters):
     cdef readonly double _born
     cdef readonly list _queues
     cdef readonly dict _watchers
-    cdef bint _unsettled
+    cdef bint _unsettled, _touched
 
     @cython.locals(queue=WaitQueue)
     cpdef int _changed(self) except -1

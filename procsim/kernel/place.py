@@ -34,7 +34,10 @@ class Place(HasWaiters):
     Places have slots, so that a misspelt `teller.capcity = 2` is an error and not a wrong result.
     """
 
-    __slots__ = ("__weakref__", "_born", "_queues", "_scheduler", "_unsettled", "_watchers", "name")
+    __slots__ = (
+        "__weakref__", "_born", "_queues", "_scheduler", "_touched", "_unsettled", "_watchers",
+        "name",
+    )  # fmt: skip
 
     def __init__(self, scheduler: Scheduler, name: str) -> None:
         self.name = name
@@ -42,7 +45,7 @@ class Place(HasWaiters):
         self._born = scheduler.now
         self._queues: list[WaitQueue] = []
         self._watchers: dict[Watcher, None] = {}
-        self._unsettled = False
+        self._unsettled = self._touched = False
 
     def _add_queue(self, queue: WaitQueue | None = None) -> WaitQueue:
         """A queue whose waiters are served as soon as they can go. Earlier queues come first."""
@@ -87,8 +90,10 @@ class Place(HasWaiters):
         """Hear that a condition has begun or ceased to watch."""
 
     def _tell_watchers(self) -> None:
-        if self._watchers:
-            self._scheduler.conditions.touch(self)
+        """Have the conditions that watch it tested after the current step."""
+        if self._watchers and not self._touched:
+            self._touched = True
+            self._scheduler.touched.append(self)
 
     def _admit(self, process: Process) -> None:
         """Refuse a process of another simulation."""

@@ -20,7 +20,7 @@ cdef class Scheduler(Clock):
     cdef readonly Roster living
     cdef readonly Log log
     cdef readonly long long serial_number
-    cdef readonly list cancellers, after_step
+    cdef readonly list cancellers, after_step, touched
     cdef public Process current
     cdef public object conditions, relief_expected
     cdef public bint allows_short_cuts, in_predicate, clock_was_read, stopping

@@ -64,6 +64,7 @@ class Scheduler(Clock):
         self.current: Process | None = None
         self.cancellers: list[Process | None] = []  # those who are inside a call of `cancel`
         self.conditions: Any = None  # made by the first process to wait for one
+        self.touched: list[Any] = []  # the watched places that have changed in this step
         self.after_step: list[Callable[[], None]] = []
         self.relief_expected: Callable[[], bool] = bool  # whether background events can help
         self.allows_short_cuts = True

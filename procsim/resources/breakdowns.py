@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator
 from math import inf
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from procsim.errors import InputError
 from procsim.inputs.checks import as_choice, as_number, is_timedelta
-from procsim.kernel.conditions import Audience, conditions_of
+from procsim.kernel.conditions import Conditions, conditions_of
 from procsim.kernel.constants import CAPACITY
 from procsim.kernel.event_list import Notice
 from procsim.kernel.process import Process
@@ -126,7 +126,7 @@ class Cycle(Notice):
             else:
                 self._left = self._scheduler.timebase.duration(up, f"{self._name}'s up time")
                 self._exact = is_timedelta(up)
-                self.come_true()
+                self._wind()
 
     def renew(self) -> None:
         """Begin the run time again. Serving waiters is left to `settle`."""
@@ -138,8 +138,12 @@ class Cycle(Notice):
                 self._capacity.count_failures(0)
             self._run()
 
-    def come_true(self) -> Iterable[Audience]:
-        """Start or stop the run-time clock, as a watcher of the resource's use."""
+    def look(self, conditions: Conditions) -> None:
+        """Hear, as a watcher, that the resource's use has changed."""
+        self._wind()
+
+    def _wind(self) -> None:
+        """Start or stop the run-time clock."""
         scheduler = self._scheduler
         in_use = self._at_work if self._clock == "working" else self.resource._in_use
         wearing = self._clock == "calendar" or in_use
@@ -150,7 +154,6 @@ class Cycle(Notice):
         elif not wearing and self._scheduled and not self.due:
             self._left = self._key - scheduler.now
             scheduler.events.remove(self)
-        return ()
 
     def count_work(self, grant: Grant) -> None:
         """Note whether a holder is in a `wait_for`, if the clock goes by that."""
@@ -162,7 +165,7 @@ class Cycle(Notice):
                 self._at_work.discard(grant)
             self.resource._tell_watchers()
             if not self._scheduler.running:  # no step will follow, after which to look
-                self.come_true()
+                self._wind()
 
     def count_use(self) -> None:
         """Note that a grant was freed, if the clock goes by that."""

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from procsim.diagnostics import blame, timing
 from procsim.errors import ClockWarning
-from procsim.kernel.conditions import Audience, conditions_of
+from procsim.kernel.conditions import Conditions, conditions_of
 
 if TYPE_CHECKING:
     from procsim.resources.grant import Grant
@@ -27,7 +26,7 @@ class NearMiss:
         conditions_of(scheduler)
         resource._watch(self)
 
-    def come_true(self) -> Iterable[Audience]:
+    def look(self, conditions: Conditions) -> None:
         """Look, after a step in which the resource has changed."""
         resource = self._resource
         if resource._scheduler.now > self._time:
@@ -36,4 +35,3 @@ class NearMiss:
         elif any(not grant.units for grant in self._holders):
             resource._unwatch(self)
             resource._scheduler.warn(self._words, ClockWarning)
-        return ()

@@ -1,5 +1,5 @@
 cimport cython
-from procsim.kernel.conditions cimport Audience, Condition
+from procsim.kernel.conditions cimport Audience, Condition, Conditions
 from procsim.kernel.heap cimport Heap
 from procsim.stats.clock cimport is_plain
 from procsim.kernel.waitqueue cimport WaitQueue
@@ -61,7 +61,8 @@ cdef class ThresholdAudience(Audience):
 cdef class Thresholds:
     cdef Gauge gauge
     cdef WaitQueue queue
-    cdef dict heaps, passed, _audiences
+    cdef dict passed, _audiences
+    cdef Heap _rising, _falling
     cdef Py_ssize_t _count
 
     @cython.locals(audiences=dict, audience=ThresholdAudience)
@@ -70,8 +71,12 @@ cdef class Thresholds:
     @cython.locals(audiences=dict, threshold=Threshold)
     cdef drop(self, ThresholdAudience audience)
 
-    @cython.locals(heap=Heap, audience=ThresholdAudience, found=list, equals=dict)
-    cpdef come_true(self)
+    @cython.locals(audience=ThresholdAudience, found=bint, equals=dict)
+    cpdef look(self, Conditions conditions)
+
+    @cython.locals(audience=ThresholdAudience)
+    cdef bint _take_from(self, Heap heap, Conditions conditions) except -1
+    cdef Heap heap_for(self, int direction)
 
     @cython.locals(audience=Audience)
     cpdef bint missed(self) except -1

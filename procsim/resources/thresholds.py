@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from procsim.diagnostics.and_or import refuse_choice_of
 from procsim.errors import InputError
 from procsim.inputs.checks import Duration, as_number
-from procsim.kernel.conditions import Audience, Condition
+from procsim.kernel.conditions import Audience, Condition, Conditions
 from procsim.kernel.heap import Heap
 from procsim.kernel.request import Request
 from procsim.kernel.waitqueue import WaitQueue
@@ -138,7 +137,7 @@ class ThresholdAudience(Audience):
     def _prepare(self, threshold: Threshold) -> None:
         self.threshold = threshold
         self._thresholds = thresholds = threshold.gauge._thresholds
-        self._heap = thresholds.heaps.get(threshold._direction)
+        self._heap = thresholds.heap_for(threshold._direction)
         self._key = threshold._direction * float(threshold.limit) if threshold._direction else 0.0
         self._rank = threshold._is_strict  # at one limit, these come true last
 
@@ -192,7 +191,7 @@ class Thresholds:
     def __init__(self, gauge: Gauge) -> None:
         self.gauge = gauge
         self.queue = WaitQueue(gauge._scheduler, gauge.name)
-        self.heaps = {1: Heap(), -1: Heap()}
+        self._rising, self._falling = Heap(), Heap()
         self.passed: dict[float, None] = {}  # limits of `equals` crossed between grid points
         self._audiences: dict[str, dict[Any, ThresholdAudience]] = {test: {} for test in _TESTS}
         self._count = 0
@@ -226,26 +225,40 @@ class Thresholds:
         equals = self._audiences["equals"]
         self.passed.update({limit: None for limit in equals if low <= limit <= high})
 
-    def come_true(self) -> Iterable[Audience]:
-        found = []
-        for heap in self.heaps.values():
-            while heap.size:
-                audience = heap.top
-                if not audience.holds():
-                    break
-                audience.disarm()
-                found.append(audience)
+    def look(self, conditions: Conditions) -> None:
+        found = self._take_from(self._rising, conditions) | self._take_from(
+            self._falling, conditions
+        )
         equals = self._audiences["equals"]
         if equals:
-            values = {self.gauge._measure(): None, **self.passed}
-            found += [equals[value] for value in values if value in equals]
+            for value in (self.gauge._measure(), *self.passed):
+                audience = equals.get(value)
+                if audience is not None:
+                    found = True
+                    if not audience.enabled:
+                        conditions.enable(audience)
         if found:
             self.gauge._watchers_changed()
-        return [audience for audience in found if not audience.enabled]
+
+    def _take_from(self, heap: Heap, conditions: Conditions) -> bool:
+        """Enable the audiences of a heap whose thresholds hold, and say if there were any."""
+        size = heap.size
+        while heap.size:
+            audience = heap.top
+            if not audience.holds():
+                break
+            audience.disarm()
+            if not audience.enabled:
+                conditions.enable(audience)
+        return heap.size < size
+
+    def heap_for(self, direction: int) -> Any:
+        """That of the thresholds which a move in that direction makes true. `equals` has none."""
+        return None if not direction else self._rising if direction > 0 else self._falling
 
     def limits(self, direction: int) -> list[float]:
         """Limits that a value moving in that direction may meet next."""
-        heap = self.heaps[direction]
+        heap = self.heap_for(direction)
         nearest = [heap.top.threshold.limit] if heap.size else []
         return [*nearest, *self._audiences["equals"]]
 

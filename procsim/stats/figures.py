@@ -14,6 +14,7 @@ from procsim.errors import ModelError
 
 # A modeller's own tally or output may have the name of one of these, and then takes its place.
 _GIVE_WAY = re.compile(r"(.*\.)?(p50|p9[05]|sample)|p_lost|in_use\.max|(stay|get|put)\..*")
+_TYPES: dict[bytes, Any] = {b"f": np.dtype("<f"), b"d": np.dtype("<d")}
 
 
 class Sample(NamedTuple):
@@ -27,15 +28,15 @@ class Sample(NamedTuple):
         """From rising values, and how many each stands for, or None if each is one observation."""
         # Single precision halves the memory. What it cannot hold stays in double.
         size = max(-values.item(0), values.item(-1)) if len(values) else 0
-        code = "f" if not size or 1e-30 < size < 1e38 else "d"
+        code = b"f" if not size or 1e-30 < size < 1e38 else b"d"
         numbers = values if counts is None else np.concatenate((values, counts))
         head = code if counts is None else code.upper()
-        return cls(head.encode() + numbers.astype(f"<{code}").tobytes(), kept)
+        return cls(head + numbers.astype(_TYPES[code]).tobytes(), kept)
 
     def unpack(self) -> Any:
         """The values, and their counts."""
-        head = self.packed[:1].decode()
-        numbers = np.frombuffer(self.packed, f"<{head.lower()}", offset=1).astype(float)
+        head = self.packed[:1]
+        numbers = np.frombuffer(self.packed, _TYPES[head.lower()], offset=1).astype(float)
         return (
             numbers.reshape(2, -1) if head.isupper() else np.array([numbers, np.ones(len(numbers))])
         )

@@ -8,7 +8,7 @@ cdef class Headcount:
     cdef readonly Py_ssize_t size
     cdef readonly Series series
     cdef readonly Level level
-    cdef dict _by_kind
+    cdef list _by_kind
     cdef Clock _clock
     cdef Py_ssize_t _peak
     cdef double _born, _since

@@ -26,7 +26,7 @@ class Headcount:
         self.level = (
             Level(clock, clock.now, 0, False, levels) if levels or clock.slicing.length else None
         )
-        self._by_kind: dict[int, Level] = {}
+        self._by_kind: list[Level | None] = []
         self._clock = clock
         self._peak = -1  # of the earlier counts
         self._born = self._since = max(clock.now, clock.warmup)
@@ -47,8 +47,9 @@ class Headcount:
         if self.level is not None:
             self.level.set(self.size)
         if kind:
-            level = self._by_kind.get(kind)
+            level = self._by_kind[kind] if kind < len(self._by_kind) else None
             if level is None:
+                self._by_kind += [None] * (kind + 1 - len(self._by_kind))
                 level = self._by_kind[kind] = Level(self._clock, self._born, 0)
             level.set(level.value + step)
 
@@ -68,7 +69,7 @@ class Headcount:
 
     def kinds(self) -> set[int]:
         """Those that have been counted."""
-        return set(self._by_kind)
+        return {kind for kind, level in enumerate(self._by_kind) if level is not None}
 
     def sliced(self, kinds: set[int]) -> dict[Slice, Figures]:
         """The mean for each of those kinds and each period, and for all kinds the maximum too."""
@@ -77,7 +78,8 @@ class Headcount:
             for period, found in self.level.by_period().items():
                 figures[0, period] = {name: found[name] for name in found if name != "min"}
         for kind in kinds - {0}:
-            level = self._by_kind.get(kind) or Level(self._clock, self._born, 0)
+            level = self._by_kind[kind] if kind < len(self._by_kind) else None
+            level = level or Level(self._clock, self._born, 0)
             for each, found in [(None, level.figures()), *level.by_period().items()]:
                 figures[kind, each] = {"mean": found["mean"]}
         return figures

@@ -16,7 +16,8 @@ cdef class Span:
 @cython.final
 cdef class Spans:
     cdef Slicing _slicing
-    cdef Span _whole
+    cdef Span _whole, _latest
+    cdef Py_ssize_t _period
     cdef dict _by_period
 
     @cython.locals(period=Py_ssize_t, final=Py_ssize_t, cycles=Py_ssize_t)

@@ -63,6 +63,7 @@ class Spans:
         self._slicing = slicing
         self._whole = Span()
         self._by_period: dict[int, Span] = {}
+        self._period, self._latest = -1, self._whole  # the last that was added to, and its span
 
     def add(self, begin: float, end: float, first: float, last: float, label: Hashable) -> None:
         """Take in a stretch. Its `label` is `...` if no shares are wanted."""
@@ -89,11 +90,12 @@ class Spans:
             self._span(period).add(end - begin, first, last, label)
 
     def _span(self, period: int) -> Span:
-        place = self._slicing.fold(period)
-        span = self._by_period.get(place)
-        if span is None:
-            span = self._by_period[place] = Span()
-        return span
+        if period != self._period:
+            place = self._slicing.fold(period)
+            if place not in self._by_period:
+                self._by_period[place] = Span()
+            self._period, self._latest = period, self._by_period[place]
+        return self._latest
 
     def followed_by(self, stretches: list[tuple[Any, ...]]) -> dict[int | None, Span]:
         """The spans as they would be with more stretches. Nothing changes here."""

@@ -5,16 +5,20 @@ import sys
 from importlib.metadata import version
 
 import bank
+import days
 import experiments
 import honesty
 import scaling
 import serving
 import speed
+import ways
 
 import procsim as ps
 
 BENCHMARKS = {
     "bank": speed.the_bank,
+    "days": days.study,
+    "ways": ways.costs,
     "tandem": speed.tandem,
     "greenlets": speed.greenlets,
     "preemption": speed.preemption,
@@ -24,6 +28,7 @@ BENCHMARKS = {
     "features": speed.one_at_a_time,
     "memory": bank.memory,
     "scaling": scaling.growth,
+    "stages": scaling.in_stages,
     "serving": serving.costs,
     "experiments": experiments.costs,
     "intervals": honesty.intervals,

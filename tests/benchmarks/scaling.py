@@ -90,6 +90,33 @@ def thresholds(waiters):
     return timed(sim, operations)
 
 
+def stages(size, **options):
+    """An overloaded desk, run a minute at a time, with a figure read from each report."""
+    sim = ps.Simulation(seed=1, **options)
+    desk = sim.resource("desk", target=5)
+
+    def visitor():
+        with (yield capture(desk)):
+            yield wait_for(1.0)
+
+    kind = ps.Discrete({"new": 0.5, "known": 0.5})
+    sim.arrivals(visitor, every=ps.Exponential(0.1), kind=kind, target=20)
+    return lambda: sum(sim.run(until=minute)["desk.queue.mean"] for minute in range(1, size))
+
+
+def recorded_stages(size):
+    return stages(size, record=True)
+
+
+def in_stages():
+    for model, what in (stages, "a run in stages"), (recorded_stages, "the same, recorded"):
+        few, many = race(partial(measure, model, 500), partial(measure, model, 5000), rounds=3)
+        ratio = many.seconds / few.seconds
+        yield line(
+            f"{what}: ten times the size, times as long", f"{ratio:.1f}", "at most 20", ratio <= 20
+        )
+
+
 def growth():
     for model in (priority_queue, store, thresholds):
         few, many = race(
