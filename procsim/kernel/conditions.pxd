@@ -32,6 +32,7 @@ cdef class Condition(Waiter):
 
     @cython.locals(conditions=Conditions)
     cpdef enlist(self)
+    cpdef go(self)
     cdef int abandon(self) except -1
     cdef int leave(self) except -1
 
@@ -49,7 +50,7 @@ cdef class Predicate(Condition):
     @cython.locals(place=Place, conditions=Conditions)
     cpdef attempt(self)
 
-    @cython.locals(scheduler=Scheduler, outer=Process)
+    @cython.locals(scheduler=Scheduler, outer=Process, is_usual=bint)
     cpdef bint can_go(self) except -1
 
     @cython.locals(place=Place, audience=AudienceOfOne)
@@ -80,6 +81,7 @@ cdef class Conditions(Place):
     cdef Audience just_tested
     cdef set _true_by_pause
 
+    @cython.locals(turns=Round, is_last=bint)
     cpdef review(self)
 
     @cython.locals(predicate=Predicate)
@@ -107,4 +109,5 @@ cdef class Round(Notice):
     cdef line_up(self, Audience audience)
 
     @cython.locals(audience=Audience, waiter=Condition, scheduler=Scheduler, process=Process)
+    @cython.locals(just_tested=Audience)
     cpdef _occur(self)

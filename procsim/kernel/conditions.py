@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from procsim.kernel.process import Process
     from procsim.kernel.scheduler import Scheduler
 
-_USUAL_ANSWERS = {bool, int, list, type(None)}
+_USUAL_ANSWERS = {int, list, type(None)}
 
 
 class Watcher(Protocol):
@@ -84,6 +84,10 @@ class Condition(Waiter):
             if self.parent is None:  # nothing has run since its attempt
                 conditions.just_tested = self.audience
 
+    def go(self) -> None:
+        if self.queued:  # no report tells of these waits, so they are not counted
+            self.leave()
+
     def abandon(self) -> None:
         self.leave()  # it held up no one
 
@@ -130,7 +134,8 @@ class Predicate(Condition):
         scheduler.in_predicate, scheduler.clock_was_read = True, False
         try:
             answer = self.test()
-            if type(answer) not in _USUAL_ANSWERS and (
+            is_usual = type(answer) is bool or type(answer) in _USUAL_ANSWERS
+            if not is_usual and (
                 isinstance(answer, Request) or callable(answer) or hasattr(answer, "__next__")
             ):
                 raise advice.always_true(words_for(answer))
@@ -197,15 +202,19 @@ class Conditions(Place):
         self._round: Round | None = None  # that is being lined up
         self.spare_rounds: list[Round] = []
         self.everything: list[Place] = [self]
-        self.just_tested: Audience | None = None  # as the step that has just run came to its end
+        self.just_tested: Audience | None = None  # and nothing has run since
 
     def review(self) -> None:
         """After a step, enable the waiters whose conditions have come true."""
+        is_last = self._scheduler.first_enabled is None  # so a new round would come next
         if self._watchers or self._scheduler.touched:
             if self._true_by_pause:
                 self._true_by_pause.clear()
             self.look()
         self.just_tested = None
+        if is_last and type(self._scheduler.first_enabled) is Round:
+            turns: Round = self._scheduler.first_enabled
+            self.just_tested = turns._next_up
         if self.timed and self._scheduler.first_enabled is None:
             self._look_ahead()
 
@@ -310,12 +319,13 @@ class Round(Notice):
     def _occur(self) -> Process | None:
         """Resume the next waiter, at once, while its condition is known to hold."""
         scheduler, process = self._conditions._scheduler, None
+        just_tested, self._conditions.just_tested = self._conditions.just_tested, None
         while process is None and (self._next_up is not None or self._others):
             audience = heappop(self._others)[1] if self._next_up is None else self._next_up
             waiter, self._next_up = audience.first(), None
             if waiter is None or waiter._order != audience.turn:
                 self.line_up(audience)
-            elif not audience.holds():
+            elif audience is not just_tested and not audience.holds():
                 audience.disable()
             else:
                 waiter.conclude(waiter.go())

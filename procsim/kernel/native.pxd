@@ -56,11 +56,14 @@ cdef extern from *:
         }
         return Py_NewRef(Py_None);
     }
+
+    #define procsim_flags(function) (((PyCodeObject *)PyFunction_GET_CODE(function))->co_flags)
     """
     # What is yielded may be anything, so its caller asks `is_a` before taking it for a request.
     Request send "procsim_send"(object generator, object value)
     Request throw "procsim_throw"(object generator, object error)
     bint is_a "procsim_is_a"(object anything, object cls)
+    int flags_of "procsim_flags"(object function)
     object pop "procsim_pop"(list items)
     int keep "procsim_keep"(list spares, object request) except -1
     Request spare "procsim_spare"(list spares)

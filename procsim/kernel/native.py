@@ -29,3 +29,8 @@ def spare(spares: list[Any]) -> Any:
     """A kept request to which nothing else refers, so that no one sees it change. Or None."""
     request, alone = spares.pop() if spares else None, object()
     return request if sys.getrefcount(request) == sys.getrefcount(alone) else None
+
+
+def flags_of(function: Any) -> int:
+    """Those of a plain function's code."""
+    return int(function.__code__.co_flags)

@@ -1,4 +1,5 @@
 cimport cython
+from procsim.kernel cimport native
 from procsim.kernel.conditions cimport Predicate
 from procsim.kernel.place cimport Place
 from procsim.kernel.process cimport Process

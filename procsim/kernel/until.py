@@ -16,6 +16,7 @@ from procsim.errors import InputError, StallWarning
 from procsim.inputs.checks import Duration, as_number
 from procsim.inputs.timebase import Time
 from procsim.inputs.values import is_number
+from procsim.kernel import native
 from procsim.kernel.conditions import Predicate
 from procsim.kernel.place import Place
 from procsim.kernel.process import Process
@@ -95,7 +96,7 @@ def _mind_choice(what: object) -> None:
 
 def as_predicate(test: Callable[[], object], verb: str) -> Callable[[], object]:
     """A function that can serve as a predicate."""
-    if type(test) is not FunctionType or test.__code__.co_flags & _NO_PREDICATE:
+    if type(test) is not FunctionType or native.flags_of(test) & _NO_PREDICATE:
         advice.refuse_as_predicate(test, verb)
     return test
 
