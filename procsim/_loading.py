@@ -23,8 +23,15 @@ def _choose() -> bool:
     ]
     if built and all(built) and os.environ.get("PROCSIM_INTERPRETED", "0") in ("", "0"):
         return True
-    for folder in packages:
-        sys.path_importer_cache[folder] = FileFinder(folder, (SourceFileLoader, SOURCE_SUFFIXES))
+
+    def find_source(folder: str) -> FileFinder:
+        if folder not in packages:
+            raise ImportError(f"{folder} is not procsim's")
+        return FileFinder(folder, (SourceFileLoader, SOURCE_SUFFIXES))
+
+    # Modules load late, so the choice must outlast anyone's clearing of the cache.
+    sys.path_hooks.insert(0, find_source)
+    sys.path_importer_cache.update({folder: find_source(folder) for folder in packages})
     return False
 
 

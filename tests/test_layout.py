@@ -78,7 +78,7 @@ def python(code, **environment):
 
 
 def test_importing_procsim_loads_no_heavy_library():
-    loaded = python("import sys, procsim, procsim.cli; print(*sys.modules)").split()
+    loaded = python("import sys, procsim.cli; from procsim import *; print(*sys.modules)").split()
     assert "procsim.simulation.simulation" in loaded
     assert {"scipy", "pandas", "matplotlib"}.isdisjoint(loaded)
 

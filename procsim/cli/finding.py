@@ -91,6 +91,7 @@ def _evident(found: list[str], file: str) -> str:
 def _load(path: Path) -> ModuleType:
     """Import a file, with its folder first on the path as if it were run as a script."""
     source = _read(path)
+    ps.Simulation  # noqa: B018  loaded now, before the folder can hide what it imports
     path = path.resolve()
     name = path.stem
     if name in sys.modules or name in sys.stdlib_module_names or "." in name:

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from procsim.errors import InputError
 from procsim.experiments.plan import Scenario, name_of, parameters_of
 from procsim.experiments.replication import Model
-from procsim.experiments.scenario_table import read_scenarios
 from procsim.inputs.tables.table import Table, is_frame
 
 if TYPE_CHECKING:
@@ -26,6 +25,8 @@ Scenarios: TypeAlias = (
 def as_scenarios(model: Model, given: Any, fixed: Mapping[str, Any]) -> list[Scenario]:
     """The scenarios that `given` stands for, each with the `fixed` parameters too."""
     if isinstance(given, str | os.PathLike | Table) or is_frame(given):
+        from procsim.experiments.scenario_table import read_scenarios
+
         given = read_scenarios(model, given)
     if isinstance(given, Mapping) and any(isinstance(each, Mapping) for each in given.values()):
         _check_named(model, given)

@@ -21,10 +21,9 @@ from procsim.inputs.continuous import Exponential, Uniform
 from procsim.inputs.registry import Streams
 from procsim.inputs.schedule import Schedule
 from procsim.inputs.streams import Stream
-from procsim.inputs.tables import Table
-from procsim.inputs.tables.cells import SPREADSHEET_DAY_0
-from procsim.inputs.tables.column import Column, column_behind
+from procsim.inputs.tables.column import SPREADSHEET_DAY_0, Column, column_behind
 from procsim.inputs.tables.replay import arrival_column, as_table
+from procsim.inputs.tables.table import Table
 from procsim.inputs.timebase import TimeBase
 from procsim.inputs.units import UnitCheck, warn
 from procsim.inputs.values import is_number_or_bool, is_series, plain

@@ -27,7 +27,7 @@ class Question:
     warmup: float = 0
     postscript: Callable[[int], str] | None = None  # given the seed, more to print
 
-    def answer(self, sweep: ps.Sweep) -> str:
+    def answer(self, sweep: "ps.Sweep") -> str:
         """The question and a table. For two scenarios, also what the second changes."""
         parts = [self.text, sweep.table(*self.statistics)]
         if len(sweep) == 2:

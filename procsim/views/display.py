@@ -11,7 +11,7 @@ from html import escape
 from procsim._display import view_of
 from procsim.errors import moment
 from procsim.inputs.fitting import Fits
-from procsim.inputs.tables import Table
+from procsim.inputs.tables.table import Table
 from procsim.kernel.process import Process
 from procsim.simulation import backstage
 from procsim.simulation.simulation import Simulation

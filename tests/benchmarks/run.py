@@ -10,6 +10,7 @@ import honesty
 import scaling
 import serving
 import speed
+import startup
 
 import procsim as ps
 
@@ -25,6 +26,7 @@ BENCHMARKS = {
     "memory": bank.memory,
     "scaling": scaling.growth,
     "serving": serving.costs,
+    "startup": startup.times,
     "experiments": experiments.costs,
     "intervals": honesty.intervals,
 }

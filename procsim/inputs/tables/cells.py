@@ -15,7 +15,7 @@ from typing import Any
 
 from procsim.errors import InputError
 from procsim.inputs.tables import naming, spelling, truth
-from procsim.inputs.tables.column import Column, Formula, Place, Stray, kind_of
+from procsim.inputs.tables.column import SPREADSHEET_DAY_0, Column, Formula, Place, Stray, kind_of
 from procsim.inputs.tables.spelling import MISSING, NEITHER, Readings
 from procsim.inputs.timebase import UNIX_EPOCH
 from procsim.inputs.units import unit_length
@@ -24,7 +24,6 @@ from procsim.inputs.values import is_number_or_bool
 TYPES = ("text", "time", "duration", "h:mm", "m:ss", "serial date", "unix time", "boolean")
 
 _DECLARED_KINDS = {"time": "times of day", "serial date": "dates", "unix time": "dates"}
-SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
 _ONLY_NUMERALS = re.compile(r"[-+0-9eE.,]*").fullmatch
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}").fullmatch
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d[-+:.\dZ]*)?").fullmatch

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import attrs
@@ -11,6 +11,8 @@ import attrs
 from procsim.errors import InputError
 from procsim.inputs.units import UnitCheck
 from procsim.inputs.values import is_number_or_bool
+
+SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
 
 
 def key_of(name: str) -> str:

@@ -18,7 +18,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 from procsim.errors import InputError
-from procsim.inputs.tables.cells import SPREADSHEET_DAY_0
+from procsim.inputs.tables.column import SPREADSHEET_DAY_0
 from procsim.inputs.tables.limits import Limits
 
 _BUILT_IN_FORMATS = {
