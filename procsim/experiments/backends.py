@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import gc
+import importlib
 import multiprocessing
 import os
 import threading
@@ -35,7 +37,7 @@ class Joblib:
         if isinstance(backend, LokyBackend):
             given = backend.backend_kwargs
             initargs = os.getpid(), given.get("initializer"), given.get("initargs", ())
-            self._options = {"initializer": _end_with_caller, "initargs": initargs}
+            self._options = {"initializer": _begin, "initargs": initargs}
 
     def map(self, work: Callable[[Any], Any], chunks: Iterator[Any]) -> Generator[Any]:
         """The result of each chunk as it comes. Closing this cancels those that are still out."""
@@ -56,7 +58,19 @@ class Joblib:
                 returns.close()
 
 
-def _end_with_caller(caller: int, initializer: Callable[..., Any] | None, args: Any) -> None:
+def _begin(caller: int, initializer: Callable[..., Any] | None, args: Any) -> None:
+    """Make a new worker ready. `initializer` is one that joblib was given."""
+    _end_with_caller(caller)
+    # What is imported is never garbage, and joblib may have a worker look for some every second.
+    gc.disable()
+    importlib.import_module("procsim.experiments.worker")
+    gc.freeze()
+    gc.enable()
+    if initializer is not None:
+        initializer(*args)
+
+
+def _end_with_caller(caller: int) -> None:
     """Have a new worker end when its caller has, which a killed one cannot tell it."""
 
     def watch() -> None:
@@ -67,8 +81,6 @@ def _end_with_caller(caller: int, initializer: Callable[..., Any] | None, args: 
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-    if initializer is not None:
-        initializer(*args)
 
 
 class Dask:
