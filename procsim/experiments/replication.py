@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 
 from procsim.diagnostics import backlog, flat
 from procsim.diagnostics.warner import warn
@@ -159,6 +160,7 @@ def tell_of_gaps(scenarios: Sequence[Results]) -> None:
         name: f"{name} in {estimate.missing} of {len(estimate.values)}"
         for results in scenarios
         for name in results._headline()
+        if name not in results._columns.values or np.isnan(results._columns.values[name]).any()
         if (estimate := results[name]).missing and estimate.n
     }
     if gaps:
