@@ -31,8 +31,12 @@ class Numbers(Mapping[str, float]):
     __slots__ = ("places", "row")
 
     def __init__(self, numbers: Mapping[str, float]) -> None:
-        self.places = _places(tuple(numbers))
-        self.row = array("d", numbers.values())
+        if isinstance(numbers, Numbers):
+            self.places: dict[str, int] = numbers.places
+            self.row: array[float] = numbers.row
+        else:
+            self.places = _places(tuple(numbers))
+            self.row = array("d", numbers.values())
 
     def __getitem__(self, name: str) -> float:
         return self.row[self.places[name]]

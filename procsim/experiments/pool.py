@@ -29,9 +29,10 @@ _BYTES_A_SECOND = 20e6  # a chunk lasts at least as long as its cargo would take
 class Pool:
     """Hands jobs to workers in chunks, whose size follows the time that earlier ones took."""
 
-    def __init__(self, plan: Plan, workers: int) -> None:
+    def __init__(self, plan: Plan, workers: int, verbatim: bool) -> None:
         self._plan = plan
         self._workers = workers
+        self._verbatim = verbatim
         self._chunk = 1
         self._asked: set[Global] = set()
 
@@ -71,7 +72,7 @@ class Pool:
                 yield chunk
 
         with worker.offered(worker.Model(self._plan, scenarios, definitions)) as key:
-            cargo = worker.Cargo(key, packed, Surroundings.here(backend.local))
+            cargo = worker.Cargo(key, packed, Surroundings.here(backend.local), self._verbatim)
             try:
                 with closing(backend.map(functools.partial(worker.work, cargo), chunks())) as back:
                     for returned in back:

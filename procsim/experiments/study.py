@@ -103,7 +103,8 @@ class Study:
         if to_run and (self._workers != 1 or _has_cluster()):
             from procsim.experiments.pool import Pool
 
-            self._pool = self._pool or Pool(self._plan, -1 if self._workers == 1 else self._workers)
+            workers = -1 if self._workers == 1 else self._workers
+            self._pool = self._pool or Pool(self._plan, workers, verbatim=checkpoint is not None)
         if self._pool is not None and to_run and self._pool.can_run():
             self._pool.run(to_run, finished)
         else:

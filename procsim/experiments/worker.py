@@ -24,7 +24,7 @@ from procsim.diagnostics import workers
 from procsim.errors import WorkerWarning
 from procsim.experiments import copies, failures, packing, surroundings, warned
 from procsim.experiments.copies import Global
-from procsim.experiments.figures import Outcome
+from procsim.experiments.freight import Freight
 from procsim.experiments.plan import Params, Plan
 
 Chunk = list[tuple[int, int, int]]  # each job's place, scenario and number
@@ -36,12 +36,13 @@ class Cargo(NamedTuple):
     key: str
     packed: packing.Packed
     surroundings: surroundings.Surroundings
+    verbatim: bool  # how the numbers are to come back
 
 
 class Returned(NamedTuple):
     """A chunk's outcomes by their place among the jobs, up to a failure or a global not sent."""
 
-    outcomes: list[tuple[int, Outcome]]
+    outcomes: Freight
     failure: tuple[int, failures.Parcel] | None
     asked: set[Global]
     variables: workers.Variables
@@ -86,11 +87,14 @@ def is_working() -> bool:
 
 def work(cargo: Cargo, chunk: Chunk) -> Returned | None:
     """Run a chunk, unless it is this process's own and its study is over."""
+    outcomes = Freight(cargo.verbatim)
     if cargo.key.startswith(f"{_IMPORT} {os.getpid()} "):
         if (original := _originals.get(cargo.key)) is not None:
             with original.turn:
                 if cargo.key in _originals:
-                    return original.context.run(_run, original.model, chunk, workers.Watch())
+                    return original.context.run(
+                        _run, original.model, chunk, workers.Watch(), outcomes
+                    )
         return None
     with _turn, cargo.surroundings.taken_on(), ExitStack() as undo:
         copies.asked.clear()
@@ -101,17 +105,17 @@ def work(cargo: Cargo, chunk: Chunk) -> Returned | None:
             _visitor.cache_clear()
             error.add_note("The worker could not rebuild the model. Run with workers=1.")
             failure = chunk[0][0], failures.Parcel.of(error, functools.partial(packing.dumps, []))
-            return Returned([], None if copies.asked else failure, {*copies.asked}, {}, 0.0)
+            return Returned(outcomes, None if copies.asked else failure, {*copies.asked}, {}, 0.0)
         watch = workers.Watch(visitor.remarks)
         if cargo.surroundings.environment is None:
             undo.enter_context(watch.variables_read(visitor.modules))
         if not os.path.isdir(cargo.surroundings.folder):
             undo.enter_context(watch.files_opened(cargo.surroundings.folder, visitor.modules))
-        return _run(model, chunk, watch)
+        return _run(model, chunk, watch, outcomes)
 
 
-def _run(model: Model, chunk: Chunk, watch: workers.Watch) -> Returned:
-    outcomes, failure = [], None
+def _run(model: Model, chunk: Chunk, watch: workers.Watch, outcomes: Freight) -> Returned:
+    failure = None
     begun, _thread.working = time.perf_counter(), True
     try:
         with warned.listening():
@@ -119,7 +123,7 @@ def _run(model: Model, chunk: Chunk, watch: workers.Watch) -> Returned:
                 outcome = model.plan.run(model.scenarios[scenario], number)
                 if copies.asked:
                     break
-                outcomes.append((place, warned.also(outcome, watch.remarks, WorkerWarning)))
+                outcomes.add(place, warned.also(outcome, watch.remarks, WorkerWarning))
     except (Exception, SystemExit) as error:
         if not copies.asked:
             dumps = functools.partial(packing.dumps, model.definitions)

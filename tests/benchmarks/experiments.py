@@ -12,20 +12,18 @@ from harness import agree, line, measure, race
 import procsim as ps
 from procsim import blocking
 from procsim.models.bank import bank
+from procsim.models.treatment_centre import treatment_centre
 
 SECONDS_OF_WORK = 10
 REPLICATIONS = 10_000
-LONG_DAY = {"closing": 10_000}
 
 
 def days(count, workers):
-    """Starting the workers is part of the time."""
+    """Short days with some 250 figures each. Starting the workers is part of the time."""
 
     def work():
-        results = ps.replicate(
-            bank, count, params=LONG_DAY, seed=1, workers=workers, progress=False
-        )
-        return sum(results["teller.wait.mean"].values)
+        results = ps.replicate(treatment_centre, count, until=1140, seed=1, workers=workers)
+        return sum(results["triage.wait.mean"].values)
 
     return work
 
@@ -72,13 +70,16 @@ def greenlets(count):
 
 
 def costs():
-    (trial,) = race(partial(measure, days, 100, 1), rounds=3)
-    count = max(4, round(SECONDS_OF_WORK * 100 / trial.seconds))
+    # By the difference, since the first day also loads what the model needs.
+    short, long = race(partial(measure, days, 200, 1), partial(measure, days, 1200, 1), rounds=3)
+    count = round(SECONDS_OF_WORK * 1000 / (long.seconds - short.seconds))
     one, two = race(partial(measure, days, count, 1), partial(measure, days, count, 2), rounds=3)
     agree(one, two)
     gain = one.seconds / two.seconds
-    yield line(f"{count:,} replications: seconds on one worker", f"{one.seconds:.1f}")
-    yield line("two workers, times that speed", f"{gain:.2f}", "at least 1.7", gain >= 1.7)
+    yield line(
+        f"{count:,} days of the treatment centre: seconds on one worker", f"{one.seconds:.1f}"
+    )
+    yield line("two workers, times that speed", f"{gain:.2f}", "at least 1.8", gain >= 1.8)
 
     for kept, what in (False, "a replication's overhead"), (True, "the same with a checkpoint"):
         (best,) = race(partial(measure, one_customer, kept), rounds=3)

@@ -1,11 +1,13 @@
 """Where a replication runs changes no digit of it."""
 
 import os
+import sqlite3
 import subprocess
 import sys
 import threading
 import types
 import warnings
+from contextlib import closing
 
 import joblib
 import pytest
@@ -58,6 +60,30 @@ def test_workers_give_the_serial_results(workers):
     call = {"params": SHORT, "seed": 1, "antithetic": True}
     parallel = ps.replicate(bank, 60, workers=workers, **call)
     assert digits(parallel) == digits(ps.replicate(bank, 60, **call))
+
+
+def uneven(sim):
+    """Its replications have different figures, some of them whole and too long for a double."""
+    bank(sim, closing=30)
+    sim.output(f"extra_{sim.replication % 3}", lambda: 2**60 + sim.replication)
+
+
+@pytest.mark.filterwarnings("ignore::procsim.EstimateWarning")
+def test_replications_with_different_names_come_back_with_all_that_pools_them():
+    serial, parallel = (ps.replicate(uneven, 60, seed=1, workers=n) for n in (1, 2))
+    assert digits(parallel) == digits(serial)
+    for name in "teller.wait.mean.pooled", "teller.wait.p90.pooled":
+        assert parallel[name] == serial[name]
+
+
+@pytest.mark.filterwarnings("ignore::procsim.EstimateWarning")
+def test_workers_fill_a_checkpoint_with_the_serial_text(tmp_path):
+    def rows(workers):
+        ps.replicate(uneven, 30, seed=1, workers=workers, checkpoint=tmp_path / f"{workers}.db")
+        with closing(sqlite3.connect(tmp_path / f"{workers}.db")) as database:
+            return database.execute("SELECT * FROM replications ORDER BY number").fetchall()
+
+    assert rows(2) == rows(1)
 
 
 def test_batches_of_jobs_come_back_in_the_order_asked():
