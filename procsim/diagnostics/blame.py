@@ -9,6 +9,7 @@ import sys
 from types import CodeType, FrameType, GeneratorType, TracebackType
 from typing import Any
 
+from procsim._caller import is_ours
 from procsim.errors import Interrupted, Preempted, QueueFull, SimulationError, TimedOut, moment
 
 # How Python words a call with the wrong arguments, which it raises in the caller's frame.
@@ -23,12 +24,6 @@ _FINALIZING = {
 }
 
 
-def is_ours(frame: FrameType) -> bool:
-    """Whether a frame is procsim's. The ready models count as the modeller's code."""
-    package, _, module = str(frame.f_globals.get("__name__")).partition(".")
-    return package == "procsim" and not module.startswith("models")
-
-
 def modellers_frame(frame: FrameType | None) -> FrameType | None:
     """The innermost frame of the modeller's, at or outside `frame`."""
     while frame is not None and is_ours(frame):
@@ -39,14 +34,6 @@ def modellers_frame(frame: FrameType | None) -> FrameType | None:
 def callers_frame() -> FrameType | None:
     """The frame of the modeller's that has called into procsim."""
     return modellers_frame(sys._getframe())
-
-
-def stack_level() -> int:
-    """The `stacklevel` at which a warning from the caller lands in the modeller's code."""
-    frame, level = sys._getframe().f_back, 1
-    while frame is not None and is_ours(frame):
-        frame, level = frame.f_back, level + 1
-    return level
 
 
 def place(code: CodeType, line: int) -> str:

@@ -1,14 +1,7 @@
 """Warning the modeller, at their own line."""
 
-import warnings
-
-from procsim.diagnostics import blame
+from procsim._caller import warn as warn
 from procsim.errors import SimulationWarning
-
-
-def warn(message: str, category: type[SimulationWarning] = SimulationWarning) -> None:
-    """Give a `SimulationWarning`."""
-    warnings.warn(message, category, stacklevel=blame.stack_level())
 
 
 class Warner:

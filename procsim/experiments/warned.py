@@ -14,6 +14,7 @@ from types import FrameType
 from typing import Any
 
 from procsim import errors
+from procsim._caller import is_ours
 from procsim.diagnostics import blame, forever, idle, warner
 from procsim.errors import SimulationWarning
 from procsim.experiments.figures import Outcome
@@ -52,7 +53,7 @@ def _with_line(message: str) -> str:
         module = frame.f_globals.get("__name__")
         if module == "procsim.experiments.plan":
             break
-        if not blame.is_ours(frame) and module not in ("warnings", "_py_warnings", "contextlib"):
+        if not is_ours(frame) and module not in ("warnings", "_py_warnings", "contextlib"):
             return f"{message} ({blame.line_of(frame)})"
         frame = frame.f_back
     return message

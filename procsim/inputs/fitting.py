@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
@@ -11,6 +10,7 @@ import attrs
 import numpy as np
 
 from procsim import _display
+from procsim._caller import warn
 from procsim.errors import EstimateWarning, InputError
 from procsim.inputs.arithmetic import Scaled, Shifted
 from procsim.inputs.distributions import Distribution, Floats, in_unit
@@ -147,7 +147,7 @@ def fit(
     for one in fits:
         in_unit(one.distribution, unit)
     for doubt in _doubts(data, fits):
-        warnings.warn(doubt, EstimateWarning, stacklevel=2)
+        warn(doubt, EstimateWarning)
     step = max(step, 1.0) if counted else step
     return Fits(tuple(fits), tuple(data.tolist()), counted, step, unit, len(given) - len(data))
 

@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from procsim._caller import warn
 from procsim.errors import InputError
 from procsim.inputs.distributions import Floats
 from procsim.inputs.rate_profile import Cycle
 from procsim.inputs.ruler import DAY, Ruler
 from procsim.inputs.sample import is_missing
 from procsim.inputs.tables.column import column_behind
-from procsim.inputs.units import warn
 from procsim.inputs.values import is_series, plain, real
 
 _SLACK = 1e-4  # of a step

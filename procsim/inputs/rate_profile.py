@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from procsim._caller import warn
 from procsim.errors import InputError
 from procsim.inputs.distributions import Floats
 from procsim.inputs.ruler import NOISE, Ruler
 from procsim.inputs.tables.column import column_behind, key_of, unit_behind
-from procsim.inputs.units import warn
 
 _MOST_STEPS = 10**6
 _UNLIKELY, _VERY_UNLIKELY = math.log(100), 7  # surprises: once in a hundred, and in a thousand

@@ -16,9 +16,10 @@ from typing import Any
 
 import numpy as np
 
+from procsim._caller import warn
 from procsim.errors import InputError
 from procsim.inputs.tables.column import column_behind, unit_behind
-from procsim.inputs.units import unit_length, warn
+from procsim.inputs.units import unit_length
 from procsim.inputs.values import is_series, plain, real
 
 DAY, _HOUR, _SECOND = timedelta(days=1), timedelta(hours=1), timedelta(seconds=1)

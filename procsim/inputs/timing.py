@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 
 import attrs
 
+from procsim._caller import warn
 from procsim.errors import InputError
 from procsim.inputs import by_interval
 from procsim.inputs.continuous import Exponential, Uniform
@@ -25,7 +26,7 @@ from procsim.inputs.tables.column import SPREADSHEET_DAY_0, Column, column_behin
 from procsim.inputs.tables.replay import arrival_column, as_table
 from procsim.inputs.tables.table import Table
 from procsim.inputs.timebase import TimeBase
-from procsim.inputs.units import UnitCheck, warn
+from procsim.inputs.units import UnitCheck
 from procsim.inputs.values import is_number_or_bool, is_series, plain
 
 Times: TypeAlias = Iterator[tuple[float, tuple[Any, ...]]]

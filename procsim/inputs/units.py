@@ -7,13 +7,11 @@ numbers are not converted behind the modeller's back, who may be dividing by 60 
 from __future__ import annotations
 
 import math
-import os
 import re
-import sys
-import warnings
 from datetime import timedelta
 
-from procsim.errors import InputError, SimulationWarning
+from procsim._caller import warn
+from procsim.errors import InputError
 
 UNITS = ("microseconds", "milliseconds", "seconds", "minutes", "hours", "days", "weeks")
 # "m" is left out: it is as likely to be metres.
@@ -25,7 +23,6 @@ _SHORT = {
     "d": "days",
 }
 _IN_BRACKETS = re.compile(r"[(\[](?:in )?([^()\[\]]*)[)\]]$").search
-_PACKAGE = os.path.join(os.path.dirname(os.path.dirname(__file__)), "")
 
 
 def unit_name(unit: str) -> str:
@@ -84,11 +81,3 @@ class UnitCheck:
             f"{what} is in {unit}, but {self._witness} {self._unit}, and plain numbers are not "
             f"converted. {remedy}"
         )
-
-
-def warn(message: str) -> None:
-    """Warn at the modeller's line."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, SimulationWarning, stacklevel=level)

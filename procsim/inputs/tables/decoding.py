@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import codecs
 import re
-import warnings
 
-from procsim.errors import InputError, SimulationWarning
+from procsim._caller import warn
+from procsim.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -86,10 +86,8 @@ def _legacy(data: bytes, source: str, row: int) -> str:
         raise InputError(
             f'{source}, row {row} is not UTF-8. Name its code page, as in encoding="cp1250".'
         )
-    warnings.warn(
+    warn(
         f"{source} does not say what its encoding is. Read as {guess.encoding}, row {row} is "
-        f"{telling[0].decode(guess.encoding, 'replace')[:60]!r}. Give encoding= to settle it.",
-        SimulationWarning,
-        stacklevel=5,
+        f"{telling[0].decode(guess.encoding, 'replace')[:60]!r}. Give encoding= to settle it."
     )
     return data.decode(guess.encoding, "replace")

@@ -9,11 +9,11 @@ from __future__ import annotations
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from statistics import median
 
-from procsim.errors import InputError, SimulationWarning
+from procsim._caller import warn
+from procsim.errors import InputError
 from procsim.inputs.tables import markup
 from procsim.inputs.tables.cells import kind_of_cell
 from procsim.inputs.tables.limits import Limits
@@ -97,11 +97,9 @@ def _tell_of_merged_rows(rows: list[list[str]], source: str, mark: str) -> None:
             if "\n" in cell and cell.count(mark) == cell.count("\n") * (len(row) - 1) > 0:
                 parts = cell.replace("\n", mark).split(mark)[1:-1]
                 if any(map(is_value, parts)):
-                    warnings.warn(
+                    warn(
                         f"{source}, row {number} has a quotation mark that makes one cell of "
-                        f"{cell[:60]!r}. If these are rows of their own, remove the mark.",
-                        SimulationWarning,
-                        stacklevel=6,
+                        f"{cell[:60]!r}. If these are rows of their own, remove the mark."
                     )
                     return
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 import re
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any
 
-from procsim.errors import InputError, SimulationWarning
+from procsim._caller import warn
+from procsim.errors import InputError
 from procsim.inputs.tables import margins
 from procsim.inputs.tables.column import Place
 from procsim.inputs.tables.limits import Limits
@@ -66,11 +66,7 @@ def find_columns(
         aligned = delimiter is None or len({len(rows[n - 1]) for n in (named, *numbers) if n}) == 1
         names, numbers = _without_notes(rows, names, numbers, spaced, aligned)
     while len(numbers) > 1 and _is_total(rows[numbers[-1] - 1], rows[numbers[-2] - 1], settings):
-        warnings.warn(
-            f"{source}, row {numbers.pop()} sums up the others, and is left out.",
-            SimulationWarning,
-            stacklevel=3,
-        )
+        warn(f"{source}, row {numbers.pop()} sums up the others, and is left out.")
     body = [rows[n - 1] for n in numbers]
     if delimiter is None and not names:
         width = max(map(len, body), default=0)

@@ -9,11 +9,11 @@ from datetime import datetime, time
 from itertools import pairwise
 from typing import Any
 
+from procsim._caller import warn
 from procsim.errors import InputError
 from procsim.inputs.tables import naming
 from procsim.inputs.tables.column import Column, column_behind
 from procsim.inputs.tables.table import Table, is_frame
-from procsim.inputs.units import warn
 from procsim.inputs.values import is_number
 
 _NOT_A_TIME = re.compile(
