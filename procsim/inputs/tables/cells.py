@@ -37,14 +37,18 @@ class Draft:
     `evidence` holds 0 if a cell can only be read the first way, and 1 if only the second.
     """
 
-    def __init__(self, place: Place, cells: Sequence[Any], declared: str | None) -> None:
+    def __init__(
+        self, place: Place, cells: Sequence[Any], declared: str | None, *, of_sheet: bool
+    ) -> None:
         self.place = place
         self.declared = declared
         self.kind = "text"
         self.by_its_name = False  # it would be times of day, but for a name that suggests durations
         self.evidence: set[int] = set()
         # A sheet's formula that has no stored value is of no kind, and is refused when it is used.
-        self._formulas = {i: cell for i, cell in enumerate(cells) if type(cell) is Formula}
+        self._formulas = (
+            {i: c for i, c in enumerate(cells) if type(c) is Formula} if of_sheet else {}
+        )
         self._cells = ["" if type(c) is Formula else c for c in cells] if self._formulas else cells
         self._readings: dict[Any, Readings] = {}
         self._values: list[Any] | None = None

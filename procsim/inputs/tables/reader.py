@@ -69,7 +69,7 @@ def read_table(
             kind = declared.get(position) or cells.type_under(entry, column)
             if delimiter is None:
                 column = workbook.settled(place, column, kind, late)
-            drafts.append(cells.Draft(place, column, kind))
+            drafts.append(cells.Draft(place, column, kind, of_sheet=delimiter is None))
         # Semicolons are the sign of a country where a point may group thousands.
         return Table._of(cells.to_columns(drafts, decimal, dayfirst, delimiter != ";"))
 

@@ -39,8 +39,11 @@ def read_records(
     header = hits.index(max(hits)) + 1 if any(hits) else True
     found = layout.find_columns(rows, limits, header, delimiter, settings=True)
     found = [(place, workbook.settled(place, row, None, late), unit) for place, row, unit in found]
+    # Text is settled as a sheet is, so it too may have formulas.
     drafts = [
-        cells.Draft(place, written, "text" if key_of(str(place.label)) in text_keys else None)
+        cells.Draft(
+            place, written, "text" if key_of(str(place.label)) in text_keys else None, of_sheet=True
+        )
         for place, written, _ in found
     ]
     columns = cells.to_columns(drafts, decimal, dayfirst, delimiter != ";")

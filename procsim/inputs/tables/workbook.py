@@ -52,7 +52,7 @@ def settled(place: Place, cells: Sequence[Any], declared: str | None, late: int)
     if declared != "time" and any(type(cell) is xlsx.Overrun and cell.days > 1 for cell in cells):
         return spans
     clocks = [(datetime.min + c).time() if type(c) is xlsx.Overrun else c for c in cells]
-    trial = Draft(place, clocks, declared)
+    trial = Draft(place, clocks, declared, of_sheet=True)
     trial.read(None)
     return spans if trial.kind == "durations" else clocks
 
