@@ -115,9 +115,12 @@ def _name(column: Column) -> str:
 
 def _mind_counts(chosen: Column, columns: list[Column]) -> None:
     """A table may have a row for each interval, with how many came, and not for each arrival."""
+    even = [column for column in columns if _marks_intervals(column)]
+    if not even:  # the first rows show that, and the rest takes whole columns
+        return
     tallies = [c for c in columns if c.kind == "numbers" and all(map(_is_a_tally, c.values))]
     named = [column for column in tallies if naming.is_a_count(column.place.label)]
-    clocks = [c for c in columns if c not in named and _marks_intervals(c)]
+    clocks = [column for column in even if column not in named]
     if chosen in clocks and named:
         counts, times = named[0], chosen
     elif chosen in tallies and (others := [c for c in clocks if c is not chosen]):
