@@ -41,7 +41,7 @@ class Limits:
             )
 
     def check_rows(self, rows: int) -> None:
-        if rows * _BYTES_PER_ROW > self.room:
+        if rows > self.rows:
             self._refuse(rows, _BYTES_PER_ROW, f"{rows:,} rows or more", "rows")
 
     def check_cells(self, cells: int) -> None:
