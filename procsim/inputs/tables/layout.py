@@ -17,7 +17,6 @@ from procsim.inputs.tables.limits import Limits
 from procsim.inputs.tables.margins import is_value, kind_in_layout, trimmed
 from procsim.inputs.units import unit_in_name, unit_spelled
 
-_SAMPLE_ROWS = 200
 _UNIT = re.compile(
     r"|[(\[].*[)\]]|[-=+: ]+|[$€£%]|[mk]?[msg]|[hd]|(sec|second|min|minute|hr|hour|day)s?|EUR|USD"
     r"|h?h:mm(:ss)?|mm:ss"
@@ -47,7 +46,7 @@ def find_columns(
     if not numbers:
         raise InputError(f"{source} is empty.")
     limits.check_rectangle(len(numbers), max(map(len, rows)), sum(map(len, rows)))
-    head = {n: trimmed(rows[n - 1]) for n in numbers[:_SAMPLE_ROWS]}
+    head = {n: trimmed(rows[n - 1]) for n in numbers[: margins.SAMPLE_ROWS]}
     if header is None or isinstance(header, bool):
         named, start = _find_header(margins.core(head), header)
     elif header in numbers:

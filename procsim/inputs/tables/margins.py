@@ -8,7 +8,7 @@ from typing import Any
 
 from procsim.inputs.tables.cells import kind_of_cell
 
-_SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200
 _FAILURE = re.compile(
     r"#(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN)!"
     r"|#NAME\?|#{3,}|Err:\d+|=[-+]?[\w($\"'].*",
@@ -75,7 +75,7 @@ def clear_sides(body: list[list[Any]], width: int, aligned: bool) -> None:
     if not long:
         return
     adjoining = sum(_filled(row, width) for row in long)
-    sample = [row for row in body[:_SAMPLE_ROWS] if not _filled(row, width)]
+    sample = [row for row in body[:SAMPLE_ROWS] if not _filled(row, width)]
     kinds = [
         {is_value(str(row[i]).strip()) for row in sample if _filled(row, i)} for i in range(width)
     ]
@@ -98,7 +98,7 @@ def clear_sides(body: list[list[Any]], width: int, aligned: bool) -> None:
 
 def notes_below(body: list[list[Any]], numbers: list[int], named: int, spaced: bool) -> int:
     """How many of the last rows are notes: words and no values, under rows that have values."""
-    near_the_end = range(len(body), 0, -1)[:_SAMPLE_ROWS]
+    near_the_end = range(len(body), 0, -1)[:SAMPLE_ROWS]
     end = next((n for n in near_the_end if _has_data(trimmed(body[n - 1]), spaced)), len(body))
     if end == len(body):
         return 0
