@@ -29,6 +29,9 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}").fullmatch
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d[-+:.\dZ]*)?").fullmatch
 _ON_THE_WALL = re.compile(r"[apz+]|utc|gmt", re.IGNORECASE).search
 _FAR_FROM_MIDNIGHT = timedelta(hours=2)
+# A doubtful duration is compared with only the first so many columns of times. With all of them,
+# a wide file would take a time that grows with the square of its columns.
+_MOST_CLOCKS = 20
 
 
 class Draft:
@@ -219,7 +222,7 @@ def to_columns(
     }
     for draft in drafts:
         draft.read(given["numbers"])
-    clocks = [draft for draft in drafts if draft.kind == "times of day"][:20]
+    clocks = [draft for draft in drafts if draft.kind == "times of day"][:_MOST_CLOCKS]
     for draft in drafts:
         if (
             draft.kind == "durations"
