@@ -99,7 +99,9 @@ class _HotPackage(_Package):
         return self._functions[name]
 
     def _keep(self, name: str, value: object) -> object:
-        if callable(value) and not isinstance(value, type):
+        from inspect import isroutine
+
+        if isroutine(value):
             return self._functions.setdefault(name, value)
         return super()._keep(name, value)
 

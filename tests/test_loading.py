@@ -68,7 +68,8 @@ NO_RUN_NEEDS = NO_STUDY_NEEDS | {"scipy", "procsim.experiments"}
 
 
 def test_importing_procsim_loads_next_to_nothing():
-    loaded = loaded_by("import procsim") - loaded_by("import os, importlib.machinery")
+    needed = loaded_by("import os; from importlib.machinery import FileFinder")
+    loaded = loaded_by("import procsim") - needed
     assert loaded == {"procsim", *ours("_lazy _loading")}
 
 
