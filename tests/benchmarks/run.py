@@ -11,6 +11,7 @@ import honesty
 import scaling
 import serving
 import speed
+import startup
 import ways
 
 import procsim as ps
@@ -30,6 +31,7 @@ BENCHMARKS = {
     "scaling": scaling.growth,
     "stages": scaling.in_stages,
     "serving": serving.costs,
+    "startup": startup.times,
     "experiments": experiments.costs,
     "intervals": honesty.intervals,
 }

@@ -15,7 +15,7 @@ from typing import Any
 
 from procsim.errors import InputError
 from procsim.inputs.tables import naming, spelling, truth
-from procsim.inputs.tables.column import Column, Formula, Place, Stray, kind_of
+from procsim.inputs.tables.column import SPREADSHEET_DAY_0, Column, Formula, Place, Stray, kind_of
 from procsim.inputs.tables.spelling import MISSING, NEITHER, Readings
 from procsim.inputs.timebase import UNIX_EPOCH
 from procsim.inputs.units import unit_length
@@ -24,12 +24,14 @@ from procsim.inputs.values import is_number_or_bool
 TYPES = ("text", "time", "duration", "h:mm", "m:ss", "serial date", "unix time", "boolean")
 
 _DECLARED_KINDS = {"time": "times of day", "serial date": "dates", "unix time": "dates"}
-SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
 _ONLY_NUMERALS = re.compile(r"[-+0-9eE.,]*").fullmatch
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}").fullmatch
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d[-+:.\dZ]*)?").fullmatch
 _ON_THE_WALL = re.compile(r"[apz+]|utc|gmt", re.IGNORECASE).search
 _FAR_FROM_MIDNIGHT = timedelta(hours=2)
+# A doubtful duration is compared with only the first so many columns of times. With all of them,
+# a wide file would take a time that grows with the square of its columns.
+_MOST_CLOCKS = 20
 
 
 class Draft:
@@ -38,14 +40,18 @@ class Draft:
     `evidence` holds 0 if a cell can only be read the first way, and 1 if only the second.
     """
 
-    def __init__(self, place: Place, cells: Sequence[Any], declared: str | None) -> None:
+    def __init__(
+        self, place: Place, cells: Sequence[Any], declared: str | None, *, of_sheet: bool
+    ) -> None:
         self.place = place
         self.declared = declared
         self.kind = "text"
         self.by_its_name = False  # it would be times of day, but for a name that suggests durations
         self.evidence: set[int] = set()
         # A sheet's formula that has no stored value is of no kind, and is refused when it is used.
-        self._formulas = {i: cell for i, cell in enumerate(cells) if type(cell) is Formula}
+        self._formulas = (
+            {i: c for i, c in enumerate(cells) if type(c) is Formula} if of_sheet else {}
+        )
         self._cells = ["" if type(c) is Formula else c for c in cells] if self._formulas else cells
         self._readings: dict[Any, Readings] = {}
         self._values: list[Any] | None = None
@@ -216,7 +222,7 @@ def to_columns(
     }
     for draft in drafts:
         draft.read(given["numbers"])
-    clocks = [draft for draft in drafts if draft.kind == "times of day"][:20]
+    clocks = [draft for draft in drafts if draft.kind == "times of day"][:_MOST_CLOCKS]
     for draft in drafts:
         if (
             draft.kind == "durations"
