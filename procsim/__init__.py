@@ -118,7 +118,7 @@ if TYPE_CHECKING:  # each is loaded when it is first used
     from procsim.views.replay import Replay, animate
     from procsim.views.sliders import explore
 
-load_on_use(hot=True)
+load_on_use()
 
 __version__ = "0.1.0"
 

@@ -188,14 +188,6 @@ def test_a_result_is_shown_where_only_its_pickle_was_read():
     assert python(code, pickle.dumps(results).hex()).strip() == ascii(results._repr_html_())
 
 
-def test_a_long_run_leaves_an_ordinary_module_whose_attributes_are_quick():
-    python(
-        A_DAY.replace("count=50", "count=6000") + "model(sim := ps.Simulation(1))\n"
-        "assert sim.run()['visitor.finished'] == 6000\n"
-        "assert '__getattr__' not in vars(ps) and {*ps.__all__, 'errors'} <= {*vars(ps)}"
-    )
-
-
 def test_the_source_is_still_chosen_after_the_finders_are_forgotten():
     code = "import sys, procsim as ps; sys.path_importer_cache.clear()\n"
     code += "print(ps.kernel.heap.__file__)"

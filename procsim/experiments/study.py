@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from procsim.diagnostics import blame, console
 from procsim.errors import InputError
-from procsim.experiments import failures, plan, warned
+from procsim.experiments import collector, failures, plan, warned
 from procsim.experiments.figures import Figures, Outcome
 from procsim.experiments.plan import Job, Params, Plan
 from procsim.inputs.checks import as_count
@@ -120,7 +120,7 @@ class Study:
             raise
 
     def _run_here(self, jobs: Sequence[Job], finished: Callable[[int, Outcome], None]) -> None:
-        with warned.listening():
+        with warned.listening(), collector.unhurried():
             for index, job in enumerate(jobs):
                 try:
                     outcome = self._plan.run(*job)

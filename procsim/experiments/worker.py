@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 
 from procsim.diagnostics import workers
 from procsim.errors import WorkerWarning
-from procsim.experiments import copies, failures, packing, surroundings, warned
+from procsim.experiments import collector, copies, failures, packing, surroundings, warned
 from procsim.experiments.copies import Global
 from procsim.experiments.freight import Freight
 from procsim.experiments.plan import Params, Plan
@@ -118,7 +118,7 @@ def _run(model: Model, chunk: Chunk, watch: workers.Watch, outcomes: Freight) ->
     failure = None
     begun, _thread.working = time.perf_counter(), True
     try:
-        with warned.listening():
+        with warned.listening(), collector.unhurried():
             for place, scenario, number in chunk:
                 outcome = model.plan.run(model.scenarios[scenario], number)
                 if copies.asked:
