@@ -46,6 +46,8 @@ cdef class Waiter(Request):
     cpdef void aim(self, Place place, WaitQueue queue) noexcept
     cpdef int set_priority(self, priority) except -1
     cpdef bint can_go(self) except -1
+    cpdef likeness(self)
+    cdef double need(self) noexcept
     cpdef take(self)
     cpdef announce(self)
     cpdef attempt(self)

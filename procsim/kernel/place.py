@@ -22,6 +22,8 @@ from procsim.recording.recording import History
 from procsim.stats.clock import is_plain
 
 if TYPE_CHECKING:
+    from collections.abc import Hashable
+
     from procsim.kernel.conditions import Watcher
     from procsim.kernel.process import Process
     from procsim.stats.figures import Figures
@@ -170,6 +172,14 @@ class Waiter(Request):
         """Whether the place has what it asks for, whoever else may be waiting."""
         return False
 
+    def likeness(self) -> Hashable:
+        """Equal for waiters of whom, if the first cannot go, nor can the rest. See `cohorts.py`."""
+        return self if self.choosy else None
+
+    def need(self) -> float:
+        """The room that a `Walk` must have to meet it. With none, it is met by every walk."""
+        return 1.0 if self.choosy else 0.0
+
     def take(self) -> Any:
         """Have what it asks for, and return what the process resumes with."""
 
@@ -207,7 +217,7 @@ class Waiter(Request):
     def abandon(self) -> None:
         """Leave unserved, which may let those behind go."""
         self.leave()
-        if self.queue.size:
+        if self.queue.size and not self.choosy:
             self.place._unsettle()
 
     def leave(self) -> None:

@@ -1,4 +1,5 @@
 cimport cython
+from procsim.kernel.cohorts cimport Cohorts, Walk
 from procsim.kernel.heap cimport Heap
 from procsim.kernel.place cimport Waiter
 from procsim.kernel.scheduler cimport Scheduler
@@ -6,7 +7,7 @@ from procsim.stats.headcount cimport Headcount
 from procsim.stats.slicing cimport Count
 from procsim.stats.tally cimport Tally
 
-cdef int PREEMPTED
+cdef int PREEMPTED, _SHORT
 
 
 @cython.final
@@ -22,16 +23,20 @@ cdef class WaitQueue(Headcount):
     cdef readonly Scheduler _scheduler
     cdef readonly Heap _heap
     cdef Chain _chain
+    cdef Cohorts _cohorts
     cdef readonly Count balked, reneged
     cdef double _stayed
 
     cpdef Waiter first(self)
 
-    @cython.locals(waiter=Waiter)
+    @cython.locals(waiter=Waiter, walk=Walk)
     cdef Waiter first_to_go(self)
 
-    @cython.locals(waiter=Waiter)
+    @cython.locals(waiter=Waiter, walk=Walk)
     cdef bint holds_up(self, Waiter newcomer) except -1
+    cdef Walk walk(self)
+    cpdef int keep_cohorts(self) except -1
+    cdef int amend(self, Waiter waiter, long long order) except -1
     cdef int add(self, Waiter waiter) except -1
     cdef int cut_in(self, Waiter waiter, int rank, long long order) except -1
 

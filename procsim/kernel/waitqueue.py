@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import heapq
+from math import inf
 from typing import TYPE_CHECKING, Any
 
+from procsim.kernel.cohorts import Cohorts, Walk
 from procsim.kernel.constants import PREEMPTED
 from procsim.kernel.heap import Entry, Heap
 from procsim.stats.figures import Figures, Weighted, named, ratio
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 
     from procsim.kernel.place import Waiter
     from procsim.kernel.scheduler import Scheduler
+
+_SHORT = 32  # up to this length, asking everyone costs less than keeping cohorts
 
 
 class Chain:
@@ -71,6 +75,7 @@ class WaitQueue(Headcount):
         self._scheduler = scheduler
         self._chain = Chain()
         self._heap = Heap()
+        self._cohorts: Cohorts | None = None
         scheduler.after_warmup.append(self._end_warmup)
 
     def first(self) -> Any:
@@ -82,24 +87,48 @@ class WaitQueue(Headcount):
 
     def first_to_go(self) -> Waiter | None:
         """The first who can go and is not held up, of a queue that is not empty."""
-        waiter: Waiter = self.first()
-        if not waiter.choosy:
-            return waiter if waiter.can_go() else None
-        for waiter in self:
-            if waiter.can_go():
-                return waiter  # type: ignore[no-any-return]
+        waiter: Waiter | None = self.first()
+        walk = None
+        while waiter is not None and not waiter.can_go():
             if not waiter.choosy:
-                break
-        return None
+                return None
+            walk = walk or self.walk()
+            waiter = walk.step(inf)
+        return waiter
 
     def holds_up(self, newcomer: Waiter) -> bool:
         """Whether someone in the queue is to go before a newcomer."""
-        for waiter in self:
-            if waiter._key > newcomer._key:
-                break
+        waiter: Waiter | None = self.first()
+        walk = None
+        while waiter is not None and waiter._key <= newcomer._key:
             if not waiter.choosy:
                 return True
+            walk = walk or self.walk()
+            waiter = walk.step(0.0)
         return False
+
+    def walk(self) -> Walk:
+        """A way past its first waiter to the others."""
+        if self.size > _SHORT:
+            self.keep_cohorts()
+        return Walk(self, self._cohorts)
+
+    def keep_cohorts(self) -> None:
+        """Know who waits on the same terms, until the queue is next empty. It is a short cut."""
+        if self._cohorts is None and self._scheduler.allows_short_cuts:
+            self._cohorts = Cohorts()
+            for waiter in [*self._chain, *self._heap.unordered()]:
+                self._cohorts.add(waiter)
+
+    def amend(self, waiter: Waiter, order: int) -> None:
+        """Give one who has cut in this `order`, and take in any change in its terms."""
+        self._heap.remove(waiter)
+        if self._cohorts is not None:
+            self._cohorts.remove(waiter)
+        waiter._order = order
+        self._heap.push(waiter)
+        if self._cohorts is not None:
+            self._cohorts.add(waiter)
 
     def add(self, waiter: Waiter) -> None:
         """Let a waiter join, behind its equals."""
@@ -121,6 +150,8 @@ class WaitQueue(Headcount):
         if rank != PREEMPTED:
             waiter._kind = waiter.process._kind
         self.change(1, waiter._kind)
+        if self._cohorts is not None:
+            self._cohorts.add(waiter)
 
     def remove(self, waiter: Waiter) -> None:
         """Take out a waiter, from anywhere in the queue."""
@@ -130,6 +161,10 @@ class WaitQueue(Headcount):
             self._chain.remove(waiter)
         waiter.queued = False
         self.change(-1, waiter._kind)
+        if self._cohorts is not None:
+            self._cohorts.remove(waiter)
+            if not self.size:
+                self._cohorts = None
         if self._scheduler.counting:
             self._stayed += self._scheduler.now - waiter.since
 

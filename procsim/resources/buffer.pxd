@@ -30,12 +30,13 @@ cdef class Buffer(Gauge):
 
 cdef class Transfer(Waiter):
     cdef public Buffer buffer
-    cdef public object load, _failure
+    cdef public object load, found, _failure
     cdef readonly object match
     cdef readonly bint putting, ordinary
 
     cdef int _set_terms(self, load, amount, match, priority) except -1
     cdef submit(self, Process process)
+    cpdef likeness(self)
     cpdef attempt(self)
     cpdef bint can_go(self) except -1
     cpdef serve(self)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from procsim.diagnostics import blame
 from procsim.errors import InputError
 from procsim.inputs.checks import Duration
 from procsim.kernel import native
@@ -17,6 +18,7 @@ from procsim.kernel.request import Request
 from procsim.kernel.runs import RUNS
 from procsim.kernel.waitqueue import WaitQueue
 from procsim.resources.gauge import Gauge
+from procsim.resources.sameness import lasting_likeness
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Hashable
@@ -182,6 +184,7 @@ class Transfer(Waiter):
     ordinary: bool  # it is for one item, on no terms, and its buffer has a short cut for that
     load: Any
     match: Callable[[Any], object] | None
+    found: Any  # the places of the items that its `match` has just chosen
     _failure: Exception | None  # what its `match` raised while it waited
 
     def _set_terms(self, load: Any, amount: Any, match: Any, priority: Any) -> None:
@@ -198,11 +201,11 @@ class Transfer(Waiter):
             return self.buffer._submit_put(self, process)
         return self.buffer._submit_get(self, process)
 
-    def _queue_in_turn(self) -> None:
-        """Join the queue as of the time and the turn at which it began to wait."""
-        since = self.since
-        self.queue.cut_in(self, 0, self._order)
-        self.since = since
+    def likeness(self) -> Hashable:
+        if self.match is None:
+            return None
+        frame = self.process._frame() or blame.callers_frame()
+        return self.load, lasting_likeness(self.match, frame)
 
     def attempt(self) -> Any:
         if self.load is not None and self.buffer._is_nothing(self):
@@ -234,6 +237,8 @@ class Transfer(Waiter):
         buffer._changed()
         if self.putting:
             self.load = ...  # or the spare would keep the item alive
+        elif self.choosy:
+            self.match = self.found = None
         native.keep(buffer._spare_puts if self.putting else buffer._spare_gets, self)
         return value
 

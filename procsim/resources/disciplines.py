@@ -50,9 +50,9 @@ class RandomQueue(WaitQueue):
         equals.append(waiter)
         other = equals[min(int(self._uniform() * len(equals)), len(equals) - 1)]
         if other is not waiter:
-            self._heap.remove(other)
-            order, other._order = other._order, order
-            self._heap.push(other)
+            theirs = other._order
+            self.amend(other, order)
+            order = theirs
         self.cut_in(waiter, 0, order)
 
     def remove(self, waiter: Waiter) -> None:

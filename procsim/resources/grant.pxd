@@ -27,6 +27,8 @@ cdef class Grant(Waiter):
     cpdef attempt(self)
 
     cpdef bint can_go(self) except -1
+    cpdef likeness(self)
+    cdef double need(self) noexcept
     cpdef enlist(self)
     cdef bint _must_balk(self) except -1
     cpdef _requeue(self, double priority)

@@ -17,7 +17,7 @@ from procsim.resources import handover, preemption, selection
 from procsim.resources.near_miss import NearMiss
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Hashable, Sequence
 
     from procsim.kernel.process import Process
     from procsim.resources.joint import Several
@@ -144,6 +144,13 @@ class Grant(Waiter):
         if self.units > self.resource._free_units():
             return False
         return not self.queue.size or selection.blocker(self) is None
+
+    def likeness(self) -> Hashable:
+        terms = self._joint.terms() if self._joint is not None and self._needs_partners else None
+        return self.units, self._preempts, self._reserves, terms
+
+    def need(self) -> float:
+        return 0 if self._preempts or self._reserves else self.units
 
     def enlist(self) -> None:
         if self.units > 1:
@@ -335,7 +342,9 @@ class Grant(Waiter):
         if self._holds:
             self._holds = self.units > 0
             resource._take_back(self, units, not self._holds)
-        elif self._displaced and not self.units:
+        elif self._displaced and self.units:
+            self.queue.amend(self, self._order)
+        elif self._displaced:
             self._end_displacement()
         elif self._loss is not None and not self.units:
             self.process._retract(self._loss)

@@ -25,12 +25,19 @@ cdef class Several(Request):
     cdef _lose_to(self, Request rival)
     cpdef delist(self)
     cpdef bint can_go_by(self, Grant grant) except -1
+    cpdef bint may_be_passed(self, Grant grant) except -1
+
+    @cython.locals(grant=Grant)
+    cpdef terms(self)
     cpdef serve_by(self, Grant grant)
 
 
 cdef class CaptureAll(Several):
     cdef Grant lead
     cdef public bint reserves
+
+    @cython.locals(other=Grant)
+    cpdef bint may_be_passed(self, Grant grant) except -1
 
     @cython.locals(other=Grant)
     cpdef bint can_go_by(self, Grant grant) except -1

@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from procsim.errors import InputError, ModelError
@@ -158,6 +158,14 @@ class Several(Request):
         """Whether it can be met, given that one of its grants could have its units."""
         return True
 
+    def may_be_passed(self, grant: Grant) -> bool:
+        """Whether, when it cannot go by a grant, one on its terms who is behind that grant may."""
+        return False
+
+    def terms(self) -> Hashable:
+        """All that it asks for."""
+        return tuple([(grant.place, grant.units) for grant in self.grants])
+
     def serve_by(self, grant: Grant) -> None:
         """Take the units that one of the grants has become eligible for."""
         raise NotImplementedError
@@ -200,6 +208,19 @@ class CaptureAll(Several):
             if other is not grant and not other.can_go():
                 return False
         return share_out(self.grants)
+
+    def may_be_passed(self, grant: Grant) -> bool:
+        """It may if no units are lacking, and it is held up in a queue that has another order."""
+        if self.lead is not None:
+            return False
+        for other in self.grants:
+            if other.units > other.resource._free_units():
+                return False
+        for other in self.grants:
+            order = other.resource._discipline
+            if (order == "random" or order != grant.resource._discipline) and not other.can_go():
+                return True
+        return False
 
     def serve_by(self, grant: Grant) -> None:
         parts = []

@@ -21,7 +21,7 @@ cdef class Resource(Place):
     cdef readonly object _discipline
     cdef readonly double _working, _queue_limit
     cdef double _idle_since, _busy
-    cdef readonly Py_ssize_t _in_use, _may_pass, _preempting, _reserving, _largest_request
+    cdef readonly Py_ssize_t _in_use, _may_pass, _preempting, _reserved, _largest_request
     cdef readonly Count _preempted
     cdef readonly bint _overtake
     cdef bint _overtime, _shuffled

@@ -56,7 +56,7 @@ class Resource(Place):
         "_bouncer", "_busy", "_capacity", "_discipline", "_followers", "_holders", "_idle_since",
         "_in_use", "_largest_request", "_make_grant", "_may_pass", "_minds_ties", "_modes",
         "_overtake", "_overtime", "_preempted", "_preempting", "_queue", "_queue_limit", "_ranking",
-        "_reserving", "_shared", "_shuffled", "_simple", "_spare_frees", "_spare_grants", "_use",
+        "_reserved", "_shared", "_shuffled", "_simple", "_spare_frees", "_spare_grants", "_use",
         "_vacancies", "_working", "last", "wait",
     )  # fmt: skip
 
@@ -87,7 +87,8 @@ class Resource(Place):
         self._simple = queue_limit is None and scheduler.log is None and scheduler.allows_short_cuts
         self._simple &= not (self._shuffled or self._overtake)
         self._may_pass = 0  # waiters who preempt, or who wait for other resources as well
-        self._preempting = self._reserving = 0  # those of them who preempt, and who keep units
+        self._preempting = 0  # those of them who preempt
+        self._reserved = 0  # the units that those who reserve have asked for
         self._largest_request = 1  # the most units that anyone has queued for
         self._holders = Chain()  # in the order they got their units
         self._spare_grants: list[Grant] = []
@@ -314,7 +315,7 @@ class Resource(Place):
             step = 1 if grant.queued else -1
             self._may_pass += step
             self._preempting += step * grant._preempts
-            self._reserving += step * grant._reserves
+            self._reserved += step * grant._reserves * grant.units
         self._largest_request = max(self._largest_request, grant.units)
         # It may have moved a waiter who held up the rest. And a request is a time to read ranks.
         if (self._shuffled or self._ranking is not None) and grant.queued:

@@ -7,26 +7,28 @@ unless she has asked to *reserve*.
 
 from __future__ import annotations
 
-from itertools import islice
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from procsim.resources.grant import Grant
     from procsim.resources.resource import Resource
 
 _NEVER = -inf
+_ANY = inf
 
 
 def blocker(grant: Grant) -> Grant | None:
     """The first waiter who holds up a grant, or would if it joined the queue."""
     resource = grant.place
-    spare = resource._free_units()
-    if not resource._reserving and (resource._overtake or spare >= resource._largest_request):
+    if _has_room_for_all(resource, grant.units) or (resource._overtake and not resource._reserved):
         return None
+    spare = resource._free_units()
     passes_equals = resource._discipline == "lifo" and not grant.queued
-    for other in resource._queue:
-        if other is grant or other._key > grant._key:
+    other: Any = resource._queue.first()
+    walk = None
+    while other is not None and other._key <= grant._key:
+        if grant.queued and not other._precedes(grant):
             break
         if passes_equals and other._key == grant._key and not other._displaced:
             break
@@ -36,6 +38,10 @@ def blocker(grant: Grant) -> Grant | None:
                 return other  # type: ignore[no-any-return]
         elif other.units > spare and not resource._overtake:
             return other  # type: ignore[no-any-return]
+        walk = walk or resource._queue.walk()
+        if other._reserves:
+            walk.reconsider()
+        other = walk.step(0.0 if resource._overtake else _ANY)
     return None
 
 
@@ -43,24 +49,37 @@ def first_eligible(resource: Resource) -> Grant | None:
     """The first waiter who can be served now, by free units or by preempting."""
     spare = resource._free_units()
     is_open = spare >= 1
-    grant: Grant | None = resource._queue.first()
-    rest = None
+    grant: Any = resource._queue.first()
+    walk = None
     weakest = resource._weakest_priority() if resource._preempting else _NEVER
     while grant is not None and (is_open or grant._key < weakest):
+        speaks_for_cohort = True
         if grant.units <= spare:
-            if is_open and (grant._joint is None or grant._joint.can_go_by(grant)):
-                return grant
-        elif grant._key < weakest and grant._preempts and grant._victims():
-            return grant
-        elif not resource._overtake:
-            is_open = False
-        if grant._reserves:
+            if is_open:
+                if grant._joint is None or grant._joint.can_go_by(grant):
+                    return grant  # type: ignore[no-any-return]
+                speaks_for_cohort = not grant._joint.may_be_passed(grant)
+        else:
+            if grant._key < weakest and grant._preempts:
+                if grant._victims():
+                    return grant  # type: ignore[no-any-return]
+                speaks_for_cohort = grant.process._latest_holding is None  # it spares its own
+            is_open = is_open and resource._overtake
+        if grant._reserves and is_open and not _has_room_for_all(resource, 1):
             spare -= grant.units
-            is_open = is_open and spare >= 1
-        if rest is None:  # the first seldom leaves the matter open, and walking a queue is slow
-            rest = islice(resource._queue, 1, None)
-        grant = next(rest, None)
+            is_open, speaks_for_cohort = spare >= 1, False
+        if not is_open and grant._key >= weakest:
+            break
+        walk = walk or resource._queue.walk()  # the first seldom leaves the matter open
+        if not speaks_for_cohort:
+            walk.reconsider()
+        grant = walk.step((spare if resource._overtake else _ANY) if is_open else 0.0)
     return None
+
+
+def _has_room_for_all(resource: Resource, units: int) -> bool:
+    """Whether any waiter, or a newcomer for so many units, would fit beside all that is kept."""
+    return resource._free_units() - resource._reserved >= max(resource._largest_request, units)
 
 
 def faults(resource: Resource, overtime: bool) -> list[str]:

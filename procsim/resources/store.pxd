@@ -1,5 +1,6 @@
 cimport cython
 from procsim.kernel cimport native
+from procsim.kernel.place cimport Waiter
 from procsim.kernel.process cimport Process
 from procsim.resources.buffer cimport Buffer, Transfer
 from procsim.resources.items cimport Items
@@ -30,6 +31,10 @@ cdef class Store(Buffer):
 
     @cython.locals(count=double)
     cdef bint _possible(self, Transfer transfer) except -1
+
+    @cython.locals(found=list, place=Py_ssize_t)
+    cdef bint _search(self, Transfer transfer, double count) except -1
+    cpdef Waiter _next_to_serve(self)
     cdef bint _is_nothing(self, Transfer transfer) except -1
     cdef _carry_out(self, Transfer transfer)
     cpdef list _take_several(self, Py_ssize_t count)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import islice
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
 
     from procsim.inputs.registry import Streams
+    from procsim.kernel.place import Waiter
     from procsim.kernel.process import Process
     from procsim.kernel.scheduler import Scheduler
     from procsim.resources.buffer import Transfer
@@ -223,19 +223,29 @@ class Store(Buffer):
         count = 1 if transfer.load is None else transfer.load
         if self._items.size < count:
             return False
-        return transfer.match is None or len(self._matches(transfer)) == count
+        return transfer.match is None or self._search(transfer, count)
 
-    def _matches(self, transfer: Any) -> list[tuple[int, Any]]:
-        """As many of the first items that match as are asked for, each with its place."""
-        found = ((place, item) for place, item in enumerate(self._items) if transfer.match(item))
-        return list(islice(found, 1 if transfer.load is None else transfer.load))
+    def _search(self, transfer: Any, count: float) -> bool:
+        """Whether so many items match. The getter is told the places of the first that do."""
+        found = transfer.found = []
+        for place, item in enumerate(self._items):
+            if transfer.match(item):
+                found.append(place)
+                if len(found) == count:
+                    return True
+        return False
+
+    def _next_to_serve(self) -> Waiter | None:
+        if self._items.size:
+            return Buffer._next_to_serve(self)
+        return self._putters.first()  # type: ignore[no-any-return]
 
     def _carry_out(self, transfer: Transfer) -> Any:
         if transfer.putting:
             self._stock(transfer.load)
             return None
         if transfer.match is not None:
-            found = [self._take(place) for place, _ in reversed(self._matches(transfer))][::-1]
+            found = [self._take(place) for place in reversed(transfer.found or ())][::-1]
             return found[0] if transfer.load is None else found
         if transfer.load is None:
             return self._take(NEXT)

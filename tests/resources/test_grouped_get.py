@@ -10,7 +10,7 @@ import pytest
 from marks import leaves_waiters
 
 import procsim as ps
-from procsim.resources.batches.sameness import likeness
+from procsim.resources.sameness import likeness
 from tests.cast import Cast
 
 order = itemgetter(0)

@@ -15,7 +15,7 @@ from procsim.kernel.place import Waiter
 from procsim.resources.batches.grouping import Group, Groups, LastCall
 from procsim.resources.batches.loader import Loader
 from procsim.resources.batches.member import Member
-from procsim.resources.batches.ranked import Ranked
+from procsim.resources.ranked import Ranked
 
 if TYPE_CHECKING:
     from procsim.kernel.process import Process

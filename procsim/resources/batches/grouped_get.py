@@ -1,8 +1,7 @@
 """A `get` for a group of a store's items, by the rules in `grouping.py`.
 
 Ten packers wait for boxes on the same terms. If the first cannot have one, nor can the rest. So
-they form a *line*, of which only the first stands in the store's queue, and a change costs one
-look.
+they are a cohort in the store's queue, and a change costs one look.
 """
 
 from __future__ import annotations
@@ -11,11 +10,12 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from procsim.errors import moment
-from procsim.resources.batches.ranked import Ranked
-from procsim.resources.batches.sameness import likeness
 from procsim.resources.buffer import Transfer
+from procsim.resources.sameness import likeness
 
 if TYPE_CHECKING:
+    from collections.abc import Hashable
+
     from procsim.resources.batches.grouping import Group, Terms
     from procsim.resources.batches.stock import Index, Stock, Stocked
     from procsim.resources.store import Store
@@ -25,7 +25,7 @@ class GroupedGet(Transfer):
     """The request that `get` makes when it is given `most`, `by` or `within`."""
 
     _index: Index
-    _line: Ranked[GroupedGet] | None  # while it waits
+    _waits: bool  # from joining the queue until it is withdrawn, which is after it is served
     _group: Group[Stocked]  # which it can have, and those of it that it is to take
     _chosen: list[Stocked]
 
@@ -75,28 +75,25 @@ class GroupedGet(Transfer):
         self._stock.returning = self._chosen.copy()
         Transfer.undo(self, value)
 
+    def likeness(self) -> Hashable:
+        return self._index, self._numbers
+
     def enlist(self) -> None:
         self._index = self._stock.index(self._likeness)
-        self._line = self._index.lines.setdefault(self._numbers, Ranked())
-        self._order = self.place._scheduler.next_turn()
-        self._line.put(self, (self._key, self._order))
-        self.announce()
-        self._move_up(self._line)
+        self._index.getters += 1
+        self._waits = True
+        if self.queue.size:
+            self.queue.keep_cohorts()  # however short the queue, as a look costs much
+        Transfer.enlist(self)
+        self.place._unsettle()
 
     def delist(self) -> None:
-        line, self._line = self._line, None
-        if line is not None:
+        if self._waits:
+            self._waits = False
+            self._index.getters -= 1
             Transfer.delist(self)
             self._stock.last_call.call_off()  # those who still wait will say when they need it
-            line.put(self, None)
-            self._move_up(line)
-
-    def _move_up(self, line: Ranked[GroupedGet]) -> None:
-        if not line:
-            del self._index.lines[self._numbers]
-        elif not line.first().queued:
-            line.first()._queue_in_turn()
-        self.place._unsettle()
+            self.place._unsettle()
 
     def is_stuck(self) -> bool:
         """Whether, as it waits, nothing but another item can make a group ready for it."""

@@ -15,7 +15,7 @@ from procsim.errors import InputError
 from procsim.inputs.checks import as_capacity, is_timedelta
 from procsim.kernel.constants import TIMEOUT
 from procsim.kernel.event_list import Notice
-from procsim.resources.batches.ranked import Ranked
+from procsim.resources.ranked import Ranked
 
 if TYPE_CHECKING:
     from procsim.kernel.scheduler import Scheduler

@@ -13,11 +13,10 @@ from typing import TYPE_CHECKING, Any
 
 from procsim.errors import ModelError
 from procsim.resources.batches.grouping import Group, Groups, LastCall, Terms
-from procsim.resources.batches.ranked import Ranked
+from procsim.resources.ranked import Ranked
 
 if TYPE_CHECKING:
     from procsim.kernel.place import Place
-    from procsim.resources.batches.grouped_get import GroupedGet
     from procsim.resources.item_order import Shuffled, Sorted
 
 _MOST_IDLE_INDEXES = 4
@@ -51,7 +50,7 @@ class Stock:
         """The index for the functions of that likeness."""
         index = self._indexes.pop(likeness, None)
         if index is None:
-            idle = [key for key, other in self._indexes.items() if not other.lines]
+            idle = [key for key, other in self._indexes.items() if not other.getters]
             for key in idle[:-_MOST_IDLE_INDEXES]:
                 del self._indexes[key]
             index = Index(self._present.values(), getattr(self._order, "draw", None))
@@ -108,7 +107,7 @@ class Index:
 
     def __init__(self, present: Iterable[Stocked], draw: Callable[[], float] | None) -> None:
         self.unread = dict.fromkeys(present)
-        self.lines: dict[Hashable, Ranked[GroupedGet]] = {}  # the waiting getters, by their terms
+        self.getters = 0  # who wait for one of its groups
         self._groups: Groups[Stocked] = Groups()
         self._group_of: dict[Stocked, Group[Stocked]] = {}
         self._at_least: dict[float, Ranked[Group[Stocked]]] = {}  # the groups of a size, by age
@@ -125,7 +124,7 @@ class Index:
 
     def has_group_of(self, size: float) -> bool:
         """Whether a group has so many, of the items that a getter has looked at."""
-        return any(len(group) >= size for group in self._groups.values())
+        return bool(self._with_at_least(size))
 
     def next_of(self, group: Group[Stocked], terms: Terms) -> list[Stocked]:
         """Those of a group that are to go together."""

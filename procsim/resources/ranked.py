@@ -60,6 +60,16 @@ class Ranked(Generic[T]):
             heappush(self._heap, entry)
         return [entry[2] for entry in found]
 
+    def in_order(self) -> Iterator[T]:
+        """All of them, at a cost only for those that are read. None may move meanwhile."""
+        frontier = [(self._top(), 0)] if self._entries else []
+        while frontier:
+            entry, place = heappop(frontier)
+            if self._entries.get(entry[2]) is entry:
+                yield entry[2]
+            for child in range(2 * place + 1, min(2 * place + 3, len(self._heap))):
+                heappush(frontier, (self._heap[child], child))
+
     def rank_of(self, thing: T) -> Any:
         """The rank that a thing was given."""
         return self._entries[thing][0]
