@@ -19,13 +19,18 @@ if TYPE_CHECKING:
 
 def choose(candidates: Iterable[Grant], shortfall: float) -> list[Grant]:
     """The holders to evict to gain `shortfall` units, or none if all of them are not enough."""
-    chosen: list[Grant] = []
     latest_first = list(candidates)[::-1]
-    for grant in sorted(latest_first, key=lambda grant: -grant._key):
-        if shortfall <= 0:
-            break
+    return first_enough(sorted(latest_first, key=lambda grant: -grant._key), shortfall)
+
+
+def first_enough(weakest_first: Iterable[Grant], shortfall: float) -> list[Grant]:
+    """The same, of candidates who are in order. It reads no more of them than it needs."""
+    chosen: list[Grant] = []
+    for grant in weakest_first if shortfall > 0 else ():
         chosen.append(grant)
         shortfall -= grant.units
+        if shortfall <= 0:
+            break
     if shortfall > 0:
         return []
     # A large holder, taken last, can make some of the earlier ones needless.

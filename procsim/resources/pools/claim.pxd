@@ -23,9 +23,8 @@ cdef class Claim(Grant):
 
     @cython.locals(member=Resource, vacancies=Vacancies, members=list, units=list)
     cpdef list _options(self, Py_ssize_t most)
-
-    @cython.locals(holder=Grant)
     cpdef list _victims(self)
+    cdef bint _may_evict(self, Grant holder) except -1
     cdef list _choose(self, list victims)
     cdef _announce_members(self, list members)
     cdef _go_in_place_of(self, list victims)

@@ -13,6 +13,8 @@ from procsim.resources import preemption
 from procsim.resources.grant import Grant
 
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from procsim.kernel.process import Process
     from procsim.resources.resource import Resource
 
@@ -74,18 +76,28 @@ class Claim(Grant):
             return (
                 victims if not victims or ranking is None or ranking.suits(self, self.place) else []
             )
-        candidates = [
-            holder
-            for holder in self.place._holdings()
-            if preemption.yields_to(holder, self)
+        return preemption.first_enough(self._evictable(), self.units - self._room())
+
+    def _evictable(self) -> Iterator[Grant]:
+        """The holders of its pool's members whom it may evict, weakest first."""
+        for holder in self._pool._by_weakness().in_order():
+            if holder._key <= self._key:
+                break
+            if self._may_evict(holder):
+                yield holder
+
+    def _may_evict(self, holder: Grant) -> bool:
+        ranking = self.place._ranking
+        return (
+            preemption.yields_to(holder, self)
             and holder.resource._free_units() >= 0  # or it is due to stop once that work is done
             and (ranking is None or ranking.suits(self, holder.resource))
-        ]
-        return preemption.choose(candidates, self.units - self._room())
+        )
 
     def _suppliers(self) -> list[Resource]:
         refusers = (self.place._ranking is not None and self._refusers) or ()
-        return [member for member in self.place._members() if member not in refusers]
+        members: list[Resource] = self.place._members()
+        return [member for member in members if member not in refusers] if refusers else members
 
     def _choose(self, victims: list[Grant]) -> list[Resource]:
         """A member for each unit, with those of its victims if there are too few free."""

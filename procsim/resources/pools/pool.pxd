@@ -8,7 +8,7 @@ from procsim.stats.level cimport Level
 
 
 cdef class Pool(Resource):
-    cdef object _free
+    cdef object _free, _weakest
     cdef dict _held, _overlapping, _seats
     cdef Level _busy_units
 
@@ -18,6 +18,8 @@ cdef class Pool(Resource):
     cpdef list _vacant(self)
     cpdef list _holdings(self)
     cdef double _weakest_priority(self) except? -1
+    cpdef _by_weakness(self)
+    cdef tuple _weakness(self, Grant grant)
 
     @cython.locals(units=Py_ssize_t, change=Py_ssize_t)
     cdef _count_holding(self, Grant grant)

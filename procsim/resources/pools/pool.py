@@ -18,6 +18,7 @@ from procsim.resources.capacity import Capacity
 from procsim.resources.follower import Follower
 from procsim.resources.pools.claim import new_claim
 from procsim.resources.pools.vacancies import Vacancies
+from procsim.resources.ranked import Ranked
 from procsim.resources.resource import Resource
 from procsim.stats.level import Level
 
@@ -50,7 +51,7 @@ class Pool(Resource):
     3.0 able
     """
 
-    __slots__ = ("_busy_units", "_free", "_held", "_overlapping", "_seats")
+    __slots__ = ("_busy_units", "_free", "_held", "_overlapping", "_seats", "_weakest")
 
     def __init__(
         self,
@@ -67,6 +68,7 @@ class Pool(Resource):
         self._make_grant, self._simple, self._shared = new_claim, False, True
         self._free: Any = 0
         self._held: dict[Grant, int] = {}
+        self._weakest: Ranked[Grant] | None = None  # the same grants, once anyone preempts
         self._busy_units = Level(scheduler, scheduler.now, 0)
         self._overlapping: dict[Resource, bool] = {}
         self._seats = {member: _Seat(self, member) for member in members}
@@ -90,7 +92,18 @@ class Pool(Resource):
         return list(self._held)
 
     def _weakest_priority(self) -> float:
-        return max([grant._key for grant in self._held], default=-inf)
+        return self._by_weakness().first()._key if self._held else -inf
+
+    def _by_weakness(self) -> Ranked[Grant]:
+        """Its holders, from the highest priority number, and of equals the latest first."""
+        if self._weakest is None:
+            self._weakest = Ranked()
+            for grant in self._held:
+                self._weakest.put(grant, self._weakness(grant))
+        return self._weakest
+
+    def _weakness(self, grant: Grant) -> tuple[float, int]:
+        return -grant._key, -self._scheduler.next_turn()
 
     def _overlaps(self, other: Resource) -> bool:
         """Whether a resource or pool has units in common with it."""
@@ -108,6 +121,8 @@ class Pool(Resource):
     def _count_holding(self, grant: Grant) -> None:
         units = grant.units if grant._holds else 0
         change = units - self._held.get(grant, 0)
+        if self._weakest is not None and units in (0, change):
+            self._weakest.put(grant, self._weakness(grant) if units else None)
         if units:
             self._held[grant] = units
         else:
