@@ -25,7 +25,8 @@ Staffing = dict[Resource, float]
 
 def relief_expected(resources: Sequence[Resource]) -> bool:
     """Whether a shift, a failure or a repair can let some process go on."""
-    return any(_will_serve(each) or _will_move(each) for each in resources) or _will_wake(resources)
+    pools_first = reversed(resources)  # each was made after its members, which may be thousands
+    return any(_will_serve(r) or _will_move(r) for r in pools_first) or _will_wake(resources)
 
 
 def _staffings(resources: Sequence[Resource]) -> Iterator[Staffing]:
@@ -74,9 +75,16 @@ def _will_be_repaired(cycle: Cycle, crews: tuple[Resource, ...] = ()) -> bool:
 
 def _fit(grants: Sequence[Grant], units_of: Callable[[Resource], float]) -> bool:
     """Whether the resources that can serve some grants have enough for them all."""
-    members = {member: grant for grant in grants for member in grant._suppliers()}
-    offers = [_obtainable(member, units_of(member), members[member]) for member in members]
-    return sum(grant.units for grant in grants) <= sum(max(0, offer) for offer in offers)
+    lacking = float(sum(grant.units for grant in grants))
+    counted: set[Resource] = set()
+    for grant in reversed(grants):
+        for member in grant._suppliers():
+            if member not in counted:
+                counted.add(member)
+                lacking -= max(0, _obtainable(member, units_of(member), grant))
+                if lacking <= 0:
+                    return True
+    return False
 
 
 def _most(resource: Resource) -> float:
@@ -109,9 +117,9 @@ def _will_move(resource: Resource) -> bool:
 
 
 def _will_coincide(grants: list[Grant]) -> bool:
-    members = [member for grant in grants for member in grant._suppliers()]
-    if len(grants) == 1 and 1 in (grants[0].units, len(members)):
+    if len(grants) == 1 and 1 in (grants[0].units, len(grants[0]._suppliers())):
         return True
+    members = [member for grant in grants for member in grant._suppliers()]
     # Where pools overlap, every set of the grants must have enough among its members.
     sizes = range(1, len(grants) + 1) if len(set(members)) < len(members) else [1]
     sets = [each for size in sizes for each in combinations(grants, size)]

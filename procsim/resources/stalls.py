@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from math import inf
 from typing import NamedTuple, TypeAlias
 
@@ -33,9 +34,38 @@ class Awaited(NamedTuple):
     what: str
 
 
+class _Any:
+    """Several nodes of the wait-for graph as one, so that each waiter needs but one edge."""
+
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        self.nodes = nodes
+
+
+class _Supply:
+    """The resources that can serve a grant, summed up."""
+
+    def __init__(self, members: list[Resource]) -> None:
+        self.members = members
+        self.most = sum(map(_most, members))
+        self.unless_repaired = _left(members, lambda each: each._in_use + each._capacity.down)
+        self.unless_freed = _left(members, lambda each: each._in_use + each._capacity.due)
+        self.any_member = _Any(members)
+        self.any_repair = _Any([repair for each in members for repair in _repairs(each)])
+
+
+class _Supplies(dict[Resource | Grant, _Supply]):
+    """Those that one search has met. All who wait at a place share one, unless a rank says no."""
+
+    def of(self, grant: Grant) -> _Supply:
+        key = grant if getattr(grant, "_refusers", None) else grant.place
+        if key not in self:
+            self[key] = _Supply(grant._suppliers())
+        return self[key]
+
+
 # One way for a wait to end: all of these grants are served, or that process goes on.
 Option: TypeAlias = list[Grant] | Awaited
-Node: TypeAlias = Process | Resource
+Node: TypeAlias = Process | Resource | _Any
 
 _NAMED = 3
 _SHOWN = 60
@@ -85,8 +115,10 @@ def report_stall(scheduler: Scheduler, places: Sequence[Place], final: bool) -> 
     Unless the stall is `final`, the modeller may be about to raise a capacity.
     """
     queued = [each for each in places if isinstance(each, Resource) and each._queue.size]
-    for grant in (grant for resource in queued for grant in resource._queue) if final else ():
-        _refuse_if_too_large(grant)
+    for resource in queued if final else ():
+        most = sum(map(_most, resource._members()))
+        for grant in resource._queue:
+            _refuse_if_too_large(grant, most)
     suspects = [p for p in scheduler.living.oldest_first() if grants_of(p) or p._joiners]
     if cycle := _find_cycle(suspects, None):
         raise Deadlock(f"deadlock: {_describe(cycle)}")
@@ -195,23 +227,23 @@ def _repairs(resource: Resource) -> dict[Process, float]:
     return {cycle.repair: cycle.units for cycle in cycles if cycle.failed and cycle.repair}
 
 
-def _awaited_by(node: Node) -> Iterator[Node]:
+def _awaited_by(node: Node, supplies: _Supplies) -> Iterator[Node]:
     """The edges of the wait-for graph: process to resource or process, resource to holders."""
-    if isinstance(node, Resource):
-        yield from node.holders
+    if not isinstance(node, Process):
+        yield from node.holders if isinstance(node, Resource) else node.nodes
         return
     for option in _options(node)[0]:
         if isinstance(option, Awaited):
             yield option.process
             continue
         for grant in option:
-            members = grant._suppliers()
-            if grant.units > sum(map(_most, members)):
+            supply = supplies.of(grant)
+            if grant.units > supply.most:
                 continue  # no holder is to blame for that
-            if grant.units > _left(members, lambda each: each._in_use + each._capacity.down):
-                yield from (repair for each in members for repair in _repairs(each))
-            if grant.units > _left(members, lambda each: each._in_use + each._capacity.due):
-                yield from members
+            if grant.units > supply.unless_repaired:
+                yield supply.any_repair
+            if grant.units > supply.unless_freed:
+                yield supply.any_member
             elif ahead := selection.blocker(grant):
                 yield ahead.process
 
@@ -219,8 +251,11 @@ def _awaited_by(node: Node) -> Iterator[Node]:
 def _find_cycle(starts: Iterable[Process], among: set[Process] | None) -> list[Process]:
     """A cycle of processes in the wait-for graph, or an empty list."""
     done: set[Node] = set()
+    supplies = _Supplies()
     for start in starts:
-        path: dict[Node, Iterator[Node]] = {} if start in done else {start: _awaited_by(start)}
+        path: dict[Node, Iterator[Node]] = {}
+        if start not in done:
+            path[start] = _awaited_by(start, supplies)
         while path:
             node = next(next(reversed(path.values())), None)
             if node is None:
@@ -229,9 +264,9 @@ def _find_cycle(starts: Iterable[Process], among: set[Process] | None) -> list[P
                 nodes = list(path)
                 return [n for n in nodes[nodes.index(node) :] if isinstance(n, Process)]
             elif node not in done and (
-                among is None or node in among or isinstance(node, Resource)
+                among is None or node in among or not isinstance(node, Process)
             ):
-                path[node] = _awaited_by(node)
+                path[node] = _awaited_by(node, supplies)
     return []
 
 
@@ -240,42 +275,50 @@ def _stuck(suspects: Iterable[Process]) -> set[Process]:
     stuck: set[Process] = set()
     seen: set[Node] = set()
     frontier: list[Node] = list(suspects)
+    supplies = _Supplies()
     while frontier:
         node = frontier.pop()
         if node not in seen:
             seen.add(node)
-            if isinstance(node, Resource) or _options(node)[1]:
-                frontier += _awaited_by(node)
+            if not isinstance(node, Process) or _options(node)[1]:
+                frontier += _awaited_by(node, supplies)
                 stuck.update([node] if isinstance(node, Process) else [])
-    while True:
-        kept = Counter[Resource]()
-        for grant in (g for p in stuck for g in grants_of(p) if g._holds):
-            kept[grant.resource] += grant.units
-        hopeful = {p for p in stuck if any(_can_end(o, stuck, kept) for o in _options(p)[0])}
-        if not hopeful:
-            return stuck
+    while hopeful := _hopeful(stuck, supplies):
         stuck -= hopeful
+    return stuck
 
 
-def _can_end(option: Option, stuck: set[Process], kept: Counter[Resource]) -> bool:
-    if isinstance(option, Awaited):
-        return option.process not in stuck
+def _hopeful(stuck: set[Process], supplies: _Supplies) -> set[Process]:
+    """Those of some processes that could go on though the rest of them never did."""
+    kept = Counter[Resource]()
+    for grant in (g for p in stuck for g in grants_of(p) if g._holds):
+        kept[grant.resource] += grant.units
 
     def lost(member: Resource) -> float:
         repairs = _repairs(member)
         return kept[member] + sum(repairs[repair] for repair in repairs if repair in stuck)
 
+    left = cache(lambda supply: _left(supply.members, lost))
+    return {
+        process
+        for process in stuck
+        if any(_can_end(o, stuck, lambda g: left(supplies.of(g))) for o in _options(process)[0])
+    }
+
+
+def _can_end(option: Option, stuck: set[Process], most_for: Callable[[Grant], float]) -> bool:
+    if isinstance(option, Awaited):
+        return option.process not in stuck
     for grant in option:
-        most = _left(grant._suppliers(), lost)
+        most = most_for(grant)
         ahead = selection.blocker(grant) if grant.place._largest_request > 1 else None
         if grant.units > most or (ahead and ahead.process in stuck and ahead.units > most):
             return False
     return True
 
 
-def _refuse_if_too_large(grant: Grant) -> None:
+def _refuse_if_too_large(grant: Grant, most: float) -> None:
     process, resource = grant.process, grant.place
-    most = sum(map(_most, resource._members()))
     if 0 < most < grant.units and not grant._displaced and len(_options(process)[0]) == 1:
         error = ModelError(
             f"{grant.units} units of {resource.name} were asked for, and it has only {most}. "
