@@ -4,6 +4,7 @@ import platform
 import sys
 from importlib.metadata import version
 
+import backlogs
 import bank
 import experiments
 import honesty
@@ -25,6 +26,7 @@ BENCHMARKS = {
     "memory": bank.memory,
     "scaling": scaling.growth,
     "serving": serving.costs,
+    "backlogs": backlogs.growth,
     "experiments": experiments.costs,
     "intervals": honesty.intervals,
 }
