@@ -1,18 +1,16 @@
 cimport cython
-from procsim.kernel.place cimport Place, Waiter
+from procsim.kernel.place cimport Waiter
 from procsim.kernel.process cimport Process
-from procsim.kernel.waitqueue cimport Chain, WaitQueue
+from procsim.kernel.waitqueue cimport Chain
 from procsim.resources cimport selection
+from procsim.resources.facility cimport Facility
 from procsim.resources.follower cimport Follower
 from procsim.resources.grant cimport Grant
 from procsim.stats.headcount cimport Headcount
 from procsim.stats.slicing cimport Count
-from procsim.stats.tally cimport Tally
 
 
-cdef class Resource(Place):
-    cdef readonly Tally wait
-    cdef readonly WaitQueue _queue
+cdef class Resource(Facility):
     cdef readonly Chain _holders
     cdef list _spare_grants, _spare_frees, _followers
     cdef public object last, _make_grant, _vacancies, _ranking, _modes, _bouncer

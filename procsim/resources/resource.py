@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Any, Literal
 from procsim.diagnostics import one_draw
 from procsim.errors import ModelError
 from procsim.inputs.checks import as_capacity, as_choice, as_count
-from procsim.kernel.place import Place
 from procsim.kernel.waitqueue import Chain
 from procsim.recording.recording import History
 from procsim.resources import accounts, disciplines, selection
 from procsim.resources.breakdowns import Breakdowns, Cycle, Stoppage, as_cycles
 from procsim.resources.capacity import Capacity
+from procsim.resources.facility import Facility
 from procsim.stats.figures import Figures, named
 from procsim.stats.headcount import Headcount
-from procsim.stats.slicing import WHOLE, Count, Slice
+from procsim.stats.slicing import Count, Slice
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from procsim.resources.grant import Grant
 
 
-class Resource(Place):
+class Resource(Facility):
     """Identical units with one queue, as returned by `Simulation.resource`.
 
     `last` is the item of the grant that was last freed, such as the job that a machine is set up
@@ -55,9 +55,9 @@ class Resource(Place):
     __slots__ = (
         "_bouncer", "_busy", "_capacity", "_discipline", "_followers", "_holders", "_idle_since",
         "_in_use", "_largest_request", "_make_grant", "_may_pass", "_minds_ties", "_modes",
-        "_overtake", "_overtime", "_preempted", "_preempting", "_queue", "_queue_limit", "_ranking",
+        "_overtake", "_overtime", "_preempted", "_preempting", "_queue_limit", "_ranking",
         "_reserved", "_shared", "_shuffled", "_simple", "_spare_frees", "_spare_grants", "_use",
-        "_vacancies", "_working", "last", "wait",
+        "_vacancies", "_working", "last",
     )  # fmt: skip
 
     def __init__(
@@ -74,15 +74,12 @@ class Resource(Place):
         target: Any,
         levels: bool,
     ) -> None:
-        Place.__init__(self, scheduler, name)
+        Facility.__init__(self, scheduler, name)
         self._discipline = as_choice(discipline, "discipline", ("fifo", "lifo", "random"))
         self._shuffled = discipline == "random"
         self._queue_limit = inf if queue_limit is None else as_capacity(queue_limit, "queue_limit")
         target = None if target is None else scheduler.timebase.duration(target, "target")
-        self._queue = self._add_queue(
-            disciplines.queue_for(discipline, self, streams, keep, target)
-        )
-        self.wait = self._queue.waits
+        self._open_queue(disciplines.queue_for(discipline, self, streams, keep, target))
         self._overtake = bool(overtake)
         self._simple = queue_limit is None and scheduler.log is None and scheduler.allows_short_cuts
         self._simple &= not (self._shuffled or self._overtake)
@@ -141,16 +138,6 @@ class Resource(Place):
         return self._capacity.down > 0
 
     @property
-    def queue_length(self) -> int:
-        """How many wait."""
-        return self._queue.size
-
-    @property
-    def waiting(self) -> list[Process]:
-        """The processes that wait, next in turn first."""
-        return [grant.process for grant in self._queue]
-
-    @property
     def holders(self) -> list[Process]:
         """The processes that hold units, in the order they got them."""
         return list(dict.fromkeys([grant.process for grant in self._holdings()]))
@@ -171,29 +158,9 @@ class Resource(Place):
         return self._queue.balked.total
 
     @property
-    def reneged(self) -> int:
-        """How many requests have left the queue unserved."""
-        return self._queue.reneged.total
-
-    @property
     def preempted(self) -> int:
         """How many times a holder was evicted."""
         return self._preempted.total
-
-    @property
-    def p_wait(self) -> float:
-        """The share of the granted requests that had to wait."""
-        return self._queue.p_wait(WHOLE)[0]
-
-    @property
-    def p_lost(self) -> float:
-        """Those that balked or reneged, as a share of those and the granted."""
-        return self._queue.p_lost(WHOLE)[0]
-
-    @property
-    def within(self) -> float:
-        """Of the requests whose outcome is known, the share granted within the `target`."""
-        return self._queue.within(WHOLE, self._queue.overdue())[0]
 
     def breakdowns(
         self,

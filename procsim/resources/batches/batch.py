@@ -18,7 +18,7 @@ from procsim.diagnostics import bodies
 from procsim.errors import InputError
 from procsim.inputs.checks import Duration
 from procsim.inputs.timebase import Time
-from procsim.kernel.place import Place, Waiter
+from procsim.kernel.place import Waiter
 from procsim.kernel.process import Process
 from procsim.kernel.request import Request, words_for
 from procsim.kernel.waitqueue import WaitQueue
@@ -26,10 +26,11 @@ from procsim.recording.recording import History
 from procsim.resources.batches.dispatch import Dispatcher
 from procsim.resources.batches.grouping import Terms
 from procsim.resources.batches.member import Member
+from procsim.resources.facility import Facility
 from procsim.resources.resource import Resource
 from procsim.stats.figures import Figures
 from procsim.stats.level import Level
-from procsim.stats.slicing import WHOLE, Slice
+from procsim.stats.slicing import Slice
 from procsim.stats.tally import Tally
 
 if TYPE_CHECKING:
@@ -72,10 +73,11 @@ def join(
     return member
 
 
-class Batch(Place):
+class Batch(Facility):
     """Where processes `join` to be served together, as returned by `Simulation.batch`.
 
     `wait` tallies each one's time until its batch started, and `size` the number in each batch.
+    In the queue's figures, a request counts as served when its batch starts.
 
     >>> sim = ps.Simulation(seed=1)
     >>> def bake(lots):
@@ -89,7 +91,7 @@ class Batch(Place):
     (2, ['lot-3'], 2.0)
     """
 
-    __slots__ = ("_dispatcher", "_queue", "_routine", "_terms", "_use", "size", "wait")
+    __slots__ = ("_dispatcher", "_routine", "_terms", "_use", "size")
 
     def __init__(
         self,
@@ -105,7 +107,7 @@ class Batch(Place):
         keep: bool,
         target: Any,
     ) -> None:
-        Place.__init__(self, scheduler, name)
+        Facility.__init__(self, scheduler, name)
         if using is not None and not (
             isinstance(using, Resource) and using._scheduler is scheduler
         ):
@@ -115,8 +117,7 @@ class Batch(Place):
         self._terms = Terms(scheduler, "size", size, most, by, within)
         target = None if target is None else scheduler.timebase.duration(target, "target")
         record = scheduler.log is not None
-        self._queue = self._add_queue(WaitQueue(scheduler, name, keep, target))
-        self.wait = self._queue.waits
+        self._open_queue(WaitQueue(scheduler, name, keep, target))
         self.size = Tally(f"{name}.size", scheduler, keep or record)
         self._use = Level(scheduler, scheduler.now, 0, record)
         self._dispatcher = Dispatcher(self, start, using)
@@ -125,36 +126,6 @@ class Batch(Place):
     def in_use(self) -> int:
         """How many are in batches that have started and not yet ended."""
         return int(self._use.value)
-
-    @property
-    def queue_length(self) -> int:
-        """How many wait for their batch to start."""
-        return self._queue.size
-
-    @property
-    def waiting(self) -> list[Process]:
-        """Those processes, by priority and then oldest first."""
-        return [member.process for member in self._queue]
-
-    @property
-    def reneged(self) -> int:
-        """How many have left before their batch started."""
-        return self._queue.reneged.total
-
-    @property
-    def p_wait(self) -> float:
-        """The share of those who went into a batch that had to wait."""
-        return self._queue.p_wait(WHOLE)[0]
-
-    @property
-    def p_lost(self) -> float:
-        """Those who reneged, as a share of those and the ones who went into a batch."""
-        return self._queue.p_lost(WHOLE)[0]
-
-    @property
-    def within(self) -> float:
-        """Of those whose outcome is known, the share whose batch started within the `target`."""
-        return self._queue.within(WHOLE, self._queue.overdue())[0]
 
     def _queue_changed(self, waiter: Any) -> None:
         if waiter.queued:
@@ -189,7 +160,7 @@ class Batch(Place):
         return History({"queue": self._queue.series.array, "in_use": in_use})
 
     def _faults(self) -> list[str]:
-        return Place._faults(self) + self._dispatcher.faults()
+        return Facility._faults(self) + self._dispatcher.faults()
 
     def _left_waiting(self) -> str:
         """Those whose groups will not be ready unless more come, in words. Empty if none."""
