@@ -6,6 +6,7 @@ import heapq
 from math import inf
 from typing import TYPE_CHECKING, Any
 
+from procsim.kernel.cohorts import Cohorts, Walk
 from procsim.kernel.constants import PREEMPTED
 from procsim.kernel.heap import Entry, Heap
 from procsim.stats.census import MANY, Census
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
     from procsim.kernel.place import Waiter
     from procsim.kernel.scheduler import Scheduler
+
+_SHORT = 32  # up to this length, asking everyone costs less than keeping cohorts
 
 
 class Chain:
@@ -74,6 +77,7 @@ class WaitQueue(Headcount):
         self._chain = Chain()
         self._heap = Heap()
         self._census: Census | None = None
+        self._cohorts: Cohorts | None = None
         scheduler.after_warmup.append(self._end_warmup)
 
     def first(self) -> Any:
@@ -85,24 +89,48 @@ class WaitQueue(Headcount):
 
     def first_to_go(self) -> Waiter | None:
         """The first who can go and is not held up, of a queue that is not empty."""
-        waiter: Waiter = self.first()
-        if not waiter.choosy:
-            return waiter if waiter.can_go() else None
-        for waiter in self:
-            if waiter.can_go():
-                return waiter  # type: ignore[no-any-return]
+        waiter: Waiter | None = self.first()
+        walk = None
+        while waiter is not None and not waiter.can_go():
             if not waiter.choosy:
-                break
-        return None
+                return None
+            walk = walk or self.walk()
+            waiter = walk.step(inf)
+        return waiter
 
     def holds_up(self, newcomer: Waiter) -> bool:
         """Whether someone in the queue is to go before a newcomer."""
-        for waiter in self:
-            if waiter._key > newcomer._key:
-                break
+        waiter: Waiter | None = self.first()
+        walk = None
+        while waiter is not None and waiter._key <= newcomer._key:
             if not waiter.choosy:
                 return True
+            walk = walk or self.walk()
+            waiter = walk.step(0.0)
         return False
+
+    def walk(self) -> Walk:
+        """A way past its first waiter to the others."""
+        if self.size > _SHORT:
+            self.keep_cohorts()
+        return Walk(self, self._cohorts)
+
+    def keep_cohorts(self) -> None:
+        """Know who waits on the same terms, until the queue is next empty. It is a short cut."""
+        if self._cohorts is None and self._scheduler.allows_short_cuts:
+            self._cohorts = Cohorts()
+            for waiter in [*self._chain, *self._heap.unordered()]:
+                self._cohorts.add(waiter)
+
+    def amend(self, waiter: Waiter, order: int) -> None:
+        """Give one who has cut in this `order`, and take in any change in its terms."""
+        self._heap.remove(waiter)
+        if self._cohorts is not None:
+            self._cohorts.remove(waiter)
+        waiter._order = order
+        self._heap.push(waiter)
+        if self._cohorts is not None:
+            self._cohorts.add(waiter)
 
     def add(self, waiter: Waiter) -> None:
         """Let a waiter join, behind its equals."""
@@ -126,12 +154,8 @@ class WaitQueue(Headcount):
         self.change(1, waiter._kind)
         if self._census is not None:
             self._tell_census(1, waiter)
-
-    def backdate(self, waiter: Waiter, since: float) -> None:
-        """Have one who is in the queue count as having joined earlier."""
-        self._tell_census(-1, waiter)
-        waiter.since = since
-        self._tell_census(1, waiter)
+        if self._cohorts is not None:
+            self._cohorts.add(waiter)
 
     def remove(self, waiter: Waiter) -> None:
         """Take out a waiter, from anywhere in the queue."""
@@ -143,6 +167,10 @@ class WaitQueue(Headcount):
         self.change(-1, waiter._kind)
         if self._census is not None:
             self._tell_census(-1, waiter)
+        if self._cohorts is not None:
+            self._cohorts.remove(waiter)
+            if not self.size:
+                self._cohorts = None
         if self._scheduler.counting:
             self._stayed += self._scheduler.now - waiter.since
 

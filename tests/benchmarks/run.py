@@ -4,6 +4,7 @@ import platform
 import sys
 from importlib.metadata import version
 
+import backlogs
 import bank
 import days
 import experiments
@@ -32,6 +33,7 @@ BENCHMARKS = {
     "stages": scaling.in_stages,
     "serving": serving.costs,
     "startup": startup.times,
+    "backlogs": backlogs.growth,
     "experiments": experiments.costs,
     "intervals": honesty.intervals,
 }
