@@ -84,7 +84,7 @@ class Condition(Waiter):
             if self.parent is None:  # nothing has run since its attempt
                 conditions.just_tested = self.audience
 
-    def go(self) -> None:
+    def go(self) -> Any:
         if self.queued:  # no report tells of these waits, so they are not counted
             self.leave()
 

@@ -4,6 +4,7 @@ SimPy keeps only the sum of the patients' times. It runs twice: drawing from Pyt
 handed procsim's own numbers ready drawn, which shows that the two models are of one system.
 """
 
+import gc
 import math
 import random
 from functools import partial
@@ -100,9 +101,22 @@ def with_simpy(days, handed):
     return lambda: sum(simpy_day(simpy, draw) for draw in draws) / days
 
 
+def loop_alone(days):
+    """The limit: the same days with their models set up and their numbers drawn, and no report."""
+    sims = [ps.Simulation(1, replication=day) for day in range(days)]
+    for sim in sims:
+        treatment_centre(sim)
+        for stream in sim._streams.made.values():
+            stream()  # which draws a block
+        sim._scheduler.running.append(None)
+    gc.disable()
+    return lambda: len([sim._scheduler.run(CLOSING, True, math.inf) for sim in sims])
+
+
 def study(days=200):
-    ours, drawing, handed = race(
+    ours, alone, drawing, handed = race(
         partial(measure, with_procsim, days),
+        partial(measure, loop_alone, days),
         partial(measure, with_simpy, days, False),
         partial(measure, with_simpy, days, True),
     )
@@ -111,3 +125,4 @@ def study(days=200):
     yield line("the treatment centre: milliseconds a day", f"{ours.seconds / days * 1e3:.2f}")
     yield line(f"{days} days of it: times SimPy", f"{ratio:.2f}", "at least 8", ratio >= 8)
     yield line("  times SimPy handed its numbers", f"{handed.seconds / ours.seconds:.2f}")
+    yield line("  its event loop alone: times SimPy", f"{drawing.seconds / alone.seconds:.2f}")

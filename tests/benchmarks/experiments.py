@@ -73,7 +73,7 @@ def costs():
     # By the difference, since the first day also loads what the model needs.
     short, long = race(partial(measure, days, 200, 1), partial(measure, days, 1200, 1), rounds=3)
     count = round(SECONDS_OF_WORK * 1000 / (long.seconds - short.seconds))
-    one, two = race(partial(measure, days, count, 1), partial(measure, days, count, 2), rounds=3)
+    one, two = race(*(partial(measure, days, count, n, wall=True) for n in (1, 2)), rounds=3)
     agree(one, two)
     gain = one.seconds / two.seconds
     yield line(

@@ -148,6 +148,32 @@ def predicate(count):
     return watching(count, by_predicate=True)
 
 
+def without_a_scheduler(count):
+    """The limit: those two generators by turns, with verbs that only test the predicate twice."""
+    sim = ps.Simulation(seed=1)
+    level, gap = sim.state("level", 0), sim.stream("gap", GAP)
+    sim._scheduler.running.append(None)  # or each use would be checked for a mix-up of runs
+
+    def watcher():
+        total = 0.0
+        for n in range(1, count + 1):
+            yield lambda: level.value >= n  # noqa: B023
+            total += sim.now
+
+    def changer():
+        while True:
+            yield id(gap())
+            level.value += 1
+
+    def work():
+        changes = changer()
+        for test in watcher():
+            test(), next(changes), test()
+        return 0
+
+    return work
+
+
 def watching_simpy(count):
     env, gap = environment(), draws("gap", GAP, count)
     level, changed, total = 0, env.event(), 0.0

@@ -21,14 +21,18 @@ class Measure(NamedTuple):
     megabytes: float
 
 
-def measure(function, *args, interpreted=False):
-    """Time `function(*args)()` in a new process. The first call sets up, and is not timed."""
+def measure(function, *args, interpreted=False, wall=False):
+    """The CPU time of `function(*args)()` in a new process, or else that by the `wall` clock.
+
+    The first call sets up, and is not timed.
+    """
     command = [sys.executable, __file__, function.__module__, function.__name__, json.dumps(args)]
     environment = {**os.environ, "PROCSIM_INTERPRETED": str(int(interpreted))}
     environment["OPENBLAS_NUM_THREADS"] = "1"  # numpy's idle threads spin for a while at first
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or each worker compiles what it imports
     done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=True)
-    return Measure(*json.loads(done.stdout.splitlines()[-1]))
+    cpu, elapsed, *rest = json.loads(done.stdout.splitlines()[-1])
+    return Measure(elapsed if wall else cpu, *rest)
 
 
 def race(*contenders, rounds=ROUNDS):
@@ -69,6 +73,10 @@ if __name__ == "__main__":
     module, name, arguments = sys.argv[1:]
     work = getattr(importlib.import_module(module), name)(*json.loads(arguments))
     gc.collect()
-    begun = time.perf_counter()
+    cpu, begun = time.process_time(), time.perf_counter()
     answer = work()
-    print(json.dumps([time.perf_counter() - begun, answer, _peak_megabytes()]))
+    print(
+        json.dumps(
+            [time.process_time() - cpu, time.perf_counter() - begun, answer, _peak_megabytes()]
+        )
+    )

@@ -63,7 +63,7 @@ def tandem():
 
 def greenlets():
     ours, simpy = versus(50_000, workloads.plain_bank, bank.with_bare_simpy)
-    yield at_least("the bank, plain functions: times SimPy's generators", simpy / ours, 4)
+    yield at_least("the bank, plain functions: times SimPy's generators", simpy / ours, 5)
     for name, peer in (("salabim", peers.bank_salabim), ("Ciw", peers.bank_ciw)):
         if find_spec(name.lower()) is None:
             yield absent(name)
@@ -102,6 +102,8 @@ def one_at_a_time():
     for what, pair in features.BESIDE_SIMPY.items():
         ours, simpy = versus(30_000, *pair, rounds=5)
         yield line(f"{what}: times SimPy", f"{simpy / ours:.2f}")
+    alone = race(partial(measure, features.without_a_scheduler, 30_000), rounds=5)[0].seconds
+    yield line("the predicate's model with no scheduler: times SimPy", f"{simpy / alone:.2f}")
 
 
 def recording():
