@@ -22,7 +22,9 @@ def days(count, workers):
     """Short days with some 250 figures each. Starting the workers is part of the time."""
 
     def work():
-        results = ps.replicate(treatment_centre, count, until=1140, seed=1, workers=workers)
+        results = ps.replicate(
+            treatment_centre, count, until=1140, seed=1, workers=workers, progress=False
+        )
         return sum(results["triage.wait.mean"].values)
 
     return work
