@@ -33,6 +33,7 @@ cdef class Condition(Waiter):
     @cython.locals(conditions=Conditions)
     cpdef enlist(self)
     cpdef go(self)
+    cdef list spares(self)
     cdef int abandon(self) except -1
     cdef int leave(self) except -1
 
@@ -55,11 +56,11 @@ cdef class Predicate(Condition):
 
     @cython.locals(place=Place, audience=AudienceOfOne)
     cdef Audience join_audience(self)
+    cdef list spares(self)
 
 
 cdef class AudienceOfOne(Audience):
     cdef Predicate predicate
-    cdef list places
 
     cdef Condition first(self)
 
@@ -74,9 +75,9 @@ cdef class AudienceOfOne(Audience):
 
 @cython.final
 cdef class Conditions(Place):
-    cdef readonly WaitQueue predicates
+    cdef WaitQueue on_every_step, on_places
     cdef dict timed, _to_try
-    cdef list _to_look, spare_rounds, everything
+    cdef list _to_look, spare_rounds, spare_predicates
     cdef Round _round
     cdef Audience just_tested
     cdef set _true_by_pause
@@ -88,6 +89,7 @@ cdef class Conditions(Place):
     cdef _look_ahead(self)
 
     @cython.locals(watchers=list, touched=list, place=Place, audience=AudienceOfOne)
+    @cython.locals(waiter=Condition, watcher=object)
     cpdef look(self)
     cdef enable(self, Audience audience)
     cdef start_round(self)

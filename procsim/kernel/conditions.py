@@ -88,6 +88,10 @@ class Condition(Waiter):
         if self.queued:  # no report tells of these waits, so they are not counted
             self.leave()
 
+    def spares(self) -> list[Any]:
+        """Where those of its kind are kept when they are spent."""
+        raise NotImplementedError
+
     def abandon(self) -> None:
         self.leave()  # it held up no one
 
@@ -122,9 +126,10 @@ class Predicate(Condition):
 
     def attempt(self) -> Any:
         conditions = conditions_of(self.process._scheduler)
-        self.aim(conditions, conditions.predicates)
-        for place in self.on or ():
-            place._admit(self.process)
+        self.aim(conditions, conditions.on_places if self.on else conditions.on_every_step)
+        if self.on:
+            for place in self.on:
+                place._admit(self.process)
         return Condition.attempt(self)
 
     def can_go(self) -> bool:
@@ -149,10 +154,13 @@ class Predicate(Condition):
     def join_audience(self) -> Audience:
         audience = AudienceOfOne.__new__(AudienceOfOne)
         audience.predicate = self
-        audience.places = self.on or conditions_of(self.process._scheduler).everything
-        for place in audience.places:
-            place._watch(audience)
+        if self.on:
+            for place in self.on:
+                place._watch(audience)
         return audience
+
+    def spares(self) -> list[Any]:
+        return conditions_of(self.process._scheduler).spare_predicates
 
     def text(self) -> str:
         return bodies.label_of(self.test).replace("lambda", "lambda: ...")
@@ -162,14 +170,14 @@ class AudienceOfOne(Audience):
     """A predicate's. No two predicates can be known to be the same."""
 
     predicate: Any  # None once it has left
-    places: list[Place]  # that it watches
 
     def first(self) -> Any:
         return self.predicate
 
     def remove(self, waiter: Condition) -> None:
-        for place in self.places:
-            place._unwatch(self)
+        if self.predicate.on:
+            for place in self.predicate.on:
+                place._unwatch(self)
         self.predicate = None
 
     def holds(self) -> bool:
@@ -190,24 +198,29 @@ class AudienceOfOne(Audience):
 
 
 class Conditions(Place):
-    """Where one simulation's predicates wait. Those with no `on` watch this, at every step."""
+    """Where one simulation's predicates wait. Those with no `on` are tested at every step."""
 
     def __init__(self, scheduler: Scheduler) -> None:
         Place.__init__(self, scheduler, "conditions")
-        self.predicates = WaitQueue(scheduler, self.name)
+        self.on_every_step = WaitQueue(scheduler, self.name)
+        self.on_places = WaitQueue(scheduler, self.name)
         self.timed: dict[Predicate, None] = {}  # those that read the clock when last tested
         self._to_try: dict[object, bool] = {}  # by code: it is harmless, and not yet warned of
         self._true_by_pause: set[object] = set()
         self._to_look: list[Any] = []  # a copy of the watchers, who may leave as they look
         self._round: Round | None = None  # that is being lined up
         self.spare_rounds: list[Round] = []
-        self.everything: list[Place] = [self]
+        self.spare_predicates: list[Predicate] = []
         self.just_tested: Audience | None = None  # and nothing has run since
+
+    def predicates(self) -> list[Predicate]:
+        """All that wait."""
+        return [*self.on_every_step, *self.on_places]
 
     def review(self) -> None:
         """After a step, enable the waiters whose conditions have come true."""
         is_last = self._scheduler.first_enabled is None  # so a new round would come next
-        if self._watchers or self._scheduler.touched:
+        if self.on_every_step.size or self._scheduler.touched:
             if self._true_by_pause:
                 self._true_by_pause.clear()
             self.look()
@@ -234,9 +247,12 @@ class Conditions(Place):
     def look(self) -> None:
         """The same between runs, in case the modeller has changed something meanwhile."""
         watchers, touched = self._to_look, self._scheduler.touched
-        for watcher in self._watchers:
-            if not self._true_by_pause or watcher not in self._true_by_pause:
+        waiter = self.on_every_step.first()
+        while waiter is not None:
+            watcher = waiter.audience
+            if watcher is not None and not (self._true_by_pause and watcher in self._true_by_pause):
                 watchers.append(watcher)
+            waiter = waiter._behind
         for place in touched:
             place._touched = False
             for watcher in place._watchers:
@@ -267,14 +283,14 @@ class Conditions(Place):
 
     def pause(self) -> None:
         """Keep a pause from waking a predicate that only the moving of the clock made true."""
-        waiting: list[Any] = list(self._watchers)
-        self._true_by_pause = {audience for audience in waiting if audience.has_come_true()}
+        waiting: list[Any] = [each.audience for each in self.on_every_step]
+        self._true_by_pause = {each for each in waiting if each and each.has_come_true()}
         self.just_tested = None
 
     def check(self) -> None:
         """Raise if a predicate is true and its `on=` did not notice."""
-        for predicate in list(self.predicates):
-            if predicate.on and predicate.audience and predicate.audience.has_come_true():
+        for predicate in list(self.on_places):
+            if predicate.audience and predicate.audience.has_come_true():
                 error = advice.missed_by_on([place.name for place in predicate.on])
                 raise predicate.process._blame(error)
 
@@ -332,6 +348,9 @@ class Round(Notice):
                 scheduler.settle()
                 self.line_up(audience)
                 process = waiter.process
+                if process._request is waiter:  # short cut: it is spent, and can be used again
+                    process._request = None
+                    native.keep(waiter.spares(), waiter)
         if self._next_up is None and not self._others:
             self._conditions.spare_rounds.append(self)
         else:

@@ -1,15 +1,18 @@
 cimport cython
 from procsim.kernel cimport native
-from procsim.kernel.conditions cimport Predicate
+from procsim.kernel.conditions cimport Conditions, Predicate
 from procsim.kernel.place cimport Place
 from procsim.kernel.process cimport Process
+from procsim.kernel.runs cimport Runs
+from procsim.kernel.scheduler cimport Scheduler
 
+cdef Runs RUNS
 cdef long _NO_PREDICATE
 cdef dict _SUSPECTS
 cdef object FunctionType
 
 
-@cython.locals(predicate=Predicate)
+@cython.locals(predicate=Predicate, latest=Scheduler, conditions=Conditions)
 cdef _predicate(test, list on, timeout)
 cpdef as_predicate(test, verb)
 cdef list _as_places(on)

@@ -67,8 +67,9 @@ def wait_until(
         raise InputError(f"on= goes with a predicate, not with {what!r}. Leave it out.")
     if isinstance(what, Process):
         return Join(what, timeout)
-    if hasattr(what, "_awaited"):
-        return what._awaited(timeout)
+    awaited: Callable[[Any], Request] | None = getattr(what, "_awaited", None)
+    if awaited is not None:
+        return awaited(timeout)
     if isinstance(what, date | timedelta | np.datetime64 | np.timedelta64):
         return Appointment(what, timeout)
     if isinstance(what, time):
@@ -82,7 +83,11 @@ def wait_until(
 
 
 def _predicate(test: Callable[[], object], on: list[Place] | None, timeout: Any) -> Request:
-    predicate = Predicate.__new__(Predicate)
+    latest = RUNS.latest  # any simulation's spare will do
+    conditions = None if latest is None else latest.conditions
+    predicate = None if conditions is None else native.spare(conditions.spare_predicates)
+    if predicate is None:
+        predicate = Predicate.__new__(Predicate)
     predicate.test, predicate.on = test, on
     predicate.issue(timeout)
     return predicate

@@ -131,13 +131,13 @@ def _will_coincide(grants: list[Grant]) -> bool:
 def _will_wake(resources: Sequence[Resource]) -> bool:
     """Whether a predicate would hold under some shifts to come, with at most one failure."""
     conditions = resources[0]._scheduler.conditions if resources else None
-    if conditions is None or not conditions.predicates.size:
+    if conditions is None or not (waiting := conditions.predicates()):
         return False
     outages: list[Staffing] = [{}]
     for resource in resources:
         cycles = resource._capacity.cycles
         outages += [{resource: cycle.units} for cycle in cycles if cycle.is_under_way()]
-    predicates = [each for each in conditions.predicates if _may_concern(each)]
+    predicates = [each for each in waiting if _may_concern(each)]
     for staffing in _staffings(resources) if predicates else ():
         for outage in outages:
             with ExitStack() as stack:

@@ -1,10 +1,12 @@
 cimport cython
+from procsim.kernel cimport native
 from procsim.kernel.place cimport Place, Waiter
 from procsim.kernel.waitqueue cimport WaitQueue
 
 
 cdef class Signal(Place):
     cdef WaitQueue _listeners
+    cdef list _spares
 
     @cython.locals(listener=Waiter)
     cdef _fire(self, value)

@@ -6,6 +6,7 @@ from typing import Any
 
 from procsim.errors import ModelError
 from procsim.inputs.checks import Duration
+from procsim.kernel import native
 from procsim.kernel.place import Place, Waiter
 from procsim.kernel.request import Request
 from procsim.kernel.scheduler import Scheduler
@@ -26,11 +27,12 @@ class Signal(Place):
     boards number 42 at 7.0
     """
 
-    __slots__ = ("_listeners",)
+    __slots__ = ("_listeners", "_spares")
 
     def __init__(self, scheduler: Scheduler, name: str) -> None:
         Place.__init__(self, scheduler, name)
         self._listeners = WaitQueue(scheduler, name)  # served by `fire`, and never by `settle`
+        self._spares: list[Listener] = []
 
     def fire(self, value: Any = None) -> None:
         """Wake all who wait, in the order they began to. Each resumes with `value`."""
@@ -42,11 +44,16 @@ class Signal(Place):
         while (listener := self._listeners.first()) is not None:
             listener.go()
             listener.succeed(value)
+            if listener.process._request is listener:  # short cut: it can be used again
+                listener.process._request = None
+                native.keep(self._spares, listener)
         self._changed()
 
     def _awaited(self, timeout: Duration | None) -> Request:
-        listener = Listener.__new__(Listener)
-        listener.aim(self, self._listeners)
+        listener: Listener = native.spare(self._spares)
+        if listener is None:
+            listener = Listener.__new__(Listener)
+            listener.aim(self, self._listeners)
         listener.issue(timeout)
         return listener
 

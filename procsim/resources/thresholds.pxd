@@ -1,4 +1,5 @@
 cimport cython
+from procsim.kernel cimport native
 from procsim.kernel.conditions cimport Audience, Condition, Conditions
 from procsim.kernel.heap cimport Heap
 from procsim.stats.clock cimport is_plain
@@ -34,6 +35,7 @@ cdef class ThresholdWait(Condition):
 
     @cython.locals(audience=ThresholdAudience)
     cdef Audience join_audience(self)
+    cdef list spares(self)
 
 
 cdef class ThresholdAudience(Audience):
@@ -61,7 +63,8 @@ cdef class ThresholdAudience(Audience):
 cdef class Thresholds:
     cdef Gauge gauge
     cdef WaitQueue queue
-    cdef dict passed, _audiences
+    cdef dict passed, _audiences, _equals
+    cdef list spare_waits
     cdef Heap _rising, _falling
     cdef Py_ssize_t _count
 
@@ -71,7 +74,7 @@ cdef class Thresholds:
     @cython.locals(audiences=dict, threshold=Threshold)
     cdef drop(self, ThresholdAudience audience)
 
-    @cython.locals(audience=ThresholdAudience, found=bint, equals=dict)
+    @cython.locals(audience=ThresholdAudience, found=bint)
     cpdef look(self, Conditions conditions)
 
     @cython.locals(audience=ThresholdAudience)

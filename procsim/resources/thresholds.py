@@ -9,6 +9,7 @@ import numpy as np
 from procsim.diagnostics.and_or import refuse_choice_of
 from procsim.errors import InputError
 from procsim.inputs.checks import Duration, as_number
+from procsim.kernel import native
 from procsim.kernel.conditions import Audience, Condition, Conditions
 from procsim.kernel.heap import Heap
 from procsim.kernel.request import Request
@@ -73,8 +74,10 @@ class Threshold:
         return self.holds()
 
     def _awaited(self, timeout: Duration | None) -> Request:
-        request = ThresholdWait.__new__(ThresholdWait)
-        request.aim(self.gauge, self.gauge._thresholds.queue)
+        request: ThresholdWait = native.spare(self.gauge._thresholds.spare_waits)
+        if request is None:
+            request = ThresholdWait.__new__(ThresholdWait)
+            request.aim(self.gauge, self.gauge._thresholds.queue)
         request.threshold = self
         request.issue(timeout)
         return request
@@ -123,6 +126,9 @@ class ThresholdWait(Condition):
         audience = self.threshold.gauge._thresholds.audience_of(self.threshold)
         audience.add(self)
         return audience
+
+    def spares(self) -> list[Any]:
+        return self.threshold.gauge._thresholds.spare_waits
 
     def text(self) -> str:
         return repr(self.threshold)
@@ -194,6 +200,8 @@ class Thresholds:
         self._rising, self._falling = Heap(), Heap()
         self.passed: dict[float, None] = {}  # limits of `equals` crossed between grid points
         self._audiences: dict[str, dict[Any, ThresholdAudience]] = {test: {} for test in _TESTS}
+        self._equals = self._audiences["equals"]
+        self.spare_waits: list[ThresholdWait] = []
         self._count = 0
 
     def audience_of(self, threshold: Threshold) -> ThresholdAudience:
@@ -222,17 +230,15 @@ class Thresholds:
 
     def pass_over(self, low: float, high: float) -> None:
         """Take every awaited value in a range as met, until its waiters have gone."""
-        equals = self._audiences["equals"]
-        self.passed.update({limit: None for limit in equals if low <= limit <= high})
+        self.passed.update({limit: None for limit in self._equals if low <= limit <= high})
 
     def look(self, conditions: Conditions) -> None:
         found = self._take_from(self._rising, conditions) | self._take_from(
             self._falling, conditions
         )
-        equals = self._audiences["equals"]
-        if equals:
+        if self._equals:
             for value in (self.gauge._measure(), *self.passed):
-                audience = equals.get(value)
+                audience = self._equals.get(value)
                 if audience is not None:
                     found = True
                     if not audience.enabled:
@@ -260,7 +266,7 @@ class Thresholds:
         """Limits that a value moving in that direction may meet next."""
         heap = self.heap_for(direction)
         nearest = [heap.top.threshold.limit] if heap.size else []
-        return [*nearest, *self._audiences["equals"]]
+        return [*nearest, *self._equals]
 
     def missed(self) -> bool:
         """Whether a threshold holds and its waiters have not been enabled."""

@@ -6,7 +6,7 @@ import pickle
 import pytest
 
 import procsim as ps
-from procsim import capture, free, get, put, wait_for
+from procsim import capture, free, get, put, wait_for, wait_until
 
 
 @pytest.fixture
@@ -124,6 +124,73 @@ def test_a_grant_that_is_used_again_forgets_its_priority(sim, style):
         sim.start(job, name, priority, at=10)
     sim.run()
     assert order[3:] == ["first", "high", "low"]
+
+
+@pytest.fixture(params=["signal", "predicate", "predicate on a state", "threshold"])
+def next_tick(request, sim):
+    """Makes a wait for the next of the ticks at 1, 2, ... 9."""
+    bell, ticks = sim.signal("bell"), sim.state("ticks", 0)
+    for time in range(1, 10):
+        sim.schedule(lambda: (ticks.set(ticks.value + 1), bell.fire()), at=time)
+
+    def wait(timeout=None):
+        due = ticks.value + 1
+        what = {"signal": bell, "threshold": ticks.at_least(due)}.get(
+            request.param, lambda: ticks.value >= due
+        )
+        return wait_until(what, on=ticks if "state" in request.param else None, timeout=timeout)
+
+    return wait
+
+
+def test_a_kept_wait_stays_used(sim, style, next_tick):
+    @style
+    def watcher():
+        kept = next_tick()
+        yield kept
+        fresh = next_tick()
+        assert fresh is not kept
+        with pytest.raises(ps.ModelError, match="was already used"):
+            yield kept
+        yield fresh
+        return sim.now
+
+    process = sim.start(watcher)
+    sim.run()
+    assert process.result == 2
+
+
+def test_a_wait_that_is_used_again_has_only_its_new_terms(sim, style, next_tick):
+    times = []
+
+    @style
+    def watcher():
+        yield next_tick(timeout=1.5)
+        yield wait_for(0.25)
+        with pytest.raises(ps.TimedOut):
+            yield next_tick(timeout=0.5)
+        times.append(sim.now)
+        yield next_tick(timeout=0.5)
+        yield next_tick()
+        times.append(sim.now)
+        yield ps.first_of(next_tick(), wait_for(5))
+        yield next_tick()
+        times.append(sim.now)
+
+    sim.start(watcher)
+    sim.run()
+    assert times == [1.75, 3, 5]
+
+
+def test_a_wait_that_is_used_again_must_still_be_yielded(sim, next_tick):
+    def watcher():
+        yield next_tick()
+        next_tick()
+        yield wait_for(1)
+
+    sim.start(watcher)
+    with pytest.raises(ps.ModelError, match="never yielded"):
+        sim.run()
 
 
 @pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, pickle.dumps])
