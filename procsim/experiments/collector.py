@@ -1,7 +1,8 @@
 """Keeping Python's garbage collector from taking a tenth of a study's time.
 
 A short replication outlives several of its rounds, and so is taken for long-lived. Every few dozen
-of them then set off a search through all that the program has ever imported.
+of them then set off a search through all that the program has ever imported. Held off for one
+replication at a time, it comes round as each ends, while that is still in the processor's cache.
 """
 
 from __future__ import annotations

@@ -120,10 +120,11 @@ class Study:
             raise
 
     def _run_here(self, jobs: Sequence[Job], finished: Callable[[int, Outcome], None]) -> None:
-        with warned.listening(), collector.unhurried():
+        with warned.listening():
             for index, job in enumerate(jobs):
                 try:
-                    outcome = self._plan.run(*job)
+                    with collector.unhurried():
+                        outcome = self._plan.run(*job)
                 except (Exception, SystemExit) as error:
                     failures.explain(error, self._plan, *job)
                     error.__traceback__ = blame.shorten(error)

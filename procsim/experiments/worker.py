@@ -118,9 +118,10 @@ def _run(model: Model, chunk: Chunk, watch: workers.Watch, outcomes: Freight) ->
     failure = None
     begun, _thread.working = time.perf_counter(), True
     try:
-        with warned.listening(), collector.unhurried():
+        with warned.listening():
             for place, scenario, number in chunk:
-                outcome = model.plan.run(model.scenarios[scenario], number)
+                with collector.unhurried():
+                    outcome = model.plan.run(model.scenarios[scenario], number)
                 if copies.asked:
                     break
                 outcomes.add(place, warned.also(outcome, watch.remarks, WorkerWarning))
