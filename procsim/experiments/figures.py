@@ -36,7 +36,7 @@ class Numbers(Mapping[str, float]):
             self.row: array[float] = numbers.row
         else:
             self.places = _places(tuple(numbers))
-            self.row = array("d", numbers.values())
+            self.row = array("d", list(numbers.values()))
 
     def __getitem__(self, name: str) -> float:
         return self.row[self.places[name]]

@@ -103,9 +103,13 @@ class Streams:
         try:
             yield
         except BaseException:
-            while len(self.made) > before:
-                self.made.popitem()
+            self.keep_first(before)
             raise
+
+    def keep_first(self, count: int) -> None:
+        """Forget all the streams but so many."""
+        while len(self.made) > count:
+            self.made.popitem()
 
     def check_inputs(self) -> None:
         """Refuse a replacement that no stream has taken up, now that none will."""

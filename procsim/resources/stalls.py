@@ -283,7 +283,7 @@ def _stuck(suspects: Iterable[Process]) -> set[Process]:
             if not isinstance(node, Process) or _options(node)[1]:
                 frontier += _awaited_by(node, supplies)
                 stuck.update([node] if isinstance(node, Process) else [])
-    while hopeful := _hopeful(stuck, supplies):
+    while stuck and (hopeful := _hopeful(stuck, supplies)):
         stuck -= hopeful
     return stuck
 

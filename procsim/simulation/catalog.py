@@ -87,11 +87,11 @@ class Catalog:
                 + (" with name=." if kind == "arrivals" else ", or start from a new Simulation.")
             )
         refuse_if_closed(self._scheduler)
-        parts, resources = len(self.parts), len(self.resources)
+        parts, resources, streams = len(self.parts), len(self.resources), len(self._streams.made)
         try:
-            with self._streams.all_or_none():
-                part = self.parts[name] = make()
-        except BaseException:  # forget the members that a pool had made
+            part = self.parts[name] = make()
+        except BaseException:  # forget its streams, and the members that a pool had made
+            self._streams.keep_first(streams)
             del self.resources[resources:]
             while len(self.parts) > parts:
                 del self.kinds[self.parts.popitem()[0]]
@@ -118,8 +118,8 @@ class Catalog:
     def freeze(self) -> None:
         """Keep the figures as they are, whatever the processes do as they unwind."""
         for name, part in self._reported():
-            with suppress(Exception):  # an output that fails is for the report to raise
-                if name not in self._frozen:
+            if name not in self._frozen:
+                with suppress(Exception):  # an output that fails is for the report to raise
                     self._frozen[name] = self._statistics_of(part)
 
     def freeze_as_reported(self) -> None:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
 from math import nan
 from typing import Any, NamedTuple, TypeAlias
 
@@ -55,7 +55,21 @@ def ratio(total: float, weight: float) -> Weighted:
 
 def named(prefix: str, figures: Figures) -> Figures:
     """The same figures, with their names continuing a prefix."""
-    return {f"{prefix}.{name}": figure for name, figure in figures.items()}
+    return dict(zip(_continuing(prefix, tuple(figures)), figures.values()))  # noqa: B905
+
+
+@lru_cache(maxsize=512)  # every replication has the same names
+def _continuing(prefix: str, names: tuple[str, ...]) -> list[str]:
+    return [f"{prefix}.{name}" if name else prefix for name in names]
+
+
+def one_nan(figures: Mapping[str, float]) -> dict[str, float]:
+    """Containers compare by identity first, so with one NaN object equal reports stay equal."""
+    alike = dict(figures)
+    for name, value in alike.items():
+        if value != value:
+            alike[name] = nan
+    return alike
 
 
 class Gathered:
@@ -70,8 +84,9 @@ class Gathered:
 
     def add(self, row: str, figures: Figures, ending: str) -> None:
         """Take in a row of the report. A figure with the empty name goes under the row's own."""
+        names = iter(_continuing(row, tuple(figures)))
         for suffix, figure in figures.items():
-            name = f"{row}.{suffix}{ending}" if suffix else row
+            name = next(names) + ending if suffix else next(names)
             if name in self._suffixes and not self._displaces(row, suffix, name):
                 continue
             self._suffixes[name] = suffix

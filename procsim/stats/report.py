@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
@@ -12,7 +11,7 @@ import attrs
 from procsim.errors import moment
 from procsim.stats import names
 from procsim.stats.export import Exportable
-from procsim.stats.figures import Sample
+from procsim.stats.figures import Sample, one_nan
 from procsim.stats.patterns import all_matching
 from procsim.stats.text import Shown, columns, number
 
@@ -51,11 +50,6 @@ _QUEUE_COLUMNS = (
 )
 
 
-def _one_nan(figures: Mapping[str, float]) -> dict[str, float]:
-    # Containers compare by identity first, so equal reports stay equal despite their NaNs.
-    return {name: math.nan if value != value else value for name, value in figures.items()}
-
-
 @attrs.frozen(eq=False, repr=False)
 class Report(Mapping[str, float], Exportable, Shown):
     """An immutable mapping from names such as `"teller.wait.mean"` to numbers.
@@ -68,7 +62,7 @@ class Report(Mapping[str, float], Exportable, Shown):
     12.0
     """
 
-    _figures: dict[str, float] = attrs.field(converter=_one_nan)
+    _figures: dict[str, float] = attrs.field(converter=one_nan)
     _kinds: Mapping[str, str]
     time: float
     warmup: float
