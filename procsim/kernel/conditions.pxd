@@ -89,7 +89,7 @@ cdef class Conditions(Place):
     cdef _look_ahead(self)
 
     @cython.locals(watchers=list, touched=list, place=Place, audience=AudienceOfOne)
-    @cython.locals(waiter=Condition, watcher=object)
+    @cython.locals(waiter=Predicate, watcher=object)
     cpdef look(self)
     cdef enable(self, Audience audience)
     cdef start_round(self)
