@@ -6,12 +6,10 @@ book's generator, or the book's table of random numbers, as its `source`.
 
 from __future__ import annotations
 
-import functools
 import hashlib
 import json
 import random
 import reprlib
-import struct
 from collections.abc import Callable, Iterator
 from typing import Any, Self
 
@@ -20,12 +18,9 @@ from numpy.typing import NDArray
 
 from procsim.errors import InputError
 from procsim.inputs.distributions import Floats
-from procsim.inputs.seeding import Seed
 from procsim.inputs.values import is_number, is_series, plain_list, whole
 
-# As arrays, which numpy would otherwise make of them at each use.
-_SPARE_BITS, _BITS_OF_ONE = np.array(12, np.uint64), np.array(1.0).view(np.uint64)
-_ALMOST_ONE = np.array(1 - 2.0**-53)
+_SPARE_BITS, _ONE = np.uint64(11), np.uint64(1)
 
 
 class LCG:
@@ -84,29 +79,18 @@ class Lehmer(LCG):
         return f"Lehmer(seed={self.state})"
 
 
-def _digest_of(seed: int, replication: int, *names: str) -> bytes:
-    # As JSON, which keeps seed 1, replication 23 apart from seed 12, replication 3.
-    key = f"[{seed}, {replication}, {', '.join(map(json.dumps, names))}]"
-    return hashlib.sha256(key.encode("ascii")).digest()
-
-
-def _bits_for(digest: bytes) -> np.random.PCG64:
-    """A generator whose seed is the whole number that a digest spells."""
-    words = struct.unpack("<8I", digest[::-1])  # as numpy cuts it up, but for a leading 0
-    return np.random.PCG64(_seed_class()(words) if words[-1] else int.from_bytes(digest))
-
-
-@functools.cache
-def _seed_class() -> Any:
-    """Made known to `numpy.random` on first use, since that is slow to load."""
-    return np.random.bit_generator.ISeedSequence.register(Seed)
+def _bits_for(key: tuple[int | str, ...]) -> np.random.PCG64:
+    # JSON keeps seed 1, replication 23 apart from seed 12, replication 3.
+    digest = hashlib.sha256(json.dumps(key).encode("ascii")).digest()
+    # As numpy would cut up the whole number that the digest spells, but quicker.
+    words = np.frombuffer(digest[::-1], "<u4").astype(np.uint32)
+    return np.random.PCG64(words if words[-1] else int.from_bytes(digest, "big"))
 
 
 def own_generator(name: str, seed: int, replication: int) -> np.random.Generator:
     """A numpy generator that depends on the seed, replication and name alone."""
     # With a stream's key, it would repeat the uniforms of the stream that has its name.
-    digest = _digest_of(seed, replication, name, "rng")
-    return np.random.Generator(np.random.PCG64(int.from_bytes(digest)))
+    return np.random.Generator(_bits_for((seed, replication, name, "rng")))
 
 
 class OwnUniforms:
@@ -119,12 +103,11 @@ class OwnUniforms:
     def take(self, wanted: int) -> Floats:
         """The next `wanted` uniforms."""
         if self._bits is None:
-            self._bits = _bits_for(_digest_of(*self._key))
+            self._bits = _bits_for(self._key)
         # The midpoints of 2**52 equal cells: never 0 or 1, and 1 - u is exactly another of them.
         # numpy promises that the raw bits never change, which it does not for Generator's methods.
-        from_one_to_two: NDArray[Any] = self._bits.random_raw(wanted) >> _SPARE_BITS | _BITS_OF_ONE
-        uniforms: Floats = from_one_to_two.view(float) - _ALMOST_ONE  # which is exact
-        return uniforms
+        odd: NDArray[Any] = self._bits.random_raw(wanted) >> _SPARE_BITS | _ONE
+        return odd.view(np.int64) * 2.0**-53
 
 
 class GivenUniforms:

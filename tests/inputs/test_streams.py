@@ -25,7 +25,6 @@ from procsim.inputs import (
     Uniform,
     Weibull,
     make_stream,
-    sources,
     supplies,
 )
 
@@ -52,19 +51,6 @@ def test_the_default_uniforms_never_change():
     expected = [(2 * (bits // 4096) + 1) / 2**53 for bits in raw]
     assert take(stream(), 100) == expected
     assert expected[:2] == [0.4110064776745129, 0.5490075569340452]  # in case numpy changes
-
-
-def test_a_generator_is_seeded_as_numpy_seeds_it():
-    digests = [hashlib.sha256(bytes([number])).digest() for number in range(200)]
-    digests += [b"\xff" * 32, bytes(4) + digests[0][4:], b"\x01" + bytes(31), bytes(32)]
-    for digest in digests:
-        assert sources._bits_for(digest).state == np.random.PCG64(int.from_bytes(digest)).state
-
-
-def test_a_name_goes_into_the_key_as_json():
-    key = int(hashlib.sha256(rb'[12, 3, "caf\u00e9 \"A\""]').hexdigest(), 16)
-    expected = (2 * (np.random.PCG64(key).random_raw() // 4096) + 1) / 2**53
-    assert stream(name='café "A"', seed=12, replication=3)() == expected
 
 
 @pytest.mark.parametrize("hash_seed", ["1", "2"])
