@@ -52,6 +52,9 @@ if TYPE_CHECKING:  # each is loaded when it is first used
     from procsim.experiments.replication import replicate
     from procsim.experiments.results import Results
     from procsim.experiments.scenario_table import read_scenarios
+    from procsim.experiments.search.found import Candidate, Search
+    from procsim.experiments.search.optimization import optimize
+    from procsim.experiments.search.staffing import staff
     from procsim.experiments.selection import Selection, select_best
     from procsim.experiments.steady import SteadyState, steady_state
     from procsim.experiments.sweeps import Sweep, sweep
@@ -131,6 +134,7 @@ __all__ = [
     "Beta",
     "Blocked",
     "Breakdowns",
+    "Candidate",
     "ClockWarning",
     "Comparison",
     "Conveyor",
@@ -172,6 +176,7 @@ __all__ = [
     "Row",
     "Scaled",
     "Schedule",
+    "Search",
     "Selection",
     "Shifted",
     "Signal",
@@ -212,6 +217,7 @@ __all__ = [
     "free",
     "get",
     "join",
+    "optimize",
     "plots",
     "put",
     "read_scenarios",
@@ -220,6 +226,7 @@ __all__ = [
     "ride",
     "save_page",
     "select_best",
+    "staff",
     "steady_state",
     "sweep",
     "wait_for",

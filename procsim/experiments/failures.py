@@ -14,11 +14,24 @@ import attrs
 
 from procsim.diagnostics import blame
 from procsim.errors import SimulationError
+from procsim.experiments.figures import Outcome
 from procsim.experiments.plan import Params, Plan, name_of, scenario_name
 
 
 class WorkerTraceback(Exception):
     """Where, in a worker, the exception that follows was raised."""
+
+
+@attrs.frozen
+class ForgivingPlan(Plan):
+    """A plan in which a replication's error is its outcome, and the others go on."""
+
+    def run(self, params: Params, number: int) -> Outcome:
+        try:
+            return Plan.run(self, params, number)
+        except Exception as error:
+            words = f"{type(error).__name__}: {error}".partition("\n")[0]
+            return Outcome.failure(f"replication {number} raised {words}")
 
 
 def explain(error: BaseException, plan: Plan, params: Params, number: int) -> None:

@@ -15,6 +15,8 @@ import numpy as np
 from procsim.stats import names
 from procsim.stats.figures import Sample
 
+_FAILED = "\0"
+
 
 class Outcome(NamedTuple):
     """What is left of a finished replication. `samples` is None if format 1 stored it."""
@@ -23,6 +25,17 @@ class Outcome(NamedTuple):
     warned: tuple[str, ...]
     weights: Mapping[str, float]
     samples: Mapping[str, Sample] | None
+
+    @classmethod
+    def failure(cls, error: str) -> Outcome:
+        """That of a replication which raised an error. It travels as a warning does."""
+        return cls({}, (_FAILED + error,), {}, {})
+
+    @property
+    def error(self) -> str | None:
+        """What `failure` was given."""
+        has_failed = self.warned and self.warned[0].startswith(_FAILED)
+        return self.warned[0].removeprefix(_FAILED) if has_failed else None
 
 
 class Numbers(Mapping[str, float]):
@@ -57,14 +70,17 @@ def _places(named: tuple[str, ...]) -> dict[str, int]:
 
 
 class Figures(Numbers):
-    """A replication's figures, with the `weights` and the `samples` that they are pooled by."""
+    """A replication's figures, with the `weights` and the `samples` that they are pooled by.
 
-    __slots__ = ("samples", "weights")
+    In a forgiving study, one that failed has none, and an `error` in words.
+    """
+
+    __slots__ = ("error", "samples", "warned", "weights")
 
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome.figures)
         self.weights = Numbers(outcome.weights)
-        self.samples = outcome.samples
+        self.samples, self.warned, self.error = outcome.samples, outcome.warned, outcome.error
 
 
 class Columns:

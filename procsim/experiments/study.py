@@ -11,9 +11,11 @@ import os
 import secrets
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, Self
+
+import attrs
 
 from procsim.diagnostics import blame, console
 from procsim.errors import InputError
@@ -34,6 +36,8 @@ class Study:
 
     `fixed` holds the parameters that are the same in every job, for the checkpoint to verify.
     Leaving the `with` block closes the checkpoint and the bar, and passes on the warnings.
+    In a `forgiving` one, an error ends only its own replication, and only the warnings that it is
+    told to `heed` are passed on.
     """
 
     def __init__(
@@ -48,6 +52,7 @@ class Study:
         progress: bool | None = None,
         options: Params | None = None,
         fixed: Params | None = None,
+        forgiving: bool = False,
     ) -> None:
         options = dict(options or {})
         mend_copying()  # before anything is sent to a worker
@@ -63,7 +68,9 @@ class Study:
             terms = Terms.of(model, until, bool(antithetic), options, fixed or {})
             self._checkpoint = Checkpoint(checkpoint, terms, self.seed, insist=given is not None)
             self.seed = self._checkpoint.seed
-        self._plan = Plan(model, until, self.seed, bool(antithetic), options)
+        self._forgiving = forgiving
+        kind = failures.ForgivingPlan if forgiving else Plan
+        self._plan = kind(model, until, self.seed, bool(antithetic), options)
         self.span = self._plan.span()
         self._pool: Pool | None = None
         self._bar = _Bar(progress)
@@ -82,10 +89,11 @@ class Study:
 
         def accept(place: int, outcome: Outcome) -> None:
             figures[place] = Figures(outcome)
-            self._warnings.add(*jobs[place], outcome.warned)
+            if not self._forgiving:
+                self._warnings.add(*jobs[place], outcome.warned)
 
         def finished(index: int, outcome: Outcome) -> None:
-            if checkpoint is not None:
+            if checkpoint is not None and outcome.error is None:
                 params, number = to_run[index]
                 checkpoint.keep(params, number, outcome)
             accept(places[index], outcome)
@@ -110,6 +118,20 @@ class Study:
         else:
             self._run_here(to_run, finished)
         return [figures[place] for place in range(len(jobs))]
+
+    def foresee(self, replications: int) -> None:
+        """Tell the progress bar how many there may be in all."""
+        self._bar.most = replications
+
+    def heed(self, params: Params, runs: Iterable[tuple[int, Figures]]) -> None:
+        """Pass on the warnings of some replications, each given with its number."""
+        for number, run in runs:
+            self._warnings.add(params, number, run.warned)
+
+    def insist(self, job: Job) -> None:
+        """Run a job that has failed again, so that its error is raised as it was."""
+        self._plan = Plan(*attrs.astuple(self._plan, recurse=False))
+        self._run_here([job], lambda *_: None)
 
     def _check(self, params: Params) -> None:
         try:
@@ -175,7 +197,7 @@ class _Bar:
     def __init__(self, wanted: bool | None) -> None:
         wait = PATIENCE_SECONDS if wanted is None else 0 if wanted else float("inf")
         self._due = time.monotonic() + wait
-        self._total = self._done = 0
+        self._total = self._done = self.most = 0
         self._shown: Any = None
 
     def expect(self, more: int, done: int) -> None:
@@ -185,16 +207,21 @@ class _Bar:
     def advance(self, count: int = 1, scenario: str | None = None) -> None:
         self._done += count
         if self._shown is not None:
-            self._shown.total = self._total
+            self._shown.total = max(self._total, self.most)
             self._shown.set_description_str(scenario, refresh=False)
             self._shown.update(count)
         elif time.monotonic() >= self._due:
             from tqdm.auto import tqdm
 
             self._shown = tqdm(
-                desc=scenario, total=self._total, initial=self._done, unit="run", file=sys.stderr
+                desc=scenario,
+                total=max(self._total, self.most),
+                initial=self._done,
+                unit="run",
+                file=sys.stderr,
             )
 
     def close(self) -> None:
         if self._shown is not None:
+            self._shown.total = self._total
             self._shown.close()

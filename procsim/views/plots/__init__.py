@@ -9,16 +9,19 @@ from procsim.views.plots.levels import queue, series
 from procsim.views.plots.modes import modes
 from procsim.views.plots.periods import periods
 from procsim.views.plots.samples import fit, qq, waits
+from procsim.views.plots.search import progress, tradeoff
 
 __all__ = [
     "fit",
     "intervals",
     "modes",
     "periods",
+    "progress",
     "qq",
     "queue",
     "series",
     "timeline",
+    "tradeoff",
     "waits",
     "warmup",
 ]

@@ -1,0 +1,1 @@
+"""Searching for the best parameters, and for the least roster."""
