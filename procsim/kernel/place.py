@@ -22,6 +22,8 @@ from procsim.recording.recording import History
 from procsim.stats.clock import is_plain
 
 if TYPE_CHECKING:
+    from collections.abc import Hashable
+
     from procsim.kernel.conditions import Watcher
     from procsim.kernel.process import Process
     from procsim.stats.figures import Figures
@@ -34,7 +36,10 @@ class Place(HasWaiters):
     Places have slots, so that a misspelt `teller.capcity = 2` is an error and not a wrong result.
     """
 
-    __slots__ = ("__weakref__", "_born", "_queues", "_scheduler", "_unsettled", "_watchers", "name")
+    __slots__ = (
+        "__weakref__", "_born", "_queues", "_scheduler", "_touched", "_unsettled", "_watchers",
+        "name",
+    )  # fmt: skip
 
     def __init__(self, scheduler: Scheduler, name: str) -> None:
         self.name = name
@@ -42,7 +47,7 @@ class Place(HasWaiters):
         self._born = scheduler.now
         self._queues: list[WaitQueue] = []
         self._watchers: dict[Watcher, None] = {}
-        self._unsettled = False
+        self._unsettled = self._touched = False
 
     def _add_queue(self, queue: WaitQueue | None = None) -> WaitQueue:
         """A queue whose waiters are served as soon as they can go. Earlier queues come first."""
@@ -87,8 +92,10 @@ class Place(HasWaiters):
         """Hear that a condition has begun or ceased to watch."""
 
     def _tell_watchers(self) -> None:
-        if self._watchers:
-            self._scheduler.conditions.touch(self)
+        """Have the conditions that watch it tested after the current step."""
+        if self._watchers and not self._touched:
+            self._touched = True
+            self._scheduler.touched.append(self)
 
     def _admit(self, process: Process) -> None:
         """Refuse a process of another simulation."""
@@ -170,6 +177,14 @@ class Waiter(Request):
         """Whether the place has what it asks for, whoever else may be waiting."""
         return False
 
+    def likeness(self) -> Hashable:
+        """Equal for waiters of whom, if the first cannot go, nor can the rest. See `cohorts.py`."""
+        return self if self.choosy else None
+
+    def need(self) -> float:
+        """The room that a `Walk` must have to meet it. With none, it is met by every walk."""
+        return 1.0 if self.choosy else 0.0
+
     def take(self) -> Any:
         """Have what it asks for, and return what the process resumes with."""
 
@@ -207,7 +222,7 @@ class Waiter(Request):
     def abandon(self) -> None:
         """Leave unserved, which may let those behind go."""
         self.leave()
-        if self.queue.size:
+        if self.queue.size and not self.choosy:
             self.place._unsettle()
 
     def leave(self) -> None:

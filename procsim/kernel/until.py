@@ -16,6 +16,7 @@ from procsim.errors import InputError, StallWarning
 from procsim.inputs.checks import Duration, as_number
 from procsim.inputs.timebase import Time
 from procsim.inputs.values import is_number
+from procsim.kernel import native
 from procsim.kernel.conditions import Predicate
 from procsim.kernel.place import Place
 from procsim.kernel.process import Process
@@ -61,7 +62,7 @@ def wait_until(
     if _SUSPECTS and (callable(what) or isinstance(what, Process | Place)):
         _mind_choice(what)
     if callable(what):
-        return Predicate(as_predicate(what, "wait_until"), _as_places(on), timeout)
+        return _predicate(as_predicate(what, "wait_until"), _as_places(on), timeout)
     if on is not None and not isinstance(what, bool | np.bool_):
         raise InputError(f"on= goes with a predicate, not with {what!r}. Leave it out.")
     if isinstance(what, Process):
@@ -80,6 +81,13 @@ def wait_until(
     raise advice.cannot_wait_until(what, isinstance(what, bool | np.bool_))
 
 
+def _predicate(test: Callable[[], object], on: list[Place] | None, timeout: Any) -> Request:
+    predicate = Predicate.__new__(Predicate)
+    predicate.test, predicate.on = test, on
+    predicate.issue(timeout)
+    return predicate
+
+
 def _mind_choice(what: object) -> None:
     scheduler = RUNS.at_work()
     if scheduler is not None and (complaint := and_or.complaint_about(what)):
@@ -88,7 +96,7 @@ def _mind_choice(what: object) -> None:
 
 def as_predicate(test: Callable[[], object], verb: str) -> Callable[[], object]:
     """A function that can serve as a predicate."""
-    if type(test) is not FunctionType or test.__code__.co_flags & _NO_PREDICATE:
+    if type(test) is not FunctionType or native.flags_of(test) & _NO_PREDICATE:
         advice.refuse_as_predicate(test, verb)
     return test
 

@@ -1,12 +1,14 @@
 cimport cython
+from procsim.kernel.cohorts cimport Cohorts, Walk
 from procsim.kernel.heap cimport Heap
 from procsim.kernel.place cimport Waiter
 from procsim.kernel.scheduler cimport Scheduler
+from procsim.stats.census cimport Census
 from procsim.stats.headcount cimport Headcount
 from procsim.stats.slicing cimport Count
 from procsim.stats.tally cimport Tally
 
-cdef int PREEMPTED
+cdef int PREEMPTED, _SHORT
 
 
 @cython.final
@@ -22,16 +24,21 @@ cdef class WaitQueue(Headcount):
     cdef readonly Scheduler _scheduler
     cdef readonly Heap _heap
     cdef Chain _chain
+    cdef Cohorts _cohorts
     cdef readonly Count balked, reneged
     cdef double _stayed
+    cdef Census _census
 
     cpdef Waiter first(self)
 
-    @cython.locals(waiter=Waiter)
+    @cython.locals(waiter=Waiter, walk=Walk)
     cdef Waiter first_to_go(self)
 
-    @cython.locals(waiter=Waiter)
+    @cython.locals(waiter=Waiter, walk=Walk)
     cdef bint holds_up(self, Waiter newcomer) except -1
+    cdef Walk walk(self)
+    cpdef int keep_cohorts(self) except -1
+    cdef int amend(self, Waiter waiter, long long order) except -1
     cdef int add(self, Waiter waiter) except -1
     cdef int cut_in(self, Waiter waiter, int rank, long long order) except -1
 
@@ -45,3 +52,10 @@ cdef class WaitQueue(Headcount):
 
     @cython.locals(waiter=Waiter)
     cdef double _staying(self, double until) except? -1
+
+    @cython.locals(waiter=Waiter, census=Census)
+    cdef Census _take_census(self)
+    cdef _tell_census(self, int step, Waiter waiter)
+
+
+cdef _enter(Census census, int step, Waiter waiter)

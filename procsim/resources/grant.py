@@ -17,7 +17,7 @@ from procsim.resources import handover, preemption, selection
 from procsim.resources.near_miss import NearMiss
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Hashable, Sequence
 
     from procsim.kernel.process import Process
     from procsim.resources.joint import Several
@@ -42,7 +42,7 @@ class Grant(Waiter):
     units: int
 
     _holds: bool  # whether it has its units now
-    _ordinary: bool  # a `capture` of one unit on no terms but a priority, and never preempted
+    _ordinary: bool  # a `capture` of one unit on no terms but priority and timeout, never preempted
     _preempts: bool
     _on_preempt: str
     _item: Any  # what a rank is told of it, or None for its process
@@ -121,6 +121,8 @@ class Grant(Waiter):
         resource, queue = self.resource, self.queue
         if self.unused and self._ordinary and resource._is_quiet_for(process):
             if resource._in_use >= resource._working:
+                if self.timeout is not None:
+                    return process._submit(self)
                 self.unused, self.process = 0, process
                 queue.add(self)
                 process._begin_wait(self)
@@ -145,6 +147,13 @@ class Grant(Waiter):
             return False
         return not self.queue.size or selection.blocker(self) is None
 
+    def likeness(self) -> Hashable:
+        terms = self._joint.terms() if self._joint is not None and self._needs_partners else None
+        return self.units, self._preempts, self._reserves, terms
+
+    def need(self) -> float:
+        return 0 if self._preempts or self._reserves else self.units
+
     def enlist(self) -> None:
         if self.units > 1:
             self.resource._refuse_beyond_schedule(self.units)
@@ -161,9 +170,8 @@ class Grant(Waiter):
 
     def _requeue(self, priority: float) -> None:
         """Go to the back of another priority, keeping the time waited. `settle` must follow."""
-        self.waited_before = self.time_waited()
         self.queue.remove(self)
-        self._key = priority
+        self.waited_before, self._key = self.time_waited(), priority
         self.queue.add(self)
         self.resource._unsettle()
 
@@ -335,7 +343,9 @@ class Grant(Waiter):
         if self._holds:
             self._holds = self.units > 0
             resource._take_back(self, units, not self._holds)
-        elif self._displaced and not self.units:
+        elif self._displaced and self.units:
+            self.queue.amend(self, self._order)
+        elif self._displaced:
             self._end_displacement()
         elif self._loss is not None and not self.units:
             self.process._retract(self._loss)
@@ -370,6 +380,8 @@ class Grant(Waiter):
         resource = self.resource
         if self._ordinary and self.parent is None and resource._in_use + 1 == resource._working:
             self._take_quietly()
+            if self.timer is not None:
+                self.withdraw()
             self.process._resume_with(self)
         else:
             resource._unsettle()

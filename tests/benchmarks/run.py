@@ -4,18 +4,23 @@ import platform
 import sys
 from importlib.metadata import version
 
+import backlogs
 import bank
+import days
 import experiments
 import honesty
 import scaling
 import serving
 import speed
 import startup
+import ways
 
 import procsim as ps
 
 BENCHMARKS = {
     "bank": speed.the_bank,
+    "days": days.study,
+    "ways": ways.costs,
     "tandem": speed.tandem,
     "greenlets": speed.greenlets,
     "preemption": speed.preemption,
@@ -25,8 +30,10 @@ BENCHMARKS = {
     "features": speed.one_at_a_time,
     "memory": bank.memory,
     "scaling": scaling.growth,
+    "stages": scaling.in_stages,
     "serving": serving.costs,
     "startup": startup.times,
+    "backlogs": backlogs.growth,
     "experiments": experiments.costs,
     "intervals": honesty.intervals,
 }
