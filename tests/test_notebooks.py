@@ -49,8 +49,8 @@ def words(cell):
     return re.sub(r"\d+\.py:", "cell:", text)  # the kernel's file name for a cell
 
 
-def test_there_are_five_lessons():
-    assert [path.name[0] for path in NOTEBOOKS] == list("12345")
+def test_there_are_six_lessons():
+    assert [path.name[0] for path in NOTEBOOKS] == list("123456")
 
 
 @each_notebook

@@ -1,21 +1,14 @@
-"""The `procsim` command: its arguments, and its exit status."""
+"""The `procsim` command: carrying it out, and its exit status."""
 
 from __future__ import annotations
 
-import argparse
-import inspect
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
-from typing import Any, NoReturn
 
-import procsim as ps
-from procsim import models
-from procsim.cli import data, running
-from procsim.cli.settings import read_number
+from procsim.cli import arguments
 from procsim.cli.telling import UsageError, explain, say, show_warning
 
 # The last two are what a shell reports for a command ended by SIGINT or SIGPIPE.
@@ -30,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = show_warning
             try:
-                options = _parser().parse_args(argv)
+                options = arguments.parser().parse_args(argv)
                 options.action(options)
             finally:
                 sys.stdout.flush()
@@ -48,146 +41,3 @@ def main(argv: Sequence[str] | None = None) -> int:
         explain(error)
         return FAILED
     return 0
-
-
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, **options: Any) -> None:
-        # An abbreviation in someone's script would break on the day another option is added.
-        super().__init__(allow_abbrev=False, **options)
-
-    def error(self, message: str) -> NoReturn:
-        raise UsageError(f'{message}. See "{self.prog} --help".')
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="procsim",
-        description="Discrete-event simulation in which a customer is a Python function.",
-        epilog='Try "procsim run bank".',
-    )
-    kernel = "compiled" if ps.COMPILED else "interpreted"
-    parser.add_argument(
-        "--version", action="version", version=f"procsim {ps.__version__} ({kernel})"
-    )
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-
-    run = commands.add_parser(
-        "run",
-        help="run a model and print its statistics",
-        description="Run a model: a function whose first argument is the simulation to furnish.",
-        epilog="example: procsim run bank --seed 1 --set tellers=4",
-    )
-    run.set_defaults(action=running.run)
-    run.add_argument(
-        "model",
-        metavar="MODEL",
-        help=f"path/to/model.py:function, or a ready model: {', '.join(models.names())}",
-    )
-    run.add_argument(
-        "--until", metavar="T", type=_time, help="stop at this time (default: when nothing is left)"
-    )
-    run.add_argument(
-        "--seed", metavar="S", type=int, help="fix the random numbers (default: a fresh seed)"
-    )
-    run.add_argument(
-        "--set",
-        metavar="NAME=VALUE",
-        action="append",
-        default=[],
-        dest="settings",
-        help="give a parameter a value, or several to sweep: tellers=2,3,4; may be repeated",
-    )
-    run.add_argument(
-        "--scenarios",
-        metavar="FILE",
-        help="sweep the rows of a table, which has a column for each parameter and one of names",
-    )
-    run.add_argument(
-        "--against", metavar="NAME", help="also give each scenario's change from this one"
-    )
-    run.add_argument(
-        "--periods",
-        metavar="T",
-        type=_time,
-        help="also give the figures for periods of this length",
-    )
-    run.add_argument(
-        "--cycle",
-        metavar="T",
-        type=_time,
-        help="fold the periods into a day or week of this length",
-    )
-    run.add_argument(
-        "--show",
-        metavar="STATISTIC",
-        action="append",
-        default=[],
-        help="give only this statistic, or a pattern such as '*.wait.mean@*'; may be repeated",
-    )
-    run.add_argument(
-        "--input",
-        metavar="STREAM=FILE[:COLUMN]",
-        action="append",
-        default=[],
-        dest="inputs",
-        help="replace a stream with recorded values; may be repeated",
-    )
-    run.add_argument("--warmup", metavar="T", type=_time, help="start the statistics at this time")
-    run.add_argument("--unit", metavar="NAME", help="the unit of time, such as minutes")
-    run.add_argument(
-        "--replications",
-        metavar="N",
-        type=_count,
-        help=f"run N times, for intervals (a sweep's default: {running.SWEEP_REPLICATIONS})",
-    )
-    run.add_argument(
-        "--workers", metavar="N", type=int, default=1, help="run in N processes; -1 is every core"
-    )
-    run.add_argument(
-        "--checkpoint", metavar="FILE", help="keep finished replications here, and go on from them"
-    )
-    run.add_argument(
-        "--csv", metavar="FILE", nargs="?", const="-", help="write CSV to a file, or else print it"
-    )
-    run.add_argument("--json", action="store_true", help="print JSON in place of the tables")
-    run.add_argument("--trace", action="store_true", help="print all that happens, too")
-    run.add_argument(
-        "--html", metavar="FILE", help="write a page with the report, plots and replay of one run"
-    )
-    data.add_reading_options(run)
-
-    commands.add_parser("list", help="list the ready models").set_defaults(action=_list)
-
-    fit = commands.add_parser(
-        "fit",
-        help="rank distributions for a column of data",
-        description="Rank distributions by how well they fit a column of a CSV, text or xlsx file.",
-        epilog="example: procsim fit log.csv:service",
-    )
-    fit.set_defaults(action=data.fit)
-    fit.add_argument("file", metavar="FILE[:COLUMN]", help="a column is a name, or a number from 1")
-    fit.add_argument("--column", metavar="COLUMN", help="another way to name the column")
-    fit.add_argument("--unit", metavar="NAME", help="the unit in which to count durations")
-    fit.add_argument("--skip-missing", action="store_true", help="leave out the empty cells")
-    data.add_reading_options(fit)
-    return parser
-
-
-def _list(options: argparse.Namespace) -> None:
-    width = max(map(len, models.names()))
-    for name in models.names():
-        story = inspect.getdoc(inspect.getmodule(models.find(name))) or ""
-        print(f"{name:<{width}}  {story.splitlines()[0]}")
-
-
-def _count(text: str) -> int:
-    if not text.isdecimal() or not int(text):
-        raise argparse.ArgumentTypeError(f"a count is a whole number from 1 up, not {text!r}")
-    return int(text)
-
-
-def _time(text: str) -> float:
-    with suppress(ValueError):
-        if (time := read_number(text)) >= 0:
-            return time
-    raise argparse.ArgumentTypeError(f"a time is a number from 0 up, not {text!r}")

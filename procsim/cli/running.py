@@ -8,7 +8,7 @@ import json
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, redirect_stdout
+from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stdout
 from typing import Any
 
 import procsim as ps
@@ -24,12 +24,24 @@ SWEEP_REPLICATIONS = 30
 
 def run(options: argparse.Namespace) -> None:
     """Run a model, and print what comes of it."""
-    if options.json and options.csv == "-":
-        raise UsageError("only one of --json and --csv can be printed. Give --csv a file.")
     if options.html and not os.path.isdir(folder := os.path.dirname(options.html) or "."):
         raise UsageError(f"--html cannot write in {folder}, as there is no such folder.")
-    with _stdout_to_stderr() if options.json or options.csv == "-" else nullcontext():
+    with keeping_stdout_clear(options):
         outcome, text, trace = _carry_out(options)
+    give(outcome, text, options, trace)
+
+
+def keeping_stdout_clear(options: argparse.Namespace) -> AbstractContextManager[None]:
+    """Of what the model prints, if it is to have JSON or CSV."""
+    if options.json and options.csv == "-":
+        raise UsageError("only one of --json and --csv can be printed. Give --csv a file.")
+    return _stdout_to_stderr() if options.json or options.csv == "-" else nullcontext()
+
+
+def give(
+    outcome: Any, text: str, options: argparse.Namespace, trace: ps.Trace | None = None
+) -> None:
+    """Print or write the answer, in the forms that were asked for."""
     if options.json:
         print(_as_json(outcome, trace))
     elif options.csv == "-":
@@ -45,19 +57,11 @@ def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
     model = find_model(options.model)
     fixed, grid = read_experiment(model, options)
     count, question = options.replications, None
-    terms = {"inputs": read_inputs(options), "unit": options.unit}
-    terms |= {"periods": options.periods, "cycle": options.cycle}
-    if options.model.isidentifier():
-        ready = models.question(options.model)
-        options.until = ready.until if options.until is None else options.until
-        options.warmup = ready.warmup if options.warmup is None else options.warmup
-        if not (fixed or grid or count or options.trace or options.html or options.inputs):
-            question, grid, count = ready, ready.scenarios, ready.replications
-    terms = {
-        name: value
-        for name, value in (terms | {"warmup": options.warmup}).items()
-        if value or name in ("periods", "cycle")
-    }
+    terms = simulation_terms(options)
+    is_plain = not (fixed or grid or count or options.trace or options.html or options.inputs)
+    if options.model.isidentifier() and is_plain:
+        question = models.question(options.model)
+        grid, count = question.scenarios, question.replications
     base = None if options.against is None else place_of_base(options.against, grid)
     if not grid and count in (None, 1) and not options.checkpoint:
         report, trace = _run_once(by_name(model), fixed, terms, options)
@@ -68,10 +72,7 @@ def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
         raise UsageError(
             f"{option} shows one run, so it goes with neither replications nor a sweep."
         )
-    if options.workers != 1 and not model.__module__.startswith("procsim."):
-        sys.modules.pop(model.__module__, None)  # workers are then sent it, and need not import it
-    terms |= {name: getattr(options, name) for name in ("until", "seed", "workers", "checkpoint")}
-    terms["progress"] = None if sys.stderr.isatty() else False
+    terms |= study_terms(model, options)
     if not grid:
         results = ps.replicate(by_name(model), count or 1, params=fixed, **terms)
         results = results.select(*options.show) if options.show else results
@@ -83,6 +84,25 @@ def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
     if question is not None and not options.show:
         return sweep, question.answer(sweep), None
     return sweep, str(ps.compare(*sweep) if len(sweep) == 2 and base is None else sweep), None
+
+
+def simulation_terms(options: argparse.Namespace) -> dict[str, Any]:
+    """The options of each `Simulation`. A ready model has its own `--until` and `--warmup`."""
+    if options.model.isidentifier():
+        ready = models.question(options.model)
+        options.until = ready.until if options.until is None else options.until
+        options.warmup = ready.warmup if options.warmup is None else options.warmup
+    terms = {"inputs": read_inputs(options), "unit": options.unit, "warmup": options.warmup}
+    given = {name: value for name, value in terms.items() if value}
+    return given | {"periods": options.periods, "cycle": options.cycle}
+
+
+def study_terms(model: Model, options: argparse.Namespace) -> dict[str, Any]:
+    """The further arguments of an experiment."""
+    if options.workers != 1 and not model.__module__.startswith("procsim."):
+        sys.modules.pop(model.__module__, None)  # workers are then sent it, and need not import it
+    terms = {name: getattr(options, name) for name in ("until", "seed", "workers", "checkpoint")}
+    return terms | {"progress": None if sys.stderr.isatty() else False}
 
 
 def _run_once(

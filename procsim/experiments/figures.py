@@ -106,7 +106,7 @@ class Columns:
             for name in dict.fromkeys(name for samples in found for name in samples):
                 self.samples[name] = [samples.get(name) for samples in found]
         for name, column in self.values.items():
-            if names.may_be_absent(name):
+            if names.may_be_zero(name):
                 for index in np.flatnonzero(np.isnan(column)).tolist():
                     if name not in runs[index]:
                         self._fill(name, index, runs[index])

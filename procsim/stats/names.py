@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from math import isclose, isnan, nan
 
 from procsim.errors import UnknownName
@@ -31,6 +32,7 @@ _COUNTS = (
 )
 
 
+@lru_cache(maxsize=4096)
 def split_period(name: str) -> tuple[str, str]:
     """A name without its period, and the period's ending, such as "@3", or else ""."""
     found = _PERIOD.search(name) if "@" in name else None
@@ -46,6 +48,12 @@ def split_kind(name: str) -> tuple[str, str]:
 def may_be_absent(name: str) -> bool:
     """Whether a run has a figure only if it met with that label, kind or period."""
     return _SHARE in name or "@" in name or "[" in name
+
+
+def may_be_zero(name: str) -> bool:
+    """Whether a figure that a run lacks can be anything but NaN."""
+    endings = (*_COUNTS, ".queue.mean", ".in_use.mean") if "[" in name else _COUNTS
+    return may_be_absent(name) and (_SHARE in name or split_period(name)[0].endswith(endings))
 
 
 def if_absent(name: str, run: Mapping[str, float]) -> float:

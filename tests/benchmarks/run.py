@@ -10,6 +10,7 @@ import days
 import experiments
 import honesty
 import scaling
+import searching
 import serving
 import speed
 import startup
@@ -35,6 +36,8 @@ BENCHMARKS = {
     "startup": startup.times,
     "backlogs": backlogs.growth,
     "experiments": experiments.costs,
+    "search": searching.known_bests,
+    "roster": searching.rosters,
     "intervals": honesty.intervals,
 }
 

@@ -120,10 +120,22 @@ def test_the_answer_is_from_fresh_replications_and_the_budget_counts_them_all():
     found = search(model)
     assert len(set(runs)) == len(runs) == found.spent <= 600
     assert runs[-60:] == [(13, 4, number) for number in range(60)]
-    assert min(number for *_, number in runs[:-60]) == 60
+    assert min(number for *_, number in runs[:-60]) == 300
     counts = Counter((x, y) for x, y, _ in runs[:-60])
     assert {tuple(each.params.values()): each.n for each in found.history} == counts
     assert found.results["y"] == ps.replicate(model, 60, params=found.best, seed=1)["y"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_replication_is_run_twice_or_beyond_the_budget(seed):
+    runs, inner = [], noisy(bowl, limited=lambda x, y: x + y)
+
+    def model(sim, x, y):
+        runs.append((x, y, sim.replication))
+        inner(sim, x=x, y=y)
+
+    found = search(model, at_least={"g": 25}, budget=300, seed=seed)
+    assert len(set(runs)) == len(runs) == found.spent <= 300
 
 
 def test_the_intervals_cover_the_truth_though_the_choice_was_luck():
@@ -266,7 +278,7 @@ def test_ctrl_c_leaves_the_best_so_far():
 
     def model(sim, x, y):
         runs.append(x)
-        if len(runs) == 300:
+        if len(runs) == 150:
             raise KeyboardInterrupt
         noisy(bowl)(sim, x=x, y=y)
 
@@ -297,7 +309,7 @@ def test_a_checkpoint_resumes_after_a_kill_with_nothing_lost(tmp_path):
         root = Path(ps.__file__).parents[1]
         return subprocess.run(command, env=os.environ | environment, cwd=root, capture_output=True)
 
-    whole, killed, resumed = run("whole.db"), run("part.db", DIE_AT="50"), run("part.db")
+    whole, killed, resumed = run("whole.db"), run("part.db", DIE_AT="210"), run("part.db")
     assert killed.returncode == -signal.SIGKILL and len(killed.stderr) > 50
     assert resumed.stdout == whole.stdout
     assert len(killed.stderr) - 1 + len(resumed.stderr) == json.loads(whole.stdout)["spent"]

@@ -17,13 +17,13 @@ def staffed(rates, length, start=None, **terms):
 
 def levels(agents, rates, length):
     params = {"agents": agents, "rates": rates, "length": length}
-    results = ps.replicate(help_line, 400, params=params, periods=length, seed=2, progress=False)
+    results = ps.replicate(help_line, 1200, params=params, periods=length, seed=2, progress=False)
     return [each.mean for each in results.periods("agent.within.pooled")[: len(rates)]]
 
 
 @pytest.mark.parametrize("start", [[1, 1, 1], [40, 0, 9]])
 def test_long_periods_need_what_erlang_c_says(start):
-    rates = [0.5, 1.4, 0.9]
+    rates = [0.5, 1.25, 0.85]
     found = staffed(rates, 1000, start, budget=400)
     assert found.best == {"agents": erlang_roster(rates, 0.8)} == {"agents": [4, 8, 6]}
     assert found.feasible and "has 18 in all: agents=[4, 8, 6]" in str(found)

@@ -160,9 +160,8 @@ class Climber:
         singles = space.single_moves(centre.point, steps, self._rng)
         doubles = space.double_moves(centre.point, steps)
         likely = self._suggest(centre, radius, n, singles + doubles)
-        doubles = (
-            sorted(doubles, key={p: k for k, p in enumerate(likely)}.get) if likely else doubles
-        )
+        if likely:
+            doubles.sort(key={point: place for place, point in enumerate(likely)}.__getitem__)
         batches = [likely[:3], singles, doubles[: 2 * len(steps) + 4]]
         for k in range(4):
             batch = batches[k] if k < 3 else self._repairs(centre, steps, n)

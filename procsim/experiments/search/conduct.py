@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from procsim.diagnostics import backlog
 from procsim.diagnostics.warner import warn
 from procsim.errors import EstimateWarning, InputError, SimulationWarning
+from procsim.experiments.figures import Figures
 from procsim.experiments.left_out import LeftOut
 from procsim.experiments.results import Results
 from procsim.experiments.search.found import Candidate, Search, failure_remarks
@@ -70,7 +71,7 @@ def conduct(searcher: Searcher, trials: Trials, question: Question) -> Search:
     """Search, and run the choice afresh. After Ctrl-C, give the best so far."""
     try:
         searcher.run()
-        best, runs = _confirmed(searcher, trials)
+        best, runs = _confirmed(searcher, trials, question)
         numbered, finished = [*enumerate(runs), *trials.numbered(best)], True
     except KeyboardInterrupt:
         if not trials.usable():
@@ -92,8 +93,6 @@ def conduct(searcher: Searcher, trials: Trials, question: Question) -> Search:
         if trial.n or trial.error
     }
     judged, notes = question.judge(results)
-    verdicts = [verdict for _, verdict in judged] + ["too close to call"] * (not finished)
-    verdict = next((each for each in ("not met", "too close to call") if each in verdicts), "met")
     is_roster = question.is_roster
     names = [question.statistic] * (not is_roster) + [limit.statistic for limit, _ in judged]
     if backlogs := LeftOut(results).remarks(names):
@@ -103,7 +102,7 @@ def conduct(searcher: Searcher, trials: Trials, question: Question) -> Search:
         best=history[best].params,
         results=results,
         feasible=finished and all(limit.holds(results[limit.statistic]) for limit, _ in judged),
-        verdict=verdict,  # type: ignore[arg-type]
+        verdict=_overall(judged) if finished else "too close to call",
         statistic=question.statistic,
         minimize=question.sign > 0,
         at_most={each.statistic: each.bound for each in question.limits if each.sign > 0},
@@ -123,11 +122,32 @@ def conduct(searcher: Searcher, trials: Trials, question: Question) -> Search:
     return found
 
 
-def _confirmed(searcher: Searcher, trials: Trials) -> tuple[Trial, list[Any]]:
-    """The best that does not fail in its fresh replications, and those."""
+def _overall(judged: list[tuple[Limit, Verdict]]) -> Verdict:
+    verdicts = {verdict for _, verdict in judged}
+    return (
+        "not met"
+        if "not met" in verdicts
+        else "met"
+        if verdicts <= {"met"}
+        else "too close to call"
+    )
+
+
+def _confirmed(
+    searcher: Searcher, trials: Trials, question: Question
+) -> tuple[Trial, list[Figures]]:
+    """The best that does not fail in its fresh replications, and those.
+
+    If a limit is then too close to call, it gets what the search has left of the budget.
+    """
     for trial in searcher.ranking():
-        if runs := trials.confirm(trial):
-            return trial, runs
+        runs: list[Figures] = []
+        if trials.confirm(trial, runs, trials.reserve):
+            verdict = _overall(question.judge(trials.results(trial.scenario, runs))[0])
+            if verdict != "too close to call" or trials.confirm(
+                trial, runs, trials.left + 2 * trials.reserve
+            ):
+                return trial, runs
     failed = [trial for trial in trials.all.values() if trial.error]
     for trial in failed if not trials.usable() else ():
         for number in [number for number, run in trials.numbered(trial) if run.error][:1]:
@@ -138,7 +158,7 @@ def _confirmed(searcher: Searcher, trials: Trials) -> tuple[Trial, list[Any]]:
                 raise
     last = failed[-1]
     raise InputError(
-        f"no candidate is left to choose, as {len(failed)} have failed. "
+        f"no candidate could be chosen, as {len(failed)} of {len(trials.all)} failed. "
         f"With {describe(last.scenario.varied)}, {last.error}"
     )
 

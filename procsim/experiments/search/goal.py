@@ -34,8 +34,8 @@ class Limit:
         return self.sign * (values - self.bound) / self.scale
 
     def value(self, excess: float) -> float:
-        """The value that has an excess."""
-        return self.bound + self.sign * self.scale * float(excess)
+        """The value that has an excess, without what rounding has added on the way."""
+        return float(f"{self.bound + self.sign * self.scale * excess:.14g}")
 
     def holds(self, estimate: Estimate) -> bool:
         """Whether an estimate's mean is within it."""

@@ -75,7 +75,7 @@ class Rosterer:
 
         It gets more draws only while that could change whether it meets them all.
         """
-        trials, count = self._trials, self._few if self._anchor else self._n
+        trials, count = self._trials, max(self._few, self._n // 16) if self._anchor else self._n
         while found := trials.extend(trials.at([tuple(roster.ravel().tolist())]), count):
             (trial,) = found
             if self._anchor is None or self._anchor.error:
@@ -117,9 +117,9 @@ class Rosterer:
     def _try(self, change: tuple[int, ...]) -> bool:
         """Make a change wherever the limits allow it, and say if that was anywhere."""
         before = self._roster.sum()
-        for row, firsts in self._groups(len(change)):
+        for row, periods in self._groups(len(change)):
             firsts = [
-                k for k in firsts if (self._roster[row, k : k + len(change)] + change >= 0).all()
+                k for k in periods if (self._roster[row, k : k + len(change)] + change >= 0).all()
             ]
             while firsts:
                 roster = self._roster.copy()

@@ -47,7 +47,7 @@ class Trial:
 
 
 class Trials:
-    """Runs candidates, up to `budget` replications, of which the first `reserve` numbers wait."""
+    """Runs candidates, up to `budget` replications. A `reserve` of draws is left for the answer."""
 
     def __init__(
         self,
@@ -67,6 +67,7 @@ class Trials:
         self._params_of, self._fixed, self._read = params_of, fixed, read
         self._confidence, self._together = confidence, 1 + antithetic
         self.reserve = max(budget // 10, min(10, budget // 4)) // self._together
+        self._first = budget // (2 * self._together) * self._together  # of the search's numbers
         self._names_are_known = False
 
     @property
@@ -76,9 +77,9 @@ class Trials:
         return (self.budget - self.spent) // self._together - spared
 
     def at(self, points: Iterable[Point]) -> list[Trial]:
-        """The trials of some points, but for those that have failed."""
+        """The trials of some points, each once, but for those that have failed."""
         found = []
-        for point in points:
+        for point in dict.fromkeys(points):
             if point not in self.all:
                 scenario = Scenario(self._fixed, self._params_of(point))
                 self.all[point] = Trial(point, scenario, self.spent)
@@ -114,7 +115,7 @@ class Trials:
         return [trial for trial in trials if trial.n >= n and trial.error is None]
 
     def _run(self, trials: list[Trial], n: int) -> None:
-        first, last = self.reserve * self._together, (self.reserve + n) * self._together
+        first, last = self._first, self._first + n * self._together
         jobs = [(t.scenario, i) for t in trials for i in range(first + len(t.runs), last)]
         runs = iter(self.study.run(jobs))
         for trial in trials:
@@ -137,21 +138,22 @@ class Trials:
         self._names_are_known |= not any(run.error for run in runs)
         return values
 
-    def confirm(self, trial: Trial) -> list[Figures] | None:
-        """Its fresh replications, or None if it fails in them. Then the rest go to another."""
-        most = min(self.reserve, (self.budget - self.spent) // self._together) * self._together
-        runs: list[Figures] = []
+    def confirm(self, trial: Trial, runs: list[Figures], draws: int) -> bool:
+        """Add to its fresh `runs`, up to so many draws if the budget allows. False if it fails."""
+        affordable = (len(runs) + self.budget - self.spent) // self._together
+        most = min(min(draws, affordable) * self._together, self._first)
         while len(runs) < most and trial.error is None:
-            more = max(2, self.reserve // 8) * self._together
+            # In stages, so that after a failure some are left for the next best.
+            more = max(2, self.reserve // 8, len(runs) // (2 * self._together)) * self._together
             numbers = range(len(runs), min(most, len(runs) + more))
             runs += self.study.run([(trial.scenario, number) for number in numbers])
             self.spent += len(numbers)
             self._values(trial, runs)
-        return None if trial.error or not runs else runs
+        return len(runs) >= 2 * self._together and trial.error is None
 
     def numbered(self, trial: Trial) -> list[tuple[int, Figures]]:
         """The search's runs of a trial, each with the number of its replication."""
-        return list(enumerate(trial.runs, self.reserve * self._together))
+        return list(enumerate(trial.runs, self._first))
 
     def results(self, scenario: Scenario, runs: Sequence[Figures]) -> Results:
         """Some runs of a candidate, as results."""
