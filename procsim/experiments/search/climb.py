@@ -28,7 +28,7 @@ _Z = 1.7  # standard errors by which a rival must trail to be dropped
 _SURE = 3.0
 _REPEATS = 3  # climbs that end at a known summit, after which there is taken to be no other
 _REACH = 4  # steps, within which a surface is fitted
-_MOST_FITTED = 80
+_FITTED_AN_AXIS = 20  # the most points
 _AT_A_TIME = 16  # candidates, so that Ctrl-C loses little
 
 
@@ -65,7 +65,7 @@ class Climber:
 
     def rivals(self, best: Trial) -> list[Trial]:
         """Those that could not be told from the best, the most promising first."""
-        standings = Standings(best, self._trials.usable(), best.n)
+        standings = Standings(best, self._trials.usable(), best.n, margin=0)
         return [standings.trials[k] for k in standings.in_the_running(1.96)]
 
     def _look_around(self) -> None:
@@ -122,15 +122,18 @@ class Climber:
     def _settle(self) -> None:
         """Race the best against its rivals, until it has none or the budget is spent."""
         trials = self._trials
-        while trials.left > self._few and trials.usable():
+        while trials.usable():
             best = self.ranking()[0]
             standings = Standings(best, trials.usable(), best.n)
             is_sure = not standings.violations[0] and not standings.in_the_running(_Z)
             if best.n >= self._most and is_sure:
                 return
-            more = min(best.n, trials.left // 2)
-            n = best.n + max(more, min(self._most - best.n, trials.left), 1)
-            trials.lead(self._race(best, trials.usable(), n, self._radius))
+            more = max(min(best.n, trials.left // 2), min(self._most - best.n, trials.left))
+            if more <= best.n // 8:  # too few to change anything
+                return
+            n = best.n + more
+            trials.lead(best)
+            self._race(best, trials.usable(), n, self._radius)
 
     def _climb(
         self, centre: Trial, radius: float, n: int, floor: float, leads: bool = False
@@ -224,7 +227,9 @@ class Climber:
         points = np.array([trial.point for trial in trials])
         distances = space.distances(points, centre.point, steps)
         near = [
-            k for k in distances.argsort(kind="stable")[:_MOST_FITTED] if distances[k] <= _REACH
+            k
+            for k in distances.argsort(kind="stable")[: _FITTED_AN_AXIS * len(steps)]
+            if distances[k] <= _REACH
         ]
         if not space.ordered or len(near) < len(space.ordered) + 2:
             return None

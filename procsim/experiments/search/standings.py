@@ -36,11 +36,18 @@ class Standings:
         self._values, self._has = values, (np.arange(n) < counts[:, None])[:, None, :]
         self._noise = 1e-12 * np.abs(values[:, :, 0])  # an error below this is only rounding
         self.differences, self.errors = self._moments(values - values[0])
-        self.means = values[0].mean(axis=1) + self.differences
         own_errors = self._moments(values)[1] if values.shape[1] > 1 else self.errors
-        self._mean_errors = np.where(
-            (counts == n)[:, None], own_errors, np.hypot(self.errors, own_errors[0])
-        )
+        level, level_errors = values[0].mean(axis=1), own_errors[0]
+        is_own = (counts == n)[:, None]
+        deepest = max(self.trials, key=lambda trial: trial.n)
+        if deepest.n > n and values.shape[1] > 1:  # it knows more of how typical these draws are
+            place = self.trials.index(deepest)
+            lent = np.hypot(self.errors[place], deepest.values.std(axis=1, ddof=1) / deepest.n**0.5)
+            helps = lent < level_errors
+            level = np.where(helps, deepest.values.mean(axis=1) - self.differences[place], level)
+            level_errors, is_own = np.minimum(lent, level_errors), is_own & ~helps
+        self.means = level + self.differences
+        self._mean_errors = np.where(is_own, own_errors, np.hypot(self.errors, level_errors))
         self.margins = self.reach(margin) * self._mean_errors[:, 1:]
         if foreseen:
             self.margins = margin * own_errors[:, 1:] * np.sqrt(counts / max(n, foreseen))[:, None]
