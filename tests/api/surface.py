@@ -20,6 +20,7 @@ from typing import Any, NamedTuple
 
 import procsim as ps
 from procsim import models
+from procsim.cli.arguments import parser as top_parser
 from procsim.kernel.place import Waiter
 
 CONTENTS = tomllib.loads(Path(__file__).with_name("contents.toml").read_text("utf-8"))
@@ -190,7 +191,7 @@ def public():
 
 def commands(parser=None):
     """Each command's name, such as `procsim run`, with its arguments."""
-    parser = parser or arguments.parser()
+    parser = parser or top_parser()
     groups = [each for each in parser._actions if isinstance(each, argparse._SubParsersAction)]
     found = {parser.prog: [each for each in parser._actions if each not in groups]}
     for group in groups:

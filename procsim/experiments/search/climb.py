@@ -66,7 +66,7 @@ class Climber:
     def rivals(self, best: Trial) -> list[Trial]:
         """Those that could not be told from the best, the most promising first."""
         standings = Standings(best, self._trials.usable(), best.n, margin=0)
-        return [standings.trials[k] for k in standings.in_the_running(1.96)]
+        return [standings.trials[k] for k in standings.in_the_running(_Z)]
 
     def _look_around(self) -> None:
         """Try points from all over the space."""

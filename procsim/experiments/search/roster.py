@@ -21,7 +21,7 @@ _MARGIN = 1.3  # standard errors. More would put one too many in most rosters
 _Z = 2.0
 _LARGEST_RISE = 1024  # a period that still misses a limit is past helping
 # Changes to periods in a row that save one: a queue may be cleared beforehand, or afterwards.
-_SWAPS = (-1, 1, -1), (1, -1, -1), (-1, -1, 1)
+_SWAPS = (-2, 1), (1, -2), (-1, 1, -1)
 
 
 class Rosterer:
