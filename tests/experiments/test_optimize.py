@@ -58,7 +58,10 @@ def test_the_inventory_comes_within_a_tenth_of_a_percent():
 
 def test_the_network_is_staffed_at_the_least_cost():
     found = ps.optimize(known.network, known.CREWS, seed=1, progress=False, **known.NETWORK)
-    assert found.best == {"desk": 4, "nurse": 5, "doctor": 7, "lab": 4}
+    # The cheapest is within 0.08 of the limit, and one replication's wait varies by 0.5.
+    contenders = [found.best, *(each.params for each in found.rivals)]
+    assert {"desk": 4, "nurse": 5, "doctor": 7, "lab": 4} in contenders
+    assert known.wages(**found.best) <= 97 and known.true_wait(**found.best) <= 1
 
 
 def test_it_maximizes_too():
@@ -98,6 +101,55 @@ def test_a_where_that_passes_one_point_in_millions():
     model = noisy(lambda **p: sum((n - 1) ** 2 for n in p.values()), 0.05)
     found = search(model, space, where=lambda **p: sum(p.values()) == 8, budget=1000)
     assert found.best == dict.fromkeys(space, 1)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_an_equation_with_weights(seed):
+    """Of eight million points 29 pass. By listing them, the greatest product is 72 × 10 × 6."""
+    model, space = noisy(lambda a, b, c: -a * b * c, 0), dict.fromkeys("abc", range(1, 200))
+    found = search(model, space, where=lambda a, b, c: 13 * a + 47 * b + 99 * c == 2000, seed=seed)
+    assert math.prod(found.best.values()) > 0.95 * 4320
+    assert "some may not have been found" in str(found)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_shares_that_add_up_to_one(seed):
+    model = noisy(lambda a, b, c: (a - 0.2) ** 2 + (b - 0.33) ** 2 + (c - 0.47) ** 2, 0)
+    space = dict.fromkeys("abc", (0, 1))
+    found = search(model, space, where=lambda a, b, c: abs(a + b + c - 1) < 1e-9, seed=seed)
+    assert found.best == pytest.approx({"a": 0.2, "b": 0.33, "c": 0.47}, abs=0.01)
+
+
+def test_an_order_that_ties_all_the_parameters():
+    """Each is wanted lower than the last, so they all meet at the mean."""
+    model = noisy(
+        lambda **p: sum((x - y) ** 2 for x, y in zip(p.values(), (8, 6, 4, 1), strict=True)), 0
+    )
+    found = search(
+        model,
+        dict.fromkeys("abcd", (0, 10)),
+        where=lambda a, b, c, d: a <= b <= c <= d,
+        budget=2000,
+    )
+    assert found.best == pytest.approx(dict.fromkeys("abcd", 4.75), abs=0.05)
+
+
+@pytest.mark.parametrize("seed", range(1, 6))
+def test_a_rare_event_that_the_first_replications_miss(seed):
+    """The mean is a + 200 / a: 201 at 1, and least at 14, with 28.3."""
+
+    def model(sim, a):
+        is_hit = sim.stream("u", ps.Uniform(0, 1))() < 0.2 / a
+        sim.output("y", lambda: a + 1000 * is_hit)
+
+    a = search(model, {"a": range(1, 31)}, budget=2000, seed=seed).best["a"]
+    assert a + 200 / a < 50
+
+
+def test_a_fixed_parameter_overrides_a_default_of_where():
+    model = noisy(lambda a, cap: -a, 0)
+    found = search(model, {"a": range(20)}, where=lambda a, cap=10: a <= cap, params={"cap": 5})
+    assert found.best == {"a": 5}
 
 
 def test_where_may_name_fixed_parameters_and_defaults():

@@ -47,6 +47,18 @@ def test_a_mean_wait_is_not_met_by_serving_no_one():
     assert staffed([0.5, 0.5], 500, at_most={"agent.wait.mean": 1}).best == {"agents": [4, 4]}
 
 
+def test_utilization_is_not_met_by_having_no_one():
+    """The loads are 2 and 4, and three at 0.67 or six at 0.67 are the fewest within 0.72."""
+    found = staffed([0.5, 1], 600, [20, 20], at_most={"agent.utilization": 0.72}, budget=300)
+    assert found.best == {"agents": [3, 6]}
+
+
+def test_a_period_of_warm_up_is_left_as_it_is():
+    found = staffed([0.5, 0.5], 300, [9, 9], warmup=300, budget=300)
+    assert (found.best, found.feasible) == ({"agents": [9, 4]}, True)
+    assert "before number 1 are warm-up" in str(found) and "@0" not in str(found)
+
+
 def test_a_limit_that_no_number_of_people_meets():
     with pytest.warns(ps.EstimateWarning, match="nothing that meets"):
         found = staffed([0.5, 0.5], 100, at_most={"call.time.mean": 2})

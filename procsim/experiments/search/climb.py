@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -53,15 +54,27 @@ class Climber:
             self._settle()
 
     def ranking(self) -> list[Trial]:
-        """All the usable trials, the best first, as they stand on the draws that they have had."""
-        trials = self._trials.usable()
-        if not trials:
+        """All the usable trials, the best first. One that may only be lucky so far gives way."""
+        if not (trials := self._trials.usable()):
             return []
+        enough, noisy = max(trial.n for trial in trials) / 2, self._noisy_figures()
+        ranked = self._ranked()
+        return sorted(
+            ranked,
+            key=lambda trial: (
+                ranked[trial],
+                trial.n < enough and _may_hide_an_event(trial, noisy),
+            ),
+        )
+
+    def _ranked(self) -> dict[Trial, float]:
+        """As they stand on the draws that they have had, with how far each misses the limits."""
+        trials = self._trials.usable()
         centre = self._trials.leader or self._best_of(trials, self._few)[0]
         standings = Standings(centre, trials, centre.n)
         # Of so many, some have been lucky. One that is to displace the leader must be far ahead.
         standings.objectives += standings.reach(_SURE)[:, 0] * standings.errors[:, 0]
-        return [standings.trials[k] for k in standings.order()]
+        return {standings.trials[k]: standings.violations[k] for k in standings.order()}
 
     def rivals(self, best: Trial) -> list[Trial]:
         """Those that could not be told from the best, the most promising first."""
@@ -123,10 +136,14 @@ class Climber:
         """Race the best against its rivals, until it has none or the budget is spent."""
         trials = self._trials
         while trials.usable():
-            best = self.ranking()[0]
+            best = next(iter(self._ranked()))
             standings = Standings(best, trials.usable(), best.n)
             is_sure = not standings.violations[0] and not standings.in_the_running(_Z)
-            if best.n >= self._most and is_sure:
+            if (
+                best.n >= self._most
+                and is_sure
+                and not _may_hide_an_event(best, self._noisy_figures())
+            ):
                 return
             more = max(min(best.n, trials.left // 2), min(self._most - best.n, trials.left))
             if more <= best.n // 8:  # too few to change anything
@@ -134,6 +151,12 @@ class Climber:
             n = best.n + more
             trials.lead(best)
             self._race(best, trials.usable(), n, self._radius)
+
+    def _noisy_figures(self) -> Any:
+        """Whether each has varied for any trial."""
+        return np.any(
+            [(each.values != each.values[:, :1]).any(axis=1) for each in self._trials.usable()], 0
+        )
 
     def _climb(
         self, centre: Trial, radius: float, n: int, floor: float, leads: bool = False
@@ -161,7 +184,7 @@ class Climber:
         """The best of the moves, the likeliest tried first, and whether most were clearly worse."""
         space, steps = self._space, self._space.steps(radius)
         singles = space.single_moves(centre.point, steps, self._rng)
-        doubles = space.double_moves(centre.point, steps)
+        doubles = space.joint_moves(centre.point, steps)
         likely = self._suggest(centre, radius, n, singles + doubles)
         if likely:
             doubles.sort(key={point: place for place, point in enumerate(likely)}.__getitem__)
@@ -266,3 +289,8 @@ class Climber:
             for p in ranked(list(dict.fromkeys([centre.point, best, *moves])))
             if p != centre.point
         ]
+
+
+def _may_hide_an_event(trial: Trial, noisy: Any) -> bool:
+    """Whether a figure that is noisy has never varied for it."""
+    return bool((np.ptp(trial.values[noisy], axis=1) == 0).any())

@@ -98,9 +98,10 @@ class Search(Exportable, Shown):
             source = (
                 f"the {self.results.n} replications that it was chosen by, and so may flatter it"
             )
+        tried = f"{len(self.history):,} candidate{'s' * (len(self.history) > 1)}"
         method = (
             f"The estimates and their {100 * self.results.confidence:g}% intervals are from "
-            f"{source}.\nIn all, {len(self.history):,} candidates took {self.spent:,} of the "
+            f"{source}.\nIn all, {tried} took {self.spent:,} of the "
             f"budget of {self.budget:,} (seed {self.seed})."
         )
         return [self._answer(), self._table(), "\n".join([*self._remarks(), method])]

@@ -22,6 +22,10 @@ from procsim.experiments.search.space import Space
 from procsim.experiments.search.trials import Trial, Trials, Unusable
 
 _LEAST_BUDGET = 20  # for each parameter
+_SPARSE = (
+    "where= passes so few combinations that some may not have been found. Narrow the ranges, or "
+    "have the model work out one parameter from the others."
+)
 
 
 def optimize(
@@ -60,7 +64,7 @@ def optimize(
     params, confidence = as_params(params), as_confidence(confidence)
     check_model(model)
     defaults = {n: p.default for n, p in parameters_of(model).items() if p.default is not p.empty}
-    candidates = Space(space, where, defaults | params)
+    candidates = Space(space, where, params, defaults)
     check_params(model, params | candidates.params((0,) * len(space)))
     question = _Optimum(*as_objective(minimize, maximize), as_limits(at_most, at_least), candidates)
     budget = as_budget(budget, _LEAST_BUDGET * len(space), antithetic)
@@ -118,7 +122,9 @@ class _Optimum:
         return {self.statistic: self.sign * objective, **limited}
 
     def judge(self, results: Results) -> tuple[list[tuple[Limit, Verdict]], list[str]]:
-        return [(limit, limit.verdict(results[limit.statistic])) for limit in self.limits], []
+        return [(limit, limit.verdict(results[limit.statistic])) for limit in self.limits], [
+            _SPARSE
+        ] * self.space.is_sparse
 
     def ends(self, trial: Trial) -> dict[str, str]:
         axes = zip(self.space.axes, trial.point, strict=True)

@@ -27,8 +27,9 @@ _SWAPS = (-2, 1), (1, -2), (-1, 1, -1)
 class Rosterer:
     """Spends the budget of some `trials`, whose values are the total and then each period's."""
 
-    def __init__(self, trials: Trials, start: Roster) -> None:
+    def __init__(self, trials: Trials, start: Roster, kept: int) -> None:
         self._trials, self._roster = trials, start
+        self._kept = kept  # the first periods, which stay as they are
         self._few = max(2, min(8, trials.left // 100))
         self._n, self._most = self._few, max(self._few, trials.left // 5)
         self._anchor: Trial | None = None  # has `_n` draws, and the others are paired with it
@@ -146,4 +147,4 @@ class Rosterer:
         lists, periods = self._roster.shape
         for row in range(lists):
             for offset in range(width + 2):
-                yield row, range(offset, periods - width + 1, width + 2)
+                yield row, range(self._kept + offset, periods - width + 1, width + 2)

@@ -30,7 +30,9 @@ _GIVE = 8  # how many of its steps an axis may give way by
 class Space:
     """The axes, and the `where` that rules out some of their combinations."""
 
-    def __init__(self, space: Any, where: Any, others: Mapping[str, Any]) -> None:
+    def __init__(
+        self, space: Any, where: Any, fixed: Mapping[str, Any], defaults: Mapping[str, Any]
+    ) -> None:
         self.axes = as_axes(space)
         self.sizes = np.array([len(axis.values) for axis in self.axes])
         self.size = math.prod(self.sizes.tolist())
@@ -38,8 +40,10 @@ class Space:
         self.ordered = np.flatnonzero(self.is_ordered & (self.sizes > 1)).tolist()
         self._values = [cache(axis.values.__getitem__) for axis in self.axes]
         self._names = [axis.name for axis in self.axes]
-        self._where = None if where is None else _caller_of(where, self._names, others)
+        self._where = None if where is None else _caller_of(where, self._names, fixed, defaults)
         self._allowed: dict[Point, bool] = {}
+        self._scattered: list[Point] = []  # allowed points, for where no move leads anywhere
+        self.is_sparse = False  # so few were found that there may be others far from them all
 
     def params(self, point: Point) -> dict[str, Any]:
         """The parameters that a point stands for."""
@@ -67,10 +71,13 @@ class Space:
                     return list(found)[:count]
         if self.size <= _MOST_LOOKS:
             every = list(filter(self.allows, itertools.product(*map(range, self.sizes))))
-            found = dict.fromkeys(every[k] for k in rng.permutation(len(every)))
-            count *= 2 if len(found) <= 2 * count else 1
+            count *= 2 if len(every) <= 2 * count else 1
         else:
-            found |= dict.fromkeys(self._in_a_narrow_region(list(found), count, rng))
+            self._hunt(found, count, rng)
+            found |= dict.fromkeys(self._wander(list(found), count, rng))
+            every, self.is_sparse = list(found), len(found) < count
+        found = dict.fromkeys(every[k] for k in rng.permutation(len(every)))
+        self._scattered = list(found)[: 10 * count]
         if not found:
             tried = "" if self.size <= _MOST_LOOKS else " that was tried. Narrow the ranges"
             raise InputError(f"where= passes no combination of the parameters{tried}.")
@@ -81,18 +88,30 @@ class Space:
         parts = rng.random((count, len(self.axes))).argsort(axis=0)
         return self.points((parts + rng.random(parts.shape)) / count * self.sizes - 0.5)
 
-    def _in_a_narrow_region(
-        self, known: list[Point], count: int, rng: np.random.Generator
-    ) -> Iterator[Point]:
-        """Find a first point, in boxes of all sizes, and then wander from it."""
-        while not known and len(self._allowed) < _MOST_LOOKS:
-            shape = 1000, len(self.axes)
-            ends = np.sort(rng.choice([0, 1, *rng.random(2)], (shape[0], 2)), axis=1)
-            low, width = ends[:, :1], np.diff(ends) * rng.random((shape[0], 1))
-            shares = low + width * rng.random(shape)
-            shares = np.where(self.is_ordered, shares, rng.random(shape))
-            shares = np.concatenate([shares, 1 - shares]) * (self.sizes - 1)
-            known = list(filter(self.allows, self.points(shares)))
+    def _hunt(self, found: dict[Point, None], count: int, rng: np.random.Generator) -> None:
+        """Look for allowed points: in boxes of all sizes, at round values, and around any found."""
+        shape = 1000, len(self.axes)
+        for _ in range(_MOST_LOOKS // shape[0]):
+            ends = np.sort(rng.choice([0, 0, 1, *rng.random(2)], (shape[0], 2)), axis=1)
+            shares = ends[:, :1] + np.diff(ends) * rng.random((shape[0], 1)) * rng.random(shape)
+            shares = np.concatenate(
+                [shares, 1 - shares[:300], rng.random((100, shape[1])).round(1)]
+            )
+            shares = np.where(self.is_ordered, shares, rng.random(shares.shape))
+            positions = shares * (self.sizes - 1)
+            if found:
+                low, high = np.min([*found], axis=0), np.max([*found], axis=0)
+                reach = (high - low + np.minimum(high, self.sizes - low)) / 2 + 1
+                near = rng.uniform(
+                    (low - reach).clip(0), np.minimum(high + reach, self.sizes), (2000, shape[1])
+                )
+                positions = np.concatenate([positions[::3], near])
+            found |= dict.fromkeys(filter(self.allows, self.points(positions)))
+            if len(found) >= count:
+                return
+
+    def _wander(self, known: list[Point], count: int, rng: np.random.Generator) -> Iterator[Point]:
+        """Allowed points that are some moves away from those known."""
         for point in itertools.islice(itertools.cycle(known), count):
             for _ in range(3 * len(self.axes)):
                 steps = self.steps(0.5 * rng.random() ** 2)
@@ -126,15 +145,28 @@ class Space:
             for choice in rng.permutation(self.sizes[axis])[:_MOST_CHOICES].tolist():
                 moved = self._moved(centre, axis, choice - centre[axis])
                 moves += [moved, *self._slides(moved, axis, steps, 0)]
+        if len(moves := self._others(centre, moves)) < len(self.axes) and self._scattered:
+            apart = (np.abs(np.subtract(self._scattered, centre)) / self.sizes).sum(axis=1)
+            moves += [
+                self._scattered[k] for k in apart.argsort(kind="stable")[: 2 * len(steps) + 1]
+            ]
         return self._others(centre, moves)
 
-    def double_moves(self, centre: Point, steps: list[int]) -> list[Point]:
-        """A step on each of two axes, such as one nurse more for one doctor fewer."""
+    def joint_moves(self, centre: Point, steps: list[int]) -> list[Point]:
+        """A step on each of two axes, such as one nurse more for one doctor fewer.
+
+        With a `where`, also on several in a row, which an order such as a <= b <= c may tie.
+        """
         moves = [
             self._moved(self._moved(centre, a, one * steps[a]), b, other * steps[b])
             for a, b in itertools.combinations(self.ordered, 2)
             for one, other in ((1, -1), (-1, 1), (1, 1), (-1, -1))
         ]
+        ends = range(len(self.ordered) + 1 if self._where else 0)
+        for (first, last), sign in itertools.product(itertools.combinations(ends, 2), (-1, 1)):
+            if last - first > 2:
+                is_moved = np.isin(range(len(steps)), self.ordered[first:last])
+                moves[:0] = self.points([centre + sign * is_moved * steps])
         return self._others(centre, moves)
 
     def _others(self, centre: Point, moves: Iterable[Point]) -> list[Point]:
@@ -168,7 +200,7 @@ class Space:
 
 
 def _caller_of(
-    where: Any, names: list[str], others: Mapping[str, Any]
+    where: Any, names: list[str], given: Mapping[str, Any], defaults: Mapping[str, Any]
 ) -> Callable[[dict[str, Any]], object]:
     """What calls `where` with the parameters that it names, and all the varied ones for `**`."""
     if not callable(where):
@@ -178,16 +210,17 @@ def _caller_of(
     taken = inspect.signature(where).parameters.values()
     takes_all = any(each.kind is each.VAR_KEYWORD for each in taken)
     named = [each for each in taken if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)]
+    others = {**defaults, **given}
     for each in named:
         if each.name not in (*names, *others) and each.default is each.empty:
             raise UnknownName(
                 f"where= takes parameters by name, and there is no {each.name!r}. "
-                f"{UnknownName.hint(each.name, [*names, *others])}"
+                f"{UnknownName.hint(each.name, dict.fromkeys([*names, *others]))}"
             )
     fixed = {
         each.name: others[each.name]
         for each in named
-        if each.name not in names and each.default is each.empty
+        if each.name not in names and (each.default is each.empty or each.name in given)
     }
     wanted = names if takes_all else [each.name for each in named if each.name in names]
     return lambda params: where(**fixed, **{name: params[name] for name in wanted})

@@ -29,6 +29,7 @@ from procsim.inputs.values import is_series
 from procsim.stats.names import by_period, split_kind
 
 _LEAST_BUDGET = 100
+_COUNTS = "arrived", "wait.count", "balked", "reneged"
 _UNSERVED = 1000.0  # the excess of a period in which no one is served: worse than any other
 
 
@@ -92,7 +93,7 @@ def staff(
         trials = Trials(
             study, question.params, params, question.read, budget, confidence, antithetic
         )
-        return conduct(Rosterer(trials, start), trials, question)
+        return conduct(Rosterer(trials, start, _unjudged(**study.span)), trials, question)
 
 
 def _as_roster(roster: Any) -> Any:
@@ -164,10 +165,19 @@ class _Roster:
             f"The run goes on beyond the roster's {self.size} periods. Give it more entries, or "
             "if it repeats, fold the periods with cycle=."
         )
-        return judged, [remark] * beyond
+        skipped = _unjudged(results.period, results.cycle, results.warmup)
+        early = (
+            f"The periods before number {skipped} are warm-up, and are staffed as they were given."
+        )
+        return judged, [early] * bool(skipped) + [remark] * beyond
 
     def ends(self, trial: Trial) -> dict[str, str]:
         return {}
+
+
+def _unjudged(period: Any, cycle: float | None, warmup: float, **_: Any) -> int:
+    """How many periods lie wholly in the warm-up."""
+    return 0 if cycle else int(warmup / period + 1e-9)
 
 
 def _by_period(limit: Limit, results: Results) -> dict[int, Limit]:
@@ -178,12 +188,13 @@ def _by_period(limit: Limit, results: Results) -> dict[int, Limit]:
     return {
         period: attrs.evolve(limit, statistic=name)
         for period, name in enumerate(by_period(stem, results._columns.values))
-        if results[name].n or _is_left_waiting(stem, period, results)
+        if period >= _unjudged(results.period, results.cycle, results.warmup)
+        and (results[name].n or _has_demand(stem, period, results))
     }
 
 
-def _is_left_waiting(name: str, period: int, results: Results) -> bool:
-    """Whether a figure is NaN because no one was served, and not because no one came."""
+def _has_demand(name: str, period: int, results: Results) -> bool:
+    """Whether a figure is NaN for want of staff, and not because no one came."""
 
     def is_any(figure: str) -> bool:
         return figure in results and results[figure].mean > 0
@@ -192,6 +203,6 @@ def _is_left_waiting(name: str, period: int, results: Results) -> bool:
         part = split_kind(f"{row}.")[0]
         if is_any(f"{row}.queue.mean@{period}") and is_any(f"{part}waiting"):
             return True
-        if is_any(f"{row}.arrived@{period}"):
+        if any(is_any(f"{row}.{count}@{period}") for count in _COUNTS):
             return True
     return False

@@ -13,6 +13,7 @@ import numpy as np
 
 from procsim.experiments.search.trials import Trial
 
+_NARROW = 25  # times less variance
 _TWINS_AFTER = 16  # draws with no difference, after which a rival is taken for the same
 
 
@@ -36,6 +37,8 @@ class Standings:
         self._values, self._has = values, (np.arange(n) < counts[:, None])[:, None, :]
         self._noise = 1e-12 * np.abs(values[:, :, 0])  # an error below this is only rounding
         self.differences, self.errors = self._moments(values - values[0])
+        if counts.min() < centre.n:
+            self.errors[1:] = np.hypot(self.errors[1:], _unseen(centre.values, counts[1:]))
         own_errors = self._moments(values)[1] if values.shape[1] > 1 else self.errors
         level, level_errors = values[0].mean(axis=1), own_errors[0]
         is_own = (counts == n)[:, None]
@@ -100,6 +103,19 @@ class Standings:
         promise = self.objectives - self.errors[:, 0]
         likely = violation(self.means[:, 1:] - self._mean_errors[:, 1:])
         return [k for k in np.lexsort((promise, likely)).tolist() if k and running[k]]
+
+
+def _unseen(values: Any, counts: Any) -> Any:
+    """A further error for each count of first draws that has far less spread than all the `values`.
+
+    Those draws have missed a rare event, and so cannot say how another candidate would fare in it.
+    """
+    shifted = values - values[:, :1]
+    sums, squares = (np.cumsum(each, axis=1).T for each in (shifted, shifted * shifted))
+    sizes = np.arange(1, len(sums) + 1)[:, None]
+    variances = (squares - sums * sums / sizes) / np.maximum(sizes - 1, 1)
+    is_narrow = _NARROW * variances[counts - 1] < variances[-1]
+    return np.sqrt(is_narrow * np.maximum(variances[-1], 0) / counts[:, None])
 
 
 def violation(excesses: Any) -> Any:
