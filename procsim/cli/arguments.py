@@ -71,9 +71,6 @@ def parser() -> argparse.ArgumentParser:
         help=f"run N times, for intervals (a sweep's default: {running.SWEEP_REPLICATIONS})",
     )
     run.add_argument("--trace", action="store_true", help="print all that happens, too")
-    run.add_argument(
-        "--html", metavar="FILE", help="write a page with the report, plots and replay of one run"
-    )
 
     optimize = commands.add_parser(
         "optimize",
@@ -154,6 +151,9 @@ def _add_what_both_take(command: argparse.ArgumentParser) -> None:
         "--csv", metavar="FILE", nargs="?", const="-", help="write CSV to a file, or else print it"
     )
     command.add_argument("--json", action="store_true", help="print JSON in place of the tables")
+    command.add_argument(
+        "--html", metavar="FILE", help="write a page that tells of the run, the study or the search"
+    )
     data.add_reading_options(command)
 
 

@@ -24,15 +24,15 @@ SWEEP_REPLICATIONS = 30
 
 def run(options: argparse.Namespace) -> None:
     """Run a model, and print what comes of it."""
-    if options.html and not os.path.isdir(folder := os.path.dirname(options.html) or "."):
-        raise UsageError(f"--html cannot write in {folder}, as there is no such folder.")
     with keeping_stdout_clear(options):
         outcome, text, trace = _carry_out(options)
     give(outcome, text, options, trace)
 
 
 def keeping_stdout_clear(options: argparse.Namespace) -> AbstractContextManager[None]:
-    """Of what the model prints, if it is to have JSON or CSV."""
+    """Of what the model prints, if it is to have JSON or CSV. It checks those options first."""
+    if options.html and not os.path.isdir(folder := os.path.dirname(options.html) or "."):
+        raise UsageError(f"--html cannot write in {folder}, as there is no such folder.")
     if options.json and options.csv == "-":
         raise UsageError("only one of --json and --csv can be printed. Give --csv a file.")
     return _stdout_to_stderr() if options.json or options.csv == "-" else nullcontext()
@@ -50,6 +50,14 @@ def give(
         print(text)
     if options.csv not in (None, "-"):
         outcome.to_csv(options.csv)
+    if options.html and not isinstance(outcome, ps.Report):
+        with _stdout_to_stderr():  # the model runs again, for the replay
+            outcome.to_html(options.html, unit=_unit_for_the_page(options))
+
+
+def _unit_for_the_page(options: argparse.Namespace) -> str | None:
+    is_ready = options.model.isidentifier()
+    return options.unit or (models.question(options.model).unit if is_ready else None)
 
 
 def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
@@ -67,11 +75,8 @@ def _carry_out(options: argparse.Namespace) -> tuple[Any, str, ps.Trace | None]:
         report, trace = _run_once(by_name(model), fixed, terms, options)
         report = report.select(*options.show) if options.show else report
         return report, str(report), trace
-    if options.trace or options.html:
-        option = "--trace" if options.trace else "--html"
-        raise UsageError(
-            f"{option} shows one run, so it goes with neither replications nor a sweep."
-        )
+    if options.trace:
+        raise UsageError("--trace shows one run, so it goes with neither replications nor a sweep.")
     terms |= study_terms(model, options)
     if not grid:
         results = ps.replicate(by_name(model), count or 1, params=fixed, **terms)
@@ -108,6 +113,7 @@ def study_terms(model: Model, options: argparse.Namespace) -> dict[str, Any]:
 def _run_once(
     model: Model, params: dict[str, object], terms: dict[str, Any], options: argparse.Namespace
 ) -> tuple[ps.Report, ps.Trace | None]:
+    terms = terms | {"unit": _unit_for_the_page(options)} if options.html else terms
     with ps.Simulation(options.seed, record=bool(options.trace or options.html), **terms) as sim:
         if inspect.isgenerator(model(sim, **params)):
             raise process_as_model(getattr(model, "__name__", "the model"))

@@ -27,7 +27,8 @@ def _floats(values: Iterable[float]) -> tuple[float, ...]:
 
 
 @functools.lru_cache(maxsize=256)
-def _t_quantile(freedom: int, confidence: float) -> float:
+def t_quantile(freedom: int, confidence: float) -> float:
+    """The half-width of an interval, in standard errors."""
     from scipy.special import stdtrit
 
     return float(stdtrit(freedom, (1 + confidence) / 2))
@@ -74,7 +75,7 @@ class Estimate:
         """Half the interval's width. NaN for fewer than two values."""
         if self.n < 2:
             return math.nan
-        return _t_quantile(self.n - 1, self.confidence) * self.std / math.sqrt(self.n)
+        return t_quantile(self.n - 1, self.confidence) * self.std / math.sqrt(self.n)
 
     @property
     def low(self) -> float:

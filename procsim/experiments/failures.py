@@ -66,23 +66,23 @@ def rerun_line(model: Any, params: Params, until: Any, options: Params, whole: b
 
 def _values(given: Any) -> str | None:
     if type(given) is not list:
-        return _literal(given)
-    named = (f"{type(x).__name__}.{x.name}" if isinstance(x, Enum) else _literal(x) for x in given)
+        return literal(given)
+    named = (f"{type(x).__name__}.{x.name}" if isinstance(x, Enum) else literal(x) for x in given)
     return f"[{', '.join(text or '...' for text in named)}]"
 
 
 def _arguments(values: Params) -> list[str]:
-    return [f"{name}={_literal(value) or name}" for name, value in values.items()]
+    return [f"{name}={literal(value) or name}" for name, value in values.items()]
 
 
-def _literal(value: Any) -> str | None:
+def literal(value: Any) -> str | None:
     """A value as one would type it, if that is short."""
     if callable(value) and str(getattr(value, "__name__", "")).isidentifier():
         return name_of(value)
     if type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0:
         value = value.item()
     if type(value) is dict:
-        items = [(_literal(key), _literal(each)) for key, each in value.items()]
+        items = [(literal(key), literal(each)) for key, each in value.items()]
         text = f"{{{', '.join(f'{key}: {each}' for key, each in items)}}}"
         return text if all(map(all, items)) and len(text) <= 200 else None
     text = repr(value)

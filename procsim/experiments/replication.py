@@ -78,7 +78,8 @@ def replicate(
         exact = None
         while True:
             runs += study.run([(params, i) for i in range(len(runs), count)])
-            results = Results(runs, count, study.seed, params, confidence, antithetic, **study.span)
+            terms = {"origin": study.origin, **study.span}
+            results = Results(runs, count, study.seed, params, confidence, antithetic, **terms)
             # A rare event can move a share only so far, but any other figure by any amount.
             unbounded = (name for name in targets if not _SHARE.search(name))
             flats = [name for name in unbounded if flat.is_flat(own_values(results, name))]
@@ -96,6 +97,7 @@ def replicate(
             # The stages depend on the figures alone, so the workers cannot change where it stops.
             count = math.ceil(count * min(max(*growths.values(), 1.05), 2))
             count = min(last, count + (count % 2 if antithetic else 0))
+    study.origin.was_called("replicate", count, params=params, confidence=confidence)
     _tell_of_precision(results, targets, missed, flats)
     tell_of_gaps([results])
     return attrs.evolve(results, reached=not missed)

@@ -16,6 +16,7 @@ from procsim.experiments import pooling
 from procsim.experiments.estimate import Estimate
 from procsim.experiments.figures import Columns, Figures
 from procsim.experiments.left_out import LeftOut
+from procsim.experiments.origin import Origin, Reported
 from procsim.experiments.tables import describe, estimates_table, headline, tagged
 from procsim.stats import names
 from procsim.stats.export import Exportable
@@ -57,7 +58,7 @@ def _as_columns(runs: Columns | Sequence[Figures]) -> Columns:
 
 
 @attrs.frozen(eq=False, repr=False)
-class Results(Mapping[str, Estimate], Exportable, Shown):
+class Results(Mapping[str, Estimate], Exportable, Shown, Reported):
     """A mapping from the report's names to an `Estimate` over the replications.
 
     `n` is the number of replications. Under `antithetic`, an estimate's values are means of pairs.
@@ -88,6 +89,7 @@ class Results(Mapping[str, Estimate], Exportable, Shown):
     period: float | None = attrs.field(default=None, kw_only=True)
     cycle: float | None = attrs.field(default=None, kw_only=True)
     start: datetime | None = attrs.field(default=None, kw_only=True)
+    _origin: Origin | None = attrs.field(default=None, kw_only=True)
     _selected: tuple[str, ...] | None = attrs.field(default=None, kw_only=True)
 
     def __getitem__(self, name: str) -> Estimate:

@@ -15,12 +15,11 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, Self
 
-import attrs
-
 from procsim.diagnostics import blame, console
 from procsim.errors import InputError
 from procsim.experiments import collector, failures, plan, warned
 from procsim.experiments.figures import Figures, Outcome
+from procsim.experiments.origin import Origin
 from procsim.experiments.plan import Job, Params, Plan
 from procsim.inputs.checks import as_count
 from procsim.inputs.foreign import mend_copying
@@ -71,6 +70,7 @@ class Study:
         self._forgiving = forgiving
         kind = failures.ForgivingPlan if forgiving else Plan
         self._plan = kind(model, until, self.seed, bool(antithetic), options)
+        self.origin = Origin.of(Plan(model, until, self.seed, bool(antithetic), options))
         self.span = self._plan.span()
         self._pool: Pool | None = None
         self._bar = _Bar(progress)
@@ -130,7 +130,7 @@ class Study:
 
     def insist(self, job: Job) -> None:
         """Run a job that has failed again, so that its error is raised as it was."""
-        self._plan = Plan(*attrs.astuple(self._plan, recurse=False))
+        self._plan = self.origin.plan or self._plan
         self._run_here([job], lambda *_: None)
 
     def _check(self, params: Params) -> None:
@@ -168,7 +168,7 @@ class Study:
                     )
         if error is None:
             with console.optional():
-                self._warnings.tell()
+                self.origin.warned = self._warnings.tell()
 
 
 def _has_cluster() -> bool:

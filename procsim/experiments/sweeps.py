@@ -16,6 +16,7 @@ from procsim.errors import UnknownName
 from procsim.experiments.comparison import compare
 from procsim.experiments.estimate import as_confidence
 from procsim.experiments.figures import Figures
+from procsim.experiments.origin import Reported, as_written
 from procsim.experiments.plan import Scenario, parameters_of
 from procsim.experiments.replication import Model, as_params, as_replications, tell_of_gaps
 from procsim.experiments.results import Results, with_all_labels
@@ -77,6 +78,7 @@ def sweep(
         results_of(setting, runs[k * n : (k + 1) * n], study, confidence, antithetic)
         for k, setting in enumerate(settings)
     )
+    study.origin.was_called("sweep", as_written(settings), n, params=params, confidence=confidence)
     tell_of_gaps(results)
     varied = tuple(setting.varied for setting in settings)
     return Sweep(varied, with_all_labels(results), defaults_of(model))
@@ -90,7 +92,7 @@ def results_of(
     antithetic: bool = False,
 ) -> Results:
     """A scenario's runs as results, which know what it is called."""
-    terms = {"name": scenario.name, "varied": scenario.varied, **study.span}
+    terms = {"name": scenario.name, "varied": scenario.varied, "origin": study.origin, **study.span}
     return Results(runs, len(runs), study.seed, dict(scenario), confidence, antithetic, **terms)
 
 
@@ -113,7 +115,7 @@ def filled_in(scenarios: Sequence[Results], defaults: Mapping[str, Any]) -> list
 
 
 @attrs.frozen(repr=False)
-class Sweep(Exportable, Shown):
+class Sweep(Exportable, Shown, Reported):
     """The `results` of each of several `scenarios`, in order. It iterates over the results.
 
     `sweep["base"]` picks a scenario by its name, and `sweep.at(tellers=4)` by its parameters. So

@@ -80,8 +80,8 @@ class Digest:
             if kind not in self._first or number < self._first[kind][0]:
                 self._first[kind] = number, text, params
 
-    def tell(self) -> None:
-        """Give one warning for each category."""
+    def tell(self) -> list[str]:
+        """Give one warning for each category, and return a line for each kind."""
         told: dict[type[SimulationWarning], list[str]] = {}
         for kind, count in sorted(self._counts.items(), key=lambda each: (-each[1], each[0])):
             number, text, params = self._first[kind]
@@ -93,10 +93,12 @@ class Digest:
                 f"{self._which(params, number)}: {message}"
             )
         self._counts.clear()
+        every = [line for lines in told.values() for line in lines]
         for category, lines in told.items():
             if others := lines[_KINDS_SHOWN:]:
                 lines[_KINDS_SHOWN:] = [f"Other kinds of warning, not shown: {len(others)}."]
             warner.warn("\n".join(lines), category)
+        return every
 
 
 class _Listener:

@@ -26,6 +26,7 @@ class Question:
     until: float | None = None
     warmup: float = 0
     postscript: Callable[[int], str] | None = None  # given the seed, more to print
+    unit: str | None = None  # of the clock, for a page
 
     def answer(self, sweep: "ps.Sweep") -> str:
         """The question and a table. For two scenarios, also what the second changes."""

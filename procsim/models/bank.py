@@ -33,4 +33,5 @@ QUESTION = Question(
     {"tellers": [3, 4]},
     ["teller.wait.mean", "teller.p_wait", "teller.queue.mean", "teller.utilization"],
     replications=200,
+    unit="minutes",
 )

@@ -41,4 +41,5 @@ QUESTION = Question(
     {"alike": {"shape": 400}, "varied": {"shape": 10}},
     ["agent.within.pooled", "agent.within", "agent.wait.mean.pooled", "agent.p_lost.pooled"],
     replications=200,
+    unit="seconds",
 )

@@ -45,4 +45,5 @@ QUESTION = Question(
     {"cashiers": [2, 3], "tables": [22, 25]},
     ["to_table.mean", "cashier.wait.mean", "seat.wait.mean"],
     replications=50,
+    unit="minutes",
 )

@@ -49,4 +49,5 @@ QUESTION = Question(
     {"day_nurses": [3, 4]},
     ["gave_up.mean", "urgent_wait.mean", "other_wait.mean", "nurse.utilization"],
     replications=30,
+    unit="minutes",
 )

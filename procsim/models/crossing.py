@@ -53,4 +53,5 @@ QUESTION = Question(
     ["delay.mean", "walker_delay.mean", "car_delay.mean"],
     replications=15,
     until=3600,
+    unit="seconds",
 )

@@ -48,4 +48,5 @@ QUESTION = Question(
     replications=15,
     until=2200,
     warmup=200,
+    unit="hours",
 )

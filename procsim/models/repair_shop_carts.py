@@ -62,4 +62,5 @@ QUESTION = Question(
     replications=10,
     until=20_000,
     warmup=2_000,
+    unit="minutes",
 )

@@ -75,4 +75,5 @@ QUESTION = Question(
     ],
     replications=100,
     until=1140,
+    unit="minutes",
 )

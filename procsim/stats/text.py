@@ -39,6 +39,11 @@ class Shown:
         return _display.html(self, self._parts())
 
 
+def parts_of(thing: Shown) -> list[str]:
+    """The paragraphs and tables that it prints."""
+    return thing._parts()
+
+
 def columns(rows: Sequence[Sequence[str]], left: Container[int] = (0,)) -> Grid:
     """Line up cells in columns, to the right except for the columns numbered in `left`."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

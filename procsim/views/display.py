@@ -7,9 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from typing import Any
 
 from procsim._display import view_of
 from procsim.errors import moment
+from procsim.experiments.origin import Reported
 from procsim.inputs.fitting import Fits
 from procsim.inputs.tables.table import Table
 from procsim.kernel.process import Process
@@ -36,6 +38,14 @@ def html(parts: Iterable[str]) -> str:
 def as_printed(thing: Shown, parts: Iterable[str]) -> str:
     """The same paragraphs and tables that it prints."""
     return html(parts)
+
+
+@view_of(Reported, "page")
+def study_page(study: Any, path: Any, terms: dict[str, Any]) -> Any:
+    """The page of a study, whose makings are loaded only now."""
+    from procsim.views.pages.study import write
+
+    return write(study, path, **terms)
 
 
 @view_of(Table)

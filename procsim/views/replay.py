@@ -5,9 +5,7 @@ from __future__ import annotations
 import json
 import os
 from datetime import datetime, timedelta
-from html import escape
 from importlib.resources import files
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import attrs
@@ -34,7 +32,9 @@ class Replay:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a page that any browser can open."""
-        write_document(path, "Replay", self.html)
+        from procsim.views.pages import document
+
+        document.write(path, "replay.html", title="Replay", film=self.html)
 
     def _repr_html_(self) -> str:
         return self.html
@@ -85,17 +85,3 @@ def animate(
         f"<script>{script}</script></div>"
     )
     return Replay(html, first, shown["end"])
-
-
-def write_document(path: str | os.PathLike[str], title: str, body: str, style: str = "") -> None:
-    """Write a whole page, which follows the reader's choice of light or dark."""
-    Path(path).write_text(
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        '<meta name="color-scheme" content="light dark"><link rel="icon" href="data:,">'
-        f"<title>{escape(title)}</title><style>"
-        "body{font-family:system-ui,sans-serif;max-width:900px;margin:1.5em auto;padding:0 1em}"
-        f"{style}</style></head>\n<body>{body}</body></html>\n",
-        encoding="utf-8",
-        errors="backslashreplace",
-    )

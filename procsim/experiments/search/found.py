@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from procsim.experiments.origin import Reported
 from procsim.experiments.results import Results
 from procsim.experiments.search.goal import Limit, Verdict
 from procsim.experiments.tables import describe, tagged
@@ -32,7 +33,7 @@ class Candidate:
 
 
 @attrs.frozen(repr=False, kw_only=True)
-class Search(Exportable, Shown):
+class Search(Exportable, Shown, Reported):
     """The `best` parameters that were found, and their `results` in fresh replications.
 
     `feasible` says whether those estimates are all within the limits. `verdict` is "met" only if

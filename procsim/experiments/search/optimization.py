@@ -77,6 +77,14 @@ def optimize(
         options=options,
         fixed=params,
     ) as study:
+        goal = {
+            "minimize": minimize,
+            "maximize": maximize,
+            "at_most": at_most,
+            "at_least": at_least,
+        }
+        terms = {"where": where, "budget": budget, "params": params, "confidence": confidence}
+        study.origin.was_called("optimize", dict(space), **goal, **terms)
         trials = Trials(
             study, candidates.params, params, question.read, budget, confidence, antithetic
         )

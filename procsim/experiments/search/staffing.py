@@ -89,6 +89,8 @@ def staff(
         fixed=params,
     ) as study:
         _check_span(question.size, **study.span)
+        terms = {"at_most": at_most, "at_least": at_least, "budget": budget, "params": params}
+        study.origin.was_called("staff", question.params(start), **terms, confidence=confidence)
         trials = Trials(
             study, question.params, params, question.read, budget, confidence, antithetic
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -46,7 +47,10 @@ def axes(ax: Axes | None, height: float = HEIGHT, width: float = WIDTH) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        return pyplot.figure(figsize=(width, height), layout="constrained").add_subplot()
+        figure = pyplot.figure(figsize=(width, height), layout="constrained")
+        if not figure.get_facecolor()[3]:  # its dark words would be lost on a dark notebook
+            figure.set_facecolor(pyplot.rcParams["axes.facecolor"])
+        return figure.add_subplot()
     if not isinstance(ax, Axes):
         raise InputError(f"ax must be one matplotlib Axes, not a {type(ax).__name__}.")
     return ax
@@ -69,6 +73,15 @@ def literal(text: object) -> str:
 def with_unit(label: str, unit: str | None) -> str:
     """An axis label, such as "wait (minutes)"."""
     return f"{label} ({unit})" if unit else label
+
+
+def longer_unit(unit: str | None, span: float) -> tuple[str | None, float]:
+    """A unit in which a span of time is no large number, and its size in the one given."""
+    for name, least in ("days", 3), ("hours", 3), ("minutes", 10):
+        size = timedelta(**{name: 1}) / timedelta(**{unit: 1}) if unit else 0
+        if size > 1 and span >= least * size:
+            return name, size
+    return unit, 1
 
 
 def finish(ax: Axes, title: str, x: str, y: str, grid: Any = "y") -> Axes:

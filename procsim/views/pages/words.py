@@ -1,0 +1,142 @@
+"""A study's answer, and what its reader must know, in sentences."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from procsim.experiments.comparison import Comparison, compare
+from procsim.experiments.estimate import Estimate
+from procsim.experiments.results import Results
+from procsim.experiments.search.found import Search
+from procsim.stats.text import brief
+from procsim.views.pages.figures import Figure, Figures, plain
+
+_MOST_ANSWERED = 3  # figures
+
+
+def setting(params: Mapping[str, object]) -> str:
+    """Parameters for the reader."""
+    return ", ".join(f"{plain(name)} = {shown(value)}" for name, value in params.items())
+
+
+def shown(value: object) -> str:
+    """A parameter's value."""
+    return str(value) if isinstance(value, str | list) and len(str(value)) <= 400 else brief(value)
+
+
+def of_one(results: Results, figures: Sequence[Figure]) -> list[str]:
+    """The answer where there is nothing to compare."""
+    return [f"{each.label}: {each.in_words(results[each.name])}." for each in figures]
+
+
+def of_scenarios(
+    scenarios: Sequence[Results], names: Sequence[str], base: int, figures: Sequence[Figure]
+) -> list[str]:
+    """For each of the first figures: where it is lowest and highest, beside the base."""
+    sentences = []
+    for figure in figures[:_MOST_ANSWERED]:
+        means = np.array(
+            [each[figure.name].mean if figure.name in each else np.nan for each in scenarios]
+        )
+        if math.isnan(means[base]):
+            continue
+        words = f"{figure.label} is {figure.in_words(scenarios[base][figure.name])} in the base, {names[base]}."
+        ends = {"lowest": int(np.nanargmin(means)), "highest": int(np.nanargmax(means))}
+        for end, place in ends.items():
+            if means[place] != means[base]:
+                value = figure.in_words(scenarios[place][figure.name])
+                lead = (
+                    f"It is {end} with {names[place]}:"
+                    if len(scenarios) > 2
+                    else f"With {names[place]} it is"
+                )
+                words += f" {lead} {value}, {_change(compare(scenarios[base], scenarios[place]), figure)}."
+        sentences.append(
+            words + " It is the same in every scenario." * (np.nanmin(means) == np.nanmax(means))
+        )
+    return sentences
+
+
+def _change(comparison: Comparison, figure: Figure) -> str:
+    verdict, change = comparison._verdict(figure.name), comparison._change(figure.name)
+    size = figure.in_words(
+        Estimate(np.sign(change.mean) * np.array(change.values), change.confidence), True
+    )
+    if change.std <= 1e-9 * abs(change.mean):
+        return f"which is {size} {'lower' if change.mean < 0 else 'higher'} in every run"
+    return (
+        "a difference that could be chance"
+        if verdict == "unclear"
+        else f"which is {size} {verdict}"
+    )
+
+
+def of_a_search(found: Search, figures: Figures) -> list[str]:
+    """What was found, whether it meets the limits, and how sure that is."""
+    if found._is_roster:
+        total = sum(map(sum, found.best.values()))
+        first = f"The smallest roster that was found has {total} in all: {setting(found.best)}."
+    else:
+        figure = figures.figure(found.statistic)
+        value = figure.in_words(found.results[found.statistic])
+        end = "lowest" if found.minimize else "highest"
+        first = f"The best that was found is {setting(found.best)}. {figure.label} is {end} there: {value}."
+    verdict = {
+        "met": "It meets every limit.",
+        "not met": "But it does not meet the limits, and nothing that was tried does.",
+        "too close to call": "Whether it meets every limit is too close to call.",
+    }[found.verdict]
+    if not found.finished:
+        verdict = "The search was stopped early, so this has not been checked, and may be luck."
+    sentences = [first, *[verdict] * (bool(found._judged) or not found.finished)]
+    if found.rivals:
+        rivals = "; ".join(setting(each.params) for each in found.rivals[:3])
+        more = f"; and {len(found.rivals) - 3} more" * (len(found.rivals) > 3)
+        sentences.append(f"It could not be told apart from {rivals}{more}.")
+    return sentences + [
+        f"The value of {plain(name)} is the {end}est that was allowed, so one beyond it may do better."
+        for name, end in found.at_end.items()
+    ]
+
+
+def of_waiting(results: Results, figures: Figures, short: Mapping[str, float]) -> str:
+    """Where the longest wait is, and which of those that share a wait holds it up."""
+    waits = {p: results[f"{p}.wait.mean"] for p in figures.places() if f"{p}.wait.mean" in results}
+    waits = {place: estimate for place, estimate in waits.items() if estimate.mean > 0}
+    if not waits:
+        return "No one who was served had to wait."
+    longest = max(waits, key=lambda place: (round(waits[place].mean, 9), short.get(place, 0)))
+    value = figures.figure(f"{longest}.wait.mean").in_words(waits[longest])
+    words = f"The longest wait is for {plain(longest)}: {value} on average."
+    if len(short) > 1:
+        first, *others = sorted(short, key=lambda place: -short[place])
+        rest = " and ".join(f"{short[place]:.0%} for {plain(place)}" for place in others[:3])
+        cause = f"It is mostly {plain(first)} that holds them up: there was"
+        if short[first] - short[others[0]] < 0.1:
+            cause = f"No single one holds them up: for {plain(first)} there was"
+        words += (
+            f" Some wait for several resources at once, and count at each. {cause} too little free "
+            f"during {short[first]:.0%} of that waiting, against {rest}."
+        )
+    return words
+
+
+def cautions(
+    scenarios: Sequence[Results], names: Sequence[str], figures: Sequence[Figure]
+) -> list[str]:
+    """What the runs warned of, and what the main figures leave out."""
+    origin = scenarios[0]._origin
+    found: dict[str, list[str]] = {}
+    for name, results in zip(names, scenarios, strict=True):
+        for remark in results._remarks([each.name for each in figures if each.name in results]):
+            found.setdefault(remark, []).append(name)
+    remarks = [
+        remark
+        if len(where) == len(names)
+        else f"With {'; '.join(where[:3])}{' and others' * (len(where) > 3)}: {remark}"
+        for remark, where in found.items()
+    ]
+    return [*(origin.warned if origin else ()), *remarks]
