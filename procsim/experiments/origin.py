@@ -20,7 +20,7 @@ from procsim.experiments.plan import Plan, name_of
 
 @attrs.define(eq=False)
 class Origin:
-    """A study's model by `name`, its `story`, the `call` that repeats it and what its runs `warned`.
+    """A model's `name` and `story`, the `call` that repeats its study, and what its runs `warned`.
 
     Its `plan` can run the model again, and is left behind by a pickle, which could not hold it.
     """

@@ -1,7 +1,5 @@
 """The replay, as a browser draws it, and the page that holds it."""
 
-import os
-import shutil
 import sys
 
 import pytest
@@ -9,16 +7,6 @@ import pytest
 import procsim as ps
 from procsim.cli import main
 from procsim.models.bank import bank
-
-FLAGS = [
-    "--headless",
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 SEEK = """(root, time) => {
     const slider = root.querySelector("input");
@@ -58,32 +46,6 @@ AS_JUPYTER = """([html, attachedFirst]) => {
     }
     document.body.append(host);
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    if (path := shutil.which("chromium")) is None:
-        pytest.skip("there is no browser: install Debian's chromium package")
-    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    with playwright.sync_playwright() as driver:
-        flags = FLAGS + ["--no-sandbox"] * as_root
-        chromium = driver.chromium.launch(executable_path=path, args=flags)
-        yield chromium
-        chromium.close()
-
-
-@pytest.fixture
-def page(browser):
-    """A tab, whose test fails on any console message, script error or network request."""
-    tab, faults = browser.new_page(offline=True), []
-    tab.set_default_timeout(10_000)
-    tab.on("console", lambda message: faults.append(message.text))
-    tab.on("pageerror", lambda error: faults.append(str(error)))
-    tab.on("request", lambda sent: sent.url.startswith(("file:", "data:")) or faults.append(sent))
-    yield tab
-    tab.close()
-    assert faults == []
 
 
 def show(page, replay):
@@ -274,9 +236,22 @@ def test_the_command_writes_the_report_plots_and_replay(page, tmp_path, capsys):
     assert page.locator(".psr-station").count() == 1
 
 
-def test_the_page_is_of_one_run(tmp_path, capsys):
-    assert main(["run", "bank", "--set", "tellers=3,4", "--html", str(tmp_path / "a.html")]) == 2
-    assert "--html shows one run" in capsys.readouterr().err
+def test_a_long_run_is_plotted_in_days_and_a_wide_table_fits(page, tmp_path, monkeypatch):
+    from matplotlib.figure import Figure
+
+    labels, save = [], Figure.savefig
+    monkeypatch.setattr(
+        Figure,
+        "savefig",
+        lambda f, *a, **k: (labels.append(f.axes[0].get_xlabel()), save(f, *a, **k)),
+    )
+    assert main(["run", "clinic", "--seed", "1", "--html", str(file := tmp_path / "a.html")]) == 0
+    assert labels[:2] == ["time from the start (days)", "wait (minutes)"]
+    page.set_viewport_size({"width": 760, "height": 800})
+    page.goto(file.as_uri())
+    assert page.evaluate(
+        "[...document.querySelectorAll('table')].every((t) => t.offsetWidth < 740)"
+    )
 
 
 def test_a_missing_folder_is_noticed_before_the_run(tmp_path, capsys):

@@ -20,14 +20,26 @@ from procsim.stats.patterns import all_matching
 MOST_FIGURES = 60
 _MOST_MAIN = 6
 _TIME, _SHARE = "time", "%"
+_DURATIONS = {"wait": "wait for {}", "time": "time per {}", "stay": "stay in {}"}
 _OF_OBSERVATIONS = {
     "mean": "Mean {}",
     "max": "Longest {}",
     "min": "Shortest {}",
     "std": "Spread of the {}",
     "p50": "Median {}",
-    "p90": "{} that 90% stay within",
-    "p95": "{} that 95% stay within",
+    "p90": "90th percentile of the {}",
+    "p95": "95th percentile of the {}",
+}
+_OF_A_TALLY = {
+    "mean": "Mean",
+    "max": "Greatest",
+    "min": "Least",
+    "total": "Total",
+    "count": "Observations of",
+    "std": "Spread of",
+    "p50": "Median",
+    "p90": "90th percentile of",
+    "p95": "95th percentile of",
 }
 # The words for each figure of a part, and what it is measured in.
 _WORDS = {
@@ -52,14 +64,11 @@ _WORDS = {
     "in_system.max": ("Most present: {}", ""),
     **{
         f"{tally}.{figure}": (words.format(what), _TIME)
-        for tally, what in {"wait": "wait for {}", "time": "time per {}", "stay": "stay in {}"}.items()
+        for tally, what in _DURATIONS.items()
         for figure, words in _OF_OBSERVATIONS.items()
     },
-    **{figure: (f"{{}}, {words}", "") for figure, words in {
-        "mean": "mean", "max": "greatest", "min": "least", "total": "total", "count": "count",
-        "std": "spread", "p50": "median", "p90": "90th percentile", "p95": "95th percentile",
-    }.items()},
-}  # fmt: skip
+    **{figure: (f"{words} {{}}", "") for figure, words in _OF_A_TALLY.items()},
+}
 _ENDING = re.compile(rf"(.+?)\.({'|'.join(map(re.escape, _WORDS))}|(?:in_use\.)?share\..+)", re.S)
 
 
@@ -177,7 +186,7 @@ class Figures:
         return [n[:-7] for n in self._values if n.endswith(".p_wait") and not split_kind(n)[1]]
 
     def _most_telling(self, usual: list[str]) -> list[str]:
-        """The model's own tallies and outputs, then its losses and targets, then times and waits."""
+        """The model's own tallies and outputs, its losses and targets, and times and waits."""
         usual = [name for name in usual if not split_kind(name)[1]]
         own = [
             name

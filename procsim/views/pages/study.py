@@ -7,6 +7,7 @@ import functools
 import gzip
 import json
 import os
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -138,7 +139,8 @@ def _rerun(study: _Study, origin: Origin, unit: str | None) -> tuple[Any, str, s
 
 
 def _paragraphs(text: str) -> list[str]:
-    """But for the examples of a docstring."""
+    """But for the examples of a docstring, and the marks around a name in it."""
+    text = re.sub(r"`(\w+)`", r"\1", text)
     return [
         each
         for each in text.strip().split("\n\n")
@@ -167,7 +169,9 @@ def _terms(study: _Study, origin: Origin, unit: str | None) -> list[tuple[str, s
     terms = [
         (
             "Replications",
-            f"{results.n:,}{' of each scenario' * (len(study.names) > 1)}{', in antithetic pairs' * results.antithetic}",
+            f"{results.n:,}"
+            + " of each scenario" * (len(study.names) > 1)
+            + ", in antithetic pairs" * results.antithetic,
         ),
         ("Seed", str(results.seed)),
         ("Length of a run", end),

@@ -43,7 +43,8 @@ def of_scenarios(
         )
         if math.isnan(means[base]):
             continue
-        words = f"{figure.label} is {figure.in_words(scenarios[base][figure.name])} in the base, {names[base]}."
+        value = figure.in_words(scenarios[base][figure.name])
+        words = f"{figure.label}: {value} in the base ({names[base]})."
         ends = {"lowest": int(np.nanargmin(means)), "highest": int(np.nanargmax(means))}
         for end, place in ends.items():
             if means[place] != means[base]:
@@ -53,11 +54,20 @@ def of_scenarios(
                     if len(scenarios) > 2
                     else f"With {names[place]} it is"
                 )
-                words += f" {lead} {value}, {_change(compare(scenarios[base], scenarios[place]), figure)}."
+                change = _change(compare(scenarios[base], scenarios[place]), figure)
+                words += f" {lead} {value}, {change}."
+                second = int(np.argsort(means if end == "lowest" else -means, kind="stable")[1])
+                if second != base and _are_alike(scenarios[place], scenarios[second], figure):
+                    words += f" It may be just as {end[:-3]} with {names[second]}."
         sentences.append(
-            words + " It is the same in every scenario." * (np.nanmin(means) == np.nanmax(means))
+            words
+            + " It is the same in every scenario." * bool(np.nanmin(means) == np.nanmax(means))
         )
     return sentences
+
+
+def _are_alike(a: Results, b: Results, figure: Figure) -> bool:
+    return figure.name in b and 0 in compare(a, b)._change(figure.name)
 
 
 def _change(comparison: Comparison, figure: Figure) -> str:
@@ -83,7 +93,8 @@ def of_a_search(found: Search, figures: Figures) -> list[str]:
         figure = figures.figure(found.statistic)
         value = figure.in_words(found.results[found.statistic])
         end = "lowest" if found.minimize else "highest"
-        first = f"The best that was found is {setting(found.best)}. {figure.label} is {end} there: {value}."
+        first = f"The best that was found is {setting(found.best)}."
+        first += f" {figure.label} is {end} there: {value}."
     verdict = {
         "met": "It meets every limit.",
         "not met": "But it does not meet the limits, and nothing that was tried does.",
@@ -97,7 +108,7 @@ def of_a_search(found: Search, figures: Figures) -> list[str]:
         more = f"; and {len(found.rivals) - 3} more" * (len(found.rivals) > 3)
         sentences.append(f"It could not be told apart from {rivals}{more}.")
     return sentences + [
-        f"The value of {plain(name)} is the {end}est that was allowed, so one beyond it may do better."
+        f"That is the {end}est value of {plain(name)} that was allowed. One beyond may do better."
         for name, end in found.at_end.items()
     ]
 

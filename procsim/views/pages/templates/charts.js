@@ -31,6 +31,7 @@ const charts = new Map();
 async function chart(host, describe) {
   charts.set(host, describe);
   const Plotly = await plotly, width = host.clientWidth;
+  if (width < 100) return; // it is hidden
   const { traces, layout, words } = describe(width);
   const axis = (own = {}) => ({
     gridcolor: colour("rule"), zerolinecolor: colour("faint"), automargin: true, fixedrange: true, separatethousands: true, ...own,
@@ -76,7 +77,7 @@ function intervalChart(host, heading, rows, marked, asBars = false) {
   });
 }
 
-// A step line for each scenario, with its interval as a band.
+// A step line for each scenario, with its interval as a band. Of more than two, only the first has one.
 function profileChart(host, profiles, heading, lines) {
   const x = profiles.edges.flatMap((edge) => [edge, edge]).slice(1, -1);
   chart(host, (width) => {
@@ -84,7 +85,7 @@ function profileChart(host, profiles, heading, lines) {
       const [color, dash] = LINES[i];
       const y = (sign) => cells.flatMap(([mean, half]) => Array(2).fill(mean === null ? null : mean + sign * half));
       // A band for each period by itself, as one that has no value would leave a hole in a longer one.
-      const boxes = cells.flatMap(([mean, half], k) => half === null ? [] : [
+      const boxes = cells.flatMap(([mean, half], k) => half === null || (i && lines.length > 2) ? [] : [
         [x[2 * k], mean - half], [x[2 * k], mean + half], [x[2 * k + 1], mean + half], [x[2 * k + 1], mean - half], [null, null],
       ]);
       return [
@@ -95,7 +96,7 @@ function profileChart(host, profiles, heading, lines) {
     const layout = {
       height: 340 + 20 * lines.length * (width < 600), showlegend: lines.length > 1, hovermode: "closest",
       xaxis: { title: profiles.heading, tickformat: profiles.isOneDay ? "%H:%M" : undefined, showgrid: false, zeroline: false, range: [x[0], x.at(-1)] },
-      yaxis: { title: heading },
+      yaxis: { title: heading, rangemode: lines.every(([, cells]) => cells.every(([mean]) => mean >= 0)) ? "nonnegative" : "normal" },
     };
     return { traces, layout, words: `${heading}, period by period.` };
   });

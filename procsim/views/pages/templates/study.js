@@ -76,7 +76,7 @@ function showProfile() {
   const figure = study.profiles.figures[part("profile-figure").value], base = +(part("base")?.value ?? 0);
   const chosen = [...new Set([base, ...chosenScenarios()])], drawn = chosen.filter((k) => figure.lines[k]).slice(0, LINES.length);
   const more = chosen.length > drawn.length ? ` These are ${drawn.length} of ${chosen.length} scenarios: choose among them above.` : "";
-  part("profile-note").textContent = `The bands are the intervals.${more}`;
+  part("profile-note").textContent = `${drawn.length > 2 ? "The band is the base's interval" : "A band is the interval"}.${more}`;
   profileChart(part("profile-chart"), study.profiles, figure.heading, drawn.map((k) => [study.names[k], figure.lines[k]]));
 }
 
