@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from procsim.simulation.simulation import Simulation
 
 _MOST_PLOTTED = 12
-_MOST_COLUMNS = 7  # of a table, so that it fits a sheet of paper
+_MOST_COLUMNS = 6  # of a table, so that it fits a sheet of paper
 
 
 def save_page(sim: Simulation, path: str | os.PathLike[str], *, title: str = "Simulation") -> None:

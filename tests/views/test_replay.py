@@ -245,7 +245,8 @@ def test_a_long_run_is_plotted_in_days_and_a_wide_table_fits(page, tmp_path, mon
         "savefig",
         lambda f, *a, **k: (labels.append(f.axes[0].get_xlabel()), save(f, *a, **k)),
     )
-    assert main(["run", "clinic", "--seed", "1", "--html", str(file := tmp_path / "a.html")]) == 0
+    file = tmp_path / "a.html"
+    assert main(["run", "clinic", "--seed", "1", "--html", str(file)]) == 0
     assert labels[:2] == ["time from the start (days)", "wait (minutes)"]
     page.set_viewport_size({"width": 760, "height": 800})
     page.goto(file.as_uri())
