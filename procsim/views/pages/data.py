@@ -118,7 +118,7 @@ def profiles(
         times = [first.start + timedelta(**{first.unit: edge}) for edge in edges.tolist()]
         is_one_day = times[-1] - times[0] <= timedelta(days=1)
         axis = {"edges": [f"{each:%Y-%m-%d %H:%M:%S}" for each in times], "isOneDay": is_one_day}
-        axis["heading"] = "Time of day" if is_one_day else "Date and time"  # type: ignore[assignment]
+        axis["heading"] = "Time of day" if is_one_day else "Date and time"
     else:
         name, size = longer_unit(unit, edges[-1])
         axis = {

@@ -9,11 +9,11 @@ import json
 import os
 import re
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 import attrs
 
-import procsim
 from procsim._caller import warn
 from procsim.errors import InputError
 from procsim.experiments.origin import Origin
@@ -177,7 +177,7 @@ def _terms(study: _Study, origin: Origin, unit: str | None) -> list[tuple[str, s
         ("Length of a run", end),
         ("Warm-up", time(results.warmup) if results.warmup else "none"),
         *([("Period", time(results.period))] if results.period else []),
-        ("Version", f"procsim {procsim.__version__}"),
+        ("Version", f"procsim {import_module('procsim').__version__}"),
     ]
     return [*((plain(name), value) for name, value in params.items()), *terms]
 
