@@ -56,7 +56,7 @@ def give(
 
 
 def _unit_for_the_page(options: argparse.Namespace) -> str | None:
-    is_ready = options.model.isidentifier()
+    is_ready = options.model.isidentifier() and not options.inputs  # which may have their own
     return options.unit or (models.question(options.model).unit if is_ready else None)
 
 

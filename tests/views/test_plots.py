@@ -296,3 +296,12 @@ def test_a_missing_matplotlib_is_named(shop, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         plots.queue(shop)
+
+
+def test_a_plot_has_a_background_of_its_own_for_a_dark_notebook():
+    from matplotlib import pyplot
+
+    with matplotlib.rc_context({"figure.facecolor": (1, 1, 1, 0)}):
+        figure = plots.intervals(ps.replicate(bank, 2, seed=1), WAIT).figure
+    pyplot.close(figure)
+    assert figure.get_facecolor() == (1, 1, 1, 1)

@@ -224,7 +224,7 @@ def test_a_search(page, tmp_path):
     terms = {"maximize": "teller.utilization", "at_most": {"teller.wait.mean": 1}}
     found = ps.optimize(bank, {"tellers": range(3, 9)}, budget=200, seed=1, **terms)
     open_page(page, found.to_html(tmp_path / "a.html", unit="minutes"))
-    assert "The best that was found is tellers = 4." in page.locator("#answer").inner_text()
+    assert "The best choice is tellers = 4." in page.locator("#answer").inner_text()
     assert rows(page, "limits") == [
         ["Mean wait for teller (minutes)", "0.419 ± 0.071", "at most 1", "met"]
     ]

@@ -123,8 +123,8 @@ class Figures:
         self._values = {name: c for each in scenarios for name, c in each._columns.values.items()}
         if isinstance(wanted, str):
             wanted = [wanted]
-        labels = dict(wanted) if isinstance(wanted, Mapping) else {}
-        if not all(isinstance(label, str) for label in labels.values()):
+        self._labels = dict(wanted) if isinstance(wanted, Mapping) else {}
+        if not all(isinstance(label, str) for label in self._labels.values()):
             raise InputError(f"figures takes statistics and what to call them, not {wanted!r}.")
         usual = list(dict.fromkeys(n for each in scenarios[:20] for n in each._headline()))
         wanted = scenarios[0]._selected if wanted is None else wanted
@@ -134,11 +134,11 @@ class Figures:
         for name in names:
             if not any(name in each for each in scenarios):
                 scenarios[0][name]  # which says what is wrong with it
-        self.main = [self.figure(name, labels.get(name)) for name in names]
+        self.main = [self.figure(name) for name in names]
         others = [self.figure(name) for name in usual if name not in names]
         self.all = [*self.main, *others][: max(MOST_FIGURES, len(names))]
 
-    def figure(self, name: str, label: str | None = None) -> Figure:
+    def figure(self, name: str) -> Figure:
         """A statistic in plain words. One that the report does not define keeps the modeller's."""
         stem, period = split_period(unpooled(name) or name)
         whole, kind = split_kind(stem)
@@ -159,9 +159,10 @@ class Figures:
                     f"Share of the time that {who} is at {ending.partition('share.')[2]}",
                     _SHARE,
                 )
-        words += f", period {period[1:]}" * bool(period) + ", all runs together" * bool(
-            unpooled(name)
-        )
+        words = self._labels.get(stem) or words[0].upper() + words[1:]
+        words += f", period {period[1:]}" * bool(period)
+        words += ", all runs together" * bool(unpooled(name) and not period)
+        return Figure(name, self._labels.get(name, words), self._unit if unit == _TIME else unit)
         return Figure(
             name, label or words[0].upper() + words[1:], self._unit if unit == _TIME else unit
         )

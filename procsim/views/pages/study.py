@@ -139,8 +139,8 @@ def _rerun(study: _Study, origin: Origin, unit: str | None) -> tuple[Any, str, s
 
 
 def _paragraphs(text: str) -> list[str]:
-    """But for the examples of a docstring, and the marks around a name in it."""
-    text = re.sub(r"`(\w+)`", r"\1", text)
+    """But for the examples of a docstring. A name in it is put in quotation marks."""
+    text = re.sub(r"`(\w+)`", r"“\1”", text)
     return [
         each
         for each in text.strip().split("\n\n")

@@ -93,8 +93,8 @@ def of_a_search(found: Search, figures: Figures) -> list[str]:
         figure = figures.figure(found.statistic)
         value = figure.in_words(found.results[found.statistic])
         end = "lowest" if found.minimize else "highest"
-        first = f"The best that was found is {setting(found.best)}."
-        first += f" {figure.label} is {end} there: {value}."
+        first = f"The best choice is {setting(found.best)}."
+        first += f" {figure.label}: {value}, the {end} found."
     verdict = {
         "met": "It meets every limit.",
         "not met": "But it does not meet the limits, and nothing that was tried does.",
