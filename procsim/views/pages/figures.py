@@ -163,9 +163,6 @@ class Figures:
         words += f", period {period[1:]}" * bool(period)
         words += ", all runs together" * bool(unpooled(name) and not period)
         return Figure(name, self._labels.get(name, words), self._unit if unit == _TIME else unit)
-        return Figure(
-            name, label or words[0].upper() + words[1:], self._unit if unit == _TIME else unit
-        )
 
     def _is_yes_or_no(self, tally: str) -> bool:
         """Whether it has had only 0 and 1, as far as its figures show."""
