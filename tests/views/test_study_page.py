@@ -265,6 +265,11 @@ def test_selected_figures_and_the_base_are_kept(tmp_path):
     assert "Watch a run" not in words
 
 
+def test_a_base_from_elsewhere_is_not_passed_over(study, tmp_path):
+    with pytest.raises(ps.InputError, match="one of the sweep's own"):
+        study.against(ps.replicate(bank, 2, seed=1)).to_html(tmp_path / "a.html")
+
+
 def test_results_without_their_model_still_have_a_page(tmp_path):
     results = pickle.loads(pickle.dumps(ps.replicate(lambda sim: bank(sim), 2, seed=1)))
     assert "saved without their model" in text_of(results.to_html(tmp_path / "a.html"))

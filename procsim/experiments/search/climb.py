@@ -9,7 +9,7 @@ may yet beat the centre get more.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -26,7 +26,7 @@ _FIRST_CLIMBS = 0.35
 _A_HEAT = 0.06  # of a race
 _FIRST_RADIUS = 0.125  # of each axis
 _Z = 1.7  # standard errors by which a rival must trail to be dropped
-_SURE = 3.0
+_SURE = 3.0  # standard errors by which a rival must lead to displace the leader
 _REPEATS = 3  # climbs that end at a known summit, after which there is taken to be no other
 _REACH = 4  # steps, within which a surface is fitted
 _FITTED_AN_AXIS = 20  # the most points
@@ -188,9 +188,12 @@ class Climber:
         likely = self._suggest(centre, radius, n, singles + doubles)
         if likely:
             doubles.sort(key={point: place for place, point in enumerate(likely)}.__getitem__)
-        batches = [likely[:3], singles, doubles[: 2 * len(steps) + 4]]
-        for k in range(4):
-            batch = batches[k] if k < 3 else self._repairs(centre, steps, n)
+
+        def batches() -> Iterator[list[Point]]:
+            yield from (likely[:3], singles, doubles[: 2 * len(steps) + 4])
+            yield self._repairs(centre, steps, n)  # which needs the results of the others
+
+        for batch in batches():
             rivals = [each for each in self._trials.at(batch) if each not in passed]
             if (better := self._race(centre, rivals, n, radius)) is not centre:
                 return better, True

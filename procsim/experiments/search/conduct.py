@@ -124,13 +124,9 @@ def conduct(searcher: Searcher, trials: Trials, question: Question) -> Search:
 
 def _overall(judged: list[tuple[Limit, Verdict]]) -> Verdict:
     verdicts = {verdict for _, verdict in judged}
-    return (
-        "not met"
-        if "not met" in verdicts
-        else "met"
-        if verdicts <= {"met"}
-        else "too close to call"
-    )
+    if "not met" in verdicts:
+        return "not met"
+    return "too close to call" if "too close to call" in verdicts else "met"
 
 
 def _confirmed(

@@ -72,9 +72,8 @@ class Standings:
         differences, errors = self._moments(self._values - full)
         spreads = errors[:, 0] ** 2 * self.counts
         usual = np.sort(spreads)[len(spreads) // 2]
-        return self.means[0, 0] + differences[:, 0] - differences[0, 0], np.maximum(
-            spreads, usual
-        ) / self.counts
+        objectives = self.means[0, 0] + differences[:, 0] - differences[0, 0]
+        return objectives, np.maximum(spreads, usual) / self.counts
 
     def reach(self, z: float) -> Any:
         """For each trial, about the point of Student's t that is as far out as a normal `z`."""

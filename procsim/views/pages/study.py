@@ -54,8 +54,10 @@ class _Study:
         wholes = filled_in(subject.results, subject._defaults)
         varied = [{name: whole[name] for name in whole if name not in fixed} for whole in wholes]
         names = [each.name or words.setting(each.varied or {}) or "as given" for each in subject]
-        base = next((k for k, each in enumerate(subject) if each is subject.base), 0)
-        return cls(subject.results, names, base, varied)
+        places = [k for k, each in enumerate(subject) if each is subject.base]
+        if subject.base is not None and not places:
+            raise InputError("the base of a page must be one of the sweep's own scenarios.")
+        return cls(subject.results, names, places[0] if places else 0, varied)
 
 
 def write(
@@ -109,7 +111,7 @@ def write(
         path,
         "study.html",
         title=title or plain(origin.name).capitalize(),
-        story=_paragraphs(origin.story),
+        story=_story(origin.story),
         notes=_paragraphs(notes),
         answer=answer,
         cautions=list(dict.fromkeys(cautions)),
@@ -139,13 +141,13 @@ def _rerun(study: _Study, origin: Origin, unit: str | None) -> tuple[Any, str, s
 
 
 def _paragraphs(text: str) -> list[str]:
-    """But for the examples of a docstring. A name in it is put in quotation marks."""
-    text = re.sub(r"`(\w+)`", r"“\1”", text)
-    return [
-        each
-        for each in text.strip().split("\n\n")
-        if each.strip() and not each.lstrip().startswith(">>>")
-    ]
+    return [each for each in text.strip().split("\n\n") if each.strip()]
+
+
+def _story(docstring: str) -> list[str]:
+    """Its paragraphs but for the examples. A name in them is put in quotation marks."""
+    paragraphs = _paragraphs(re.sub(r"`(\w+)`", r"“\1”", docstring))
+    return [each for each in paragraphs if not each.lstrip().startswith(">>>")]
 
 
 def _terms(study: _Study, origin: Origin, unit: str | None) -> list[tuple[str, str]]:
@@ -158,14 +160,12 @@ def _terms(study: _Study, origin: Origin, unit: str | None) -> list[tuple[str, s
     params = origin.defaults | {name: words.shown(value) for name, value in results.params.items()}
     for name in study.varied[0]:
         params[name] = "; ".join(dict.fromkeys(words.shown(each[name]) for each in study.varied))
-    until = results.until
-    end = (
-        "until nothing is left to do"
-        if until is None
-        else f"until {until}"
-        if isinstance(until, str)
-        else time(until)
-    )
+    if results.until is None:
+        end = "until nothing is left to do"
+    elif isinstance(results.until, str):
+        end = f"until {results.until}"
+    else:
+        end = time(results.until)
     terms = [
         (
             "Replications",

@@ -97,7 +97,7 @@ def of_a_search(found: Search, figures: Figures) -> list[str]:
         first += f" {figure.label}: {value}, the {end} found."
     verdict = {
         "met": "It meets every limit.",
-        "not met": "But it does not meet the limits, and nothing that was tried does.",
+        "not met": "But it does not meet the limits: the search found nothing that does.",
         "too close to call": "Whether it meets every limit is too close to call.",
     }[found.verdict]
     if not found.finished:
