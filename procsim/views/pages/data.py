@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from procsim.experiments.account import Account
 from procsim.experiments.estimate import Estimate, t_quantile
 from procsim.experiments.results import Results
 from procsim.experiments.search.found import Search
@@ -100,10 +101,11 @@ def profiles(
     scenarios: Sequence[Results], figures: Figures, unit: str | None
 ) -> dict[str, Any] | None:
     """The figures that there are by period, with the times at which the periods begin."""
-    first = max(scenarios, key=lambda each: len(each._columns.values))
-    if not first.period or not any(name.endswith("@0") for name in first._columns.values):
+    first = max(scenarios, key=lambda each: len(Account(each).values))
+    known = Account(first).values
+    if not first.period or not any(name.endswith("@0") for name in known):
         return None
-    count = len(by_period("", first._columns.values))
+    count = len(by_period("", known))
     offered = [each for each in figures.all if f"{each.name}@0" in first]
     listed = []
     for figure in offered[: max(1, 3 * _MOST_CELLS // (len(scenarios) * count))]:

@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 
 from procsim.errors import InputError
+from procsim.experiments.account import Account
 from procsim.experiments.estimate import Estimate
 from procsim.experiments.pooling import unpooled
 from procsim.experiments.results import Results
@@ -120,14 +121,15 @@ class Figures:
 
     def __init__(self, scenarios: Sequence[Results], wanted: Any, unit: str | None) -> None:
         self._scenarios, self._unit = scenarios, unit or "time units"
-        self._values = {name: c for each in scenarios for name, c in each._columns.values.items()}
+        accounts = [Account(each) for each in scenarios]
+        self._values = {name: c for each in accounts for name, c in each.values.items()}
         if isinstance(wanted, str):
             wanted = [wanted]
         self._labels = dict(wanted) if isinstance(wanted, Mapping) else {}
         if not all(isinstance(label, str) for label in self._labels.values()):
             raise InputError(f"figures takes statistics and what to call them, not {wanted!r}.")
-        usual = list(dict.fromkeys(n for each in scenarios[:20] for n in each._headline()))
-        wanted = scenarios[0]._selected if wanted is None else wanted
+        usual = list(dict.fromkeys(n for each in accounts[:20] for n in each.headline()))
+        wanted = accounts[0].selected if wanted is None else wanted
         names = (
             self._most_telling(usual) if wanted is None else all_matching([*wanted], self._values)
         )
@@ -171,7 +173,7 @@ class Figures:
         low, high, total = (
             np.nan_to_num(
                 [
-                    each._columns.values.get(f"{tally}.{x}", [0] * each.n)
+                    Account(each).values.get(f"{tally}.{x}", [0] * each.n)
                     for each in self._scenarios[:20]
                 ]
             )

@@ -16,6 +16,7 @@ import attrs
 
 from procsim._caller import warn
 from procsim.errors import InputError
+from procsim.experiments.account import Account
 from procsim.experiments.origin import Origin
 from procsim.experiments.results import Results
 from procsim.experiments.search.found import Search, failure_remarks
@@ -76,7 +77,7 @@ def write(
     document.check_path(path)
     study = _Study.of(subject)
     scenarios, base = study.scenarios, study.scenarios[study.base]
-    origin = base._origin or Origin("model", "", {}, None)
+    origin = Account(base).origin
     if unit is not None and base.unit not in (None, unit := TimeBase(unit, None, None).unit):
         raise InputError(f"the study counts time in {base.unit}, and not in {unit}.")
     unit = unit or base.unit

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from procsim.experiments.account import Account
 from procsim.experiments.comparison import Comparison, compare
 from procsim.experiments.estimate import Estimate
 from procsim.experiments.results import Results
@@ -139,10 +140,9 @@ def cautions(
     scenarios: Sequence[Results], names: Sequence[str], figures: Sequence[Figure]
 ) -> list[str]:
     """What the runs warned of, and what the main figures leave out."""
-    origin = scenarios[0]._origin
     found: dict[str, list[str]] = {}
     for name, results in zip(names, scenarios, strict=True):
-        for remark in results._remarks([each.name for each in figures if each.name in results]):
+        for remark in Account(results).remarks([each.name for each in figures]):
             found.setdefault(remark, []).append(name)
     remarks = [
         remark
@@ -150,4 +150,4 @@ def cautions(
         else f"With {'; '.join(where[:3])}{' and others' * (len(where) > 3)}: {remark}"
         for remark, where in found.items()
     ]
-    return [*(origin.warned if origin else ()), *remarks]
+    return [*Account(scenarios[0]).origin.warned, *remarks]
