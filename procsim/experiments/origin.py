@@ -15,7 +15,7 @@ import attrs
 
 from procsim import _display
 from procsim.experiments.failures import literal
-from procsim.experiments.plan import Plan, name_of
+from procsim.experiments.plan import Plan, defaults_of, name_of
 
 
 @attrs.define(eq=False)
@@ -36,10 +36,7 @@ class Origin:
     def of(cls, plan: Plan) -> Origin:
         """That of a study which is about to begin."""
         model = getattr(plan.model, "func", plan.model)
-        defaults = {}
-        with suppress(TypeError, ValueError):
-            taken = list(inspect.signature(plan.model).parameters.values())[1:]
-            defaults = {p.name: _typed(p.default, "...") for p in taken if p.default is not p.empty}
+        defaults = {name: _typed(value, "...") for name, value in defaults_of(plan.model).items()}
         return cls(name_of(model), _story_of(model), defaults, plan)
 
     def was_called(self, function: str, *arguments: Any, **terms: Any) -> None:

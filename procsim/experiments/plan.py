@@ -139,6 +139,11 @@ def parameters_of(model: Any) -> dict[str, inspect.Parameter]:
     }
 
 
+def defaults_of(model: Any) -> dict[str, Any]:
+    """The defaults of those of a model's parameters that have one."""
+    return {n: p.default for n, p in parameters_of(model).items() if p.default is not p.empty}
+
+
 def takes_any_name(model: Any) -> bool:
     """Whether a model may have parameters that its signature does not list."""
     taken = _signature(model)

@@ -19,7 +19,7 @@ from procsim.experiments.replication import Model, as_params
 from procsim.experiments.results import Results, with_all_labels
 from procsim.experiments.scenarios import Scenarios, as_scenarios
 from procsim.experiments.study import Study
-from procsim.experiments.sweeps import defaults_of, filled_in, results_of
+from procsim.experiments.sweeps import filled_in, picklable_defaults, results_of
 from procsim.experiments.tables import label, tagged
 from procsim.inputs.checks import as_count, as_finite
 from procsim.stats.export import Exportable
@@ -89,7 +89,9 @@ def select_best(
     )
     varied = tuple(setting.varied for setting in settings)
     terms = name, bool(minimize), delta, confidence
-    return _judged(Selection(varied, results, winner, *terms, True, defaults_of(model)), race)
+    return _judged(
+        Selection(varied, results, winner, *terms, True, picklable_defaults(model)), race
+    )
 
 
 def _judged(choice: Selection, race: Race) -> Selection:

@@ -17,7 +17,7 @@ from procsim.experiments.comparison import compare
 from procsim.experiments.estimate import as_confidence
 from procsim.experiments.figures import Figures
 from procsim.experiments.origin import Reported, as_written
-from procsim.experiments.plan import Scenario, parameters_of
+from procsim.experiments.plan import Scenario, defaults_of
 from procsim.experiments.replication import Model, as_params, as_replications, tell_of_gaps
 from procsim.experiments.results import Results, with_all_labels
 from procsim.experiments.scenarios import Scenarios, as_scenarios
@@ -81,7 +81,7 @@ def sweep(
     study.origin.was_called("sweep", as_written(settings), n, params=params, confidence=confidence)
     tell_of_gaps(results)
     varied = tuple(setting.varied for setting in settings)
-    return Sweep(varied, with_all_labels(results), defaults_of(model))
+    return Sweep(varied, with_all_labels(results), picklable_defaults(model))
 
 
 def results_of(
@@ -96,14 +96,13 @@ def results_of(
     return Results(runs, len(runs), study.seed, dict(scenario), confidence, antithetic, **terms)
 
 
-def defaults_of(model: Model) -> dict[str, Any]:
+def picklable_defaults(model: Model) -> dict[str, Any]:
     """A model's defaults, but for any that would keep its results from being pickled."""
     defaults = {}
-    for name, parameter in parameters_of(model).items():
-        if parameter.default is not parameter.empty:
-            with suppress(Exception):
-                pickle.dumps(parameter.default)
-                defaults[name] = parameter.default
+    for name, default in defaults_of(model).items():
+        with suppress(Exception):
+            pickle.dumps(default)
+            defaults[name] = default
     return defaults
 
 

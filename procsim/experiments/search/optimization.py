@@ -11,7 +11,7 @@ import numpy as np
 
 from procsim.experiments.estimate import as_confidence
 from procsim.experiments.figures import Figures
-from procsim.experiments.plan import Scenario, check_model, check_params, parameters_of
+from procsim.experiments.plan import Scenario, check_model, check_params, defaults_of
 from procsim.experiments.replication import Model, as_params
 from procsim.experiments.results import Results
 from procsim.experiments.search.climb import Climber
@@ -63,8 +63,7 @@ def optimize(
     """
     params, confidence = as_params(params), as_confidence(confidence)
     check_model(model)
-    defaults = {n: p.default for n, p in parameters_of(model).items() if p.default is not p.empty}
-    candidates = Space(space, where, params, defaults)
+    candidates = Space(space, where, params, defaults_of(model))
     check_params(model, params | candidates.params((0,) * len(space)))
     question = _Optimum(*as_objective(minimize, maximize), as_limits(at_most, at_least), candidates)
     budget = as_budget(budget, _LEAST_BUDGET * len(space), antithetic)
@@ -130,9 +129,8 @@ class _Optimum:
         return {self.statistic: self.sign * objective, **limited}
 
     def judge(self, results: Results) -> tuple[list[tuple[Limit, Verdict]], list[str]]:
-        return [(limit, limit.verdict(results[limit.statistic])) for limit in self.limits], [
-            _SPARSE
-        ] * self.space.is_sparse
+        judged = [(limit, limit.verdict(results[limit.statistic])) for limit in self.limits]
+        return judged, [_SPARSE] if self.space.is_sparse else []
 
     def ends(self, trial: Trial) -> dict[str, str]:
         axes = zip(self.space.axes, trial.point, strict=True)
