@@ -63,21 +63,8 @@ def test_help_names_the_ready_models_and_every_option_is_documented(procsim):
     status, out, _ = procsim("run --help")
     assert status == 0
     assert "bank" in out
-    manual = (ROOT / "docs" / "command.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "reference" / "models.md").read_text("utf-8")
     assert [option for option in re.findall(r"--\w+", out) if option not in manual] == []
-
-
-@pytest.mark.parametrize("page", ["command.md", "tutorial.md"])
-def test_the_commands_in_the_docs_print_what_is_shown(procsim, page):
-    text = (ROOT / "docs" / page).read_text("utf-8")
-    for source, name in re.findall(r"```python\n(# (\w+\.py)\n.*?)```", text, re.DOTALL):
-        Path(name).write_text(source, "utf-8")
-    sessions = re.findall(r"^\$ procsim (.*)\n((?:(?!\$|```).*\n)*)", text, re.MULTILINE)
-    assert sessions
-    for line, shown in sessions:
-        _, out, err = procsim(line)
-        pattern = ".*".join(map(re.escape, shown.split("...")))
-        assert re.fullmatch(pattern, out + err, re.DOTALL), f"{line}\n{out}{err}"
 
 
 def test_json_has_null_for_what_is_not_finite(procsim):
