@@ -26,9 +26,8 @@ def able_baker(
     delay = sim.tally("delay")
 
     def car() -> ps.Steps:
-        came = sim.now
         with (yield capture_any(carhops)) as grant:
-            delay.add(sim.now - came)
+            delay.add(grant.waited)
             minutes = SERVICE[grant.resource.name].ppf(demand())
             # When both finish at once, the preferred one is free first.
             yield wait_for(minutes, priority=carhops.index(grant.resource))
@@ -41,4 +40,5 @@ QUESTION = Question(
     [{"prefer": "baker", "cars": 200}, {"prefer": "able", "cars": 200}],
     ["car.time.mean", "delay.mean", "able.utilization", "baker.utilization"],
     replications=100,
+    unit="minutes",
 )

@@ -30,4 +30,5 @@ QUESTION = Question(
     {"customers": [20, 100, 500]},
     ["customer.time.mean", "long_visit.mean", "counter.utilization"],
     replications=200,
+    unit="minutes",
 )

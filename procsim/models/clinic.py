@@ -27,7 +27,6 @@ def clinic(sim: ps.Simulation, day_nurses: int = 3, rooms: int = 4, days: int = 
         assessed, urgent, treated, limit = assessment(), is_urgent(), treatment(), patience()
         with (yield capture(triage)):
             yield wait_for(assessed)
-        since = sim.now
         try:
             both = yield capture_all(
                 nurse, room, priority=0 if urgent else 1, timeout=None if urgent else limit
@@ -36,7 +35,7 @@ def clinic(sim: ps.Simulation, day_nurses: int = 3, rooms: int = 4, days: int = 
             gave_up.add(True)
             return
         with both:
-            (urgent_wait if urgent else other_wait).add(sim.now - since)
+            (urgent_wait if urgent else other_wait).add(both.waited)
             gave_up.add(False)
             yield wait_for(treated)
 

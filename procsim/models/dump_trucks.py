@@ -38,4 +38,5 @@ QUESTION = Question(
     ["loads.count", "loader.utilization", "scale.utilization", "scale.wait.mean"],
     replications=100,
     until=2400,
+    unit="minutes",
 )

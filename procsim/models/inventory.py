@@ -36,8 +36,7 @@ def inventory(sim: ps.Simulation, s: int = 20, S: int = 80, mean_demand: float =
                 sim.schedule(change, S - level, after=lag())
 
     def weekly_cost() -> float:
-        report = sim.report()
-        weeks = report.time - report.warmup
+        report, weeks = sim.report(), sim.now - sim.warmup
         setups = SETUP * ordered.count / weeks if weeks > 0 else 0
         return setups + HOLDING * report["stock.mean"] + SHORTAGE * report["backlog.mean"]
 
@@ -52,4 +51,5 @@ QUESTION = Question(
     ["cost", "stock.mean", "backlog.mean", "ordered.count"],
     replications=20,
     until=100,
+    unit="weeks",
 )

@@ -45,4 +45,5 @@ QUESTION = Question(
     replications=20,
     until=5000,
     warmup=200,
+    unit="hours",
 )

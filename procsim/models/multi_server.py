@@ -17,10 +17,9 @@ def multi_server(
     delay = sim.tally("delay")
 
     def job() -> ps.Steps:
-        came = sim.now
         choices = sorted(staff, key=lambda server: server.idle_since) if rotate else staff
-        with (yield capture_any(choices)):
-            delay.add(sim.now - came)
+        with (yield capture_any(choices)) as grant:
+            delay.add(grant.waited)
             yield wait_for(service())
 
     sim.arrivals(job, every=ps.Exponential(mean=2), until=closing)

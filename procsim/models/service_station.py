@@ -48,4 +48,5 @@ QUESTION = Question(
     ["stay.mean", "stay.p90", "pump.utilization"],
     replications=20,
     postscript=frequency_table,
+    unit="minutes",
 )

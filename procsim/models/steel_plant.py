@@ -49,4 +49,5 @@ QUESTION = Question(
     ["paused.mean", "paused.count", "oxygen.mean"],
     replications=8,
     until=7 * 24 * 60,
+    unit="minutes",
 )

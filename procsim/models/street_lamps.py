@@ -29,7 +29,7 @@ def street_lamps(
                 failures.add(1)
 
     def monthly_cost() -> float:
-        months = sim.now - sim.report().warmup
+        months = sim.now - sim.warmup
         return spent.total / months if months > 0 else float("nan")
 
     for _ in range(lamps):

@@ -66,4 +66,5 @@ QUESTION = Question(
     ],
     ["wait.mean", "small_wait.mean", "large_wait.mean"],
     replications=10,
+    unit="minutes",
 )
