@@ -16,6 +16,7 @@ from procsim.stats.text import brief
 from procsim.views.pages.figures import Figure, Figures, plain
 
 _MOST_ANSWERED = 3  # figures
+_FEW = 4  # scenarios
 
 
 def setting(params: Mapping[str, object]) -> str:
@@ -36,35 +37,39 @@ def of_one(results: Results, figures: Sequence[Figure]) -> list[str]:
 def of_scenarios(
     scenarios: Sequence[Results], names: Sequence[str], base: int, figures: Sequence[Figure]
 ) -> list[str]:
-    """For each of the first figures: where it is lowest and highest, beside the base."""
-    sentences = []
-    for figure in figures[:_MOST_ANSWERED]:
-        means = np.array(
-            [each[figure.name].mean if figure.name in each else np.nan for each in scenarios]
-        )
-        if math.isnan(means[base]):
-            continue
-        value = figure.in_words(scenarios[base][figure.name])
-        words = f"{figure.label}: {value} in the base ({names[base]})."
-        ends = {"lowest": int(np.nanargmin(means)), "highest": int(np.nanargmax(means))}
-        for end, place in ends.items():
-            if means[place] != means[base]:
-                value = figure.in_words(scenarios[place][figure.name])
-                lead = (
-                    f"It is {end} with {names[place]}:"
-                    if len(scenarios) > 2
-                    else f"With {names[place]} it is"
-                )
-                change = _change(compare(scenarios[base], scenarios[place]), figure)
-                words += f" {lead} {value}, {change}."
-                second = int(np.argsort(means if end == "lowest" else -means, kind="stable")[1])
-                if second != base and _are_alike(scenarios[place], scenarios[second], figure):
-                    words += f" It may be just as {end[:-3]} with {names[second]}."
-        sentences.append(
-            words
-            + " It is the same in every scenario." * bool(np.nanmin(means) == np.nanmax(means))
-        )
-    return sentences
+    """The answer for each of the first figures that the base has."""
+    answers = [_across(scenarios, names, base, figure) for figure in figures[:_MOST_ANSWERED]]
+    return [answer for answer in answers if answer]
+
+
+def _across(scenarios: Sequence[Results], names: Sequence[str], base: int, figure: Figure) -> str:
+    """Where a figure is lowest and highest, beside the base. Of a few scenarios, all are told."""
+
+    def at(place: int) -> str:
+        change = _change(compare(scenarios[base], scenarios[place]), figure)
+        return f"{figure.in_words(scenarios[place][figure.name])}, {change}."
+
+    means = np.array(
+        [each[figure.name].mean if figure.name in each else np.nan for each in scenarios]
+    )
+    if math.isnan(means[base]):
+        return ""
+    value = figure.in_words(scenarios[base][figure.name])
+    words = [f"{figure.label}: {value} in the base ({names[base]})."]
+    if np.nanmin(means) == np.nanmax(means):
+        return f"{words[0]} It is the same in every scenario."
+    untold = [place for place, mean in enumerate(means) if place != base and not math.isnan(mean)]
+    for end, order in (("lowest", means), ("highest", -means)) if len(untold) > 1 else ():
+        place, second = np.argsort(order, kind="stable")[:2].tolist()
+        if means[place] != means[base]:
+            untold.remove(place)
+            words.append(f"It is {end} with {names[place]}: {at(place)}")
+            if second != base and _are_alike(scenarios[place], scenarios[second], figure):
+                words.append(f"It may be just as {end[:-3]} with {names[second]}.")
+    for place in untold if len(scenarios) <= _FEW or len(words) == 1 else ():
+        rest = "the same." if means[place] == means[base] else at(place)
+        words.append(f"With {names[place]} it is {rest}")
+    return " ".join(words)
 
 
 def _are_alike(a: Results, b: Results, figure: Figure) -> bool:
