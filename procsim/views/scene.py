@@ -113,8 +113,9 @@ def _flow(rows: Sequence[Row], names: list[str]) -> tuple[list[str], list[tuple[
     stations = set(names)
     for _, process, action, subject, _, process_id in rows:
         if action in _VISITS and subject in stations and process and not _is_repair(process):
-            paths[process_id][subject] = None
             first_use.setdefault(subject, len(first_use))
+            if action != "queue":  # one who stands in several queues does not go through them all
+                paths[process_id][subject] = None
     visits = Counter(name for path in paths.values() for name in path)
     routes = Counter(route for path in paths.values() for route in pairwise(path))
     fed: Counter[str] = Counter()  # by the stations that have no place yet
@@ -122,7 +123,7 @@ def _flow(rows: Sequence[Row], names: list[str]) -> tuple[list[str], list[tuple[
         fed[target] += count
     ordered, left = [], list(first_use)
     while left:
-        ordered.append(name := min(left, key=lambda name: fed[name] / visits[name]))
+        ordered.append(name := min(left, key=lambda name: fed[name] / (visits[name] or 1)))
         left.remove(name)
         for target in left:
             fed[target] -= routes[name, target]

@@ -71,6 +71,22 @@ def test_the_replay_has_a_lane_for_each_and_none_for_made_members(ran):
     ]
 
 
+def test_who_takes_any_of_several_neither_visits_the_others_nor_gives_up(sim, ax):
+    tills, door = [sim.resource("left"), sim.resource("right")], sim.resource("door", 3)
+
+    def shopper():
+        with (yield ps.capture_any(tills)):
+            yield wait_for(2)
+        yield capture(door)
+
+    sim.arrivals(shopper, at=[0, 0, 1])
+    sim.run()
+    scene = json.loads(re.search(r'class="psr-scene"[^>]*>(.*?)</script>', ps.animate(sim).html)[1])
+    routes = {tuple(scene["stations"][end]["name"] for end in route) for route in scene["routes"]}
+    assert routes == {("left", "door"), ("right", "door")}
+    assert ps.plots.timeline(sim, ax=ax).get_legend_handles_labels()[1] == ["served", "waiting"]
+
+
 def test_modes_are_drawn_end_to_end(ran, ax):
     ps.plots.modes(ran, ax=ax)
     widths = {

@@ -58,7 +58,10 @@ def timeline(
     for label, (kinds, color, height) in _BARS.items():
         if boxes := [_box(s, place[s.process_id], height) for s in stages if s.stage in kinds]:
             ax.add_collection(PolyCollection(boxes, color=color, linewidth=0.3, label=label))
-    if left := [s for s in stages if s.stage == "waiting" and s.outcome == "leave"]:
+    waits = [s for s in stages if s.stage == "waiting"]
+    # One who is served in one queue has not given up by leaving the others.
+    met = {(s.process_id, s.start, s.end) for s in waits if s.outcome != "leave"}
+    if left := [s for s in waits if (s.process_id, s.start, s.end) not in met]:
         at = [s.end for s in left], [place[s.process_id] for s in left]
         ax.plot(*at, "x", color=RED, markersize=6, markeredgewidth=1.6, label="left the queue")
     first, last = min((s.start for s in stages), default=0), max((s.end for s in stages), default=0)
