@@ -4,38 +4,15 @@ import ast
 import doctest
 import importlib
 import re
-import sys
-import textwrap
 from pathlib import Path
-from types import ModuleType
-from typing import NamedTuple
 
 import pytest
-from matplotlib import pyplot
+from manual.examples import DOCS, EXAMPLE, PAGES, ROOT, outcomes, scratch
 
 import procsim as ps
+from procsim import models
 
-ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-FENCE = re.compile(r"^( *)```(\w*)[^\n]*\n(.*?)^\1``` *$", re.MULTILINE | re.DOTALL)
-
-
-class Example(NamedTuple):
-    line: int
-    code: str
-    output: str | None
-
-
-def examples_in(text):
-    """The python blocks of a page, each with the text block that directly follows it."""
-    blocks = list(FENCE.finditer(text))
-    for block, after in zip(blocks, [*blocks[1:], None], strict=False):
-        if block[2] == "python":
-            shown = after and after[2] == "text" and not text[block.end() : after.start()].strip()
-            line = text.count("\n", 0, block.start(3)) + 1
-            yield Example(
-                line, textwrap.dedent(block[3]), textwrap.dedent(after[3]) if shown else None
-            )
+TEXTS = {page: page.read_text("utf-8") for page in PAGES}
 
 
 def docstrings_with_examples():
@@ -55,50 +32,38 @@ def docstrings_with_examples():
 DOCSTRINGS = list(docstrings_with_examples())
 
 
-@pytest.fixture(autouse=True)
-def scratch(tmp_path, monkeypatch):
-    """Examples run in an empty folder, and the simulations and figures left open are closed."""
-    made, make = [], ps.Simulation.__init__
-
-    def make_and_note(self, *args, **options):
-        make(self, *args, **options)
-        made.append(self)
-
-    monkeypatch.setattr(ps.Simulation, "__init__", make_and_note)
-    monkeypatch.chdir(tmp_path)
-    pyplot.switch_backend("Agg")
-    yield
-    pyplot.close("all")
-    for simulation in made:
-        simulation.close()
-
-
-def tidy(text):
-    return "\n".join(line.rstrip() for line in text.strip("\n").splitlines())
-
-
-def page_id(page):
-    return page.relative_to(ROOT).as_posix()
-
-
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=page_id
+    "page",
+    [page for page in PAGES if EXAMPLE.search(TEXTS[page])],
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
 )
-def test_a_page_prints_what_it_shows(page, capsys, monkeypatch):
-    text = page.read_text("utf-8")
-    examples = list(examples_in(text))
-    assert len(examples) == text.count("```python"), "a python block is not closed"
-    module = ModuleType("page")
-    monkeypatch.setitem(sys.modules, "page", module)
-    for line, code, output in examples:
-        # Padded, so that a traceback gives the line of the page.
-        exec(compile("\n" * (line - 1) + code, str(page), "exec"), vars(module))
-        printed = tidy(capsys.readouterr().out)
-        if output is not None:
-            # "..." in a text block stands for anything.
-            pattern = ".*".join(map(re.escape, tidy(output).split("...")))
-            if not re.fullmatch(pattern, printed, re.DOTALL):
-                assert printed == tidy(output), f"{page_id(page)}:{line}"
+def test_a_page_shows_what_its_examples_print_and_draw(page):
+    for outcome in outcomes(page):
+        where = f"{page.name}:{outcome.line}"
+        if not outcome.agrees:
+            assert outcome.printed == outcome.shown, where
+        assert (outcome.drawn is None) == (outcome.picture is None), where
+
+
+def test_no_example_on_a_page_is_overlooked():
+    for page, text in TEXTS.items():
+        starts = re.findall(r"(?m)^ *(?:```python|(?:\$ )?procsim (?:run|fit|optimize) )", text)
+        assert len(starts) == len(EXAMPLE.findall(text)), page.name
+
+
+def test_every_picture_is_drawn_by_an_example():
+    drawn = {
+        (page.parent / found["picture"]).resolve()
+        for page, text in TEXTS.items()
+        for found in EXAMPLE.finditer(text)
+        if found["picture"]
+    }
+    assert drawn == {path for path in (DOCS / "images").iterdir() if path.suffix != ".svg"}
+
+
+def test_the_gallery_has_every_ready_model():
+    linked = re.findall(r"procsim/models/(\w+)\.py", TEXTS[DOCS / "gallery.md"])
+    assert sorted(linked) == models.names()
 
 
 @pytest.mark.parametrize("docstring", DOCSTRINGS, ids=lambda docstring: docstring.name)
@@ -108,7 +73,8 @@ def test_a_docstring_prints_what_it_shows(docstring):
     docstring.globs = {**vars(module), "ps": ps, "__name__": "__main__"}
     complaints = []
     runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS)
-    result = runner.run(docstring, out=complaints.append)
+    with scratch():
+        result = runner.run(docstring, out=complaints.append)
     assert result.attempted
     assert not result.failed, "".join(complaints)
 
@@ -119,6 +85,9 @@ def test_no_docstring_example_is_overlooked():
     assert sum(len(docstring.examples) for docstring in DOCSTRINGS) == prompts > 0
 
 
-def test_only_a_text_block_that_directly_follows_counts_as_output():
-    page = "```python\na\n```\n\n```text\n1\n```\n```python\nb\n```\nProse.\n```text\n2\n```\n"
-    assert list(examples_in(page)) == [(2, "a\n", "1\n"), (9, "b\n", None)]
+def test_output_and_pictures_count_only_straight_after_their_example(tmp_path):
+    page = tmp_path / "page.md"
+    first = "```python\nprint(12)\n```\n\n```text\n1...\n```\n\n![A plot](a.png)\n"
+    page.write_text(first + "```python\nprint(3)\n```\nProse.\n```text\n3\n```\n\n![B](b.png)")
+    seen = [(each.line, each.agrees, each.picture) for each in outcomes(page)]
+    assert seen == [(1, True, tmp_path / "a.png"), (10, False, None)]

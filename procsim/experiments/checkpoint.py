@@ -1,6 +1,6 @@
 """A file that keeps each finished replication, so that a study can be stopped and continued.
 
-It is an SQLite database of text and JSON, described in docs/clusters.md. Opening one runs no code.
+It is an SQLite database of text and JSON, described in docs/rules/workers.md, so it runs no code.
 """
 
 from __future__ import annotations

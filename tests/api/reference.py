@@ -1,6 +1,5 @@
 """The pages of the reference, made from `contents.toml` and the docstrings."""
 
-import inspect
 import re
 import textwrap
 import tomllib
@@ -27,6 +26,11 @@ def paragraphs(doc):
     """The prose of a docstring, without its examples."""
     parts = [" ".join(part.split()) for part in doc.split("\n\n") if part.strip()]
     return [part for part in parts if not part.startswith(">>>")]
+
+
+def examples(doc):
+    """The examples of a docstring, as blocks."""
+    return [f"```pycon\n{part}\n```" for part in doc.split("\n\n") if part.startswith(">>>")]
 
 
 def fill(text):
@@ -79,7 +83,7 @@ def own_members(item):
     return sorted(members, key=lambda member: member.kind not in ("attribute", "property"))
 
 
-def class_blocks(item):
+def class_blocks(item, told):
     members, notes = own_members(item), NOTES.get(item.name, {})
     first, *rest = described(item.name, item.doc)
     blocks = [first]
@@ -102,16 +106,37 @@ def class_blocks(item):
     blocks.append(" ".join(f"{fact}: `{'`, `'.join(names)}`." for fact, names in facts if names))
     blocks = [fill(block) for block in blocks if block]
 
-    return blocks + member_blocks(item, [member for member in members if member.name not in kept])
+    members = [member for member in members if member.name not in kept]
+    return blocks + examples(item.doc) + member_blocks(item, members, told)
 
 
-def member_blocks(item, members):
+def first_tellings(owner, meanings, told):
+    """The labels to describe here, and a sentence for those that the page has described already."""
+    sources = {label: told.setdefault((label, meaning), owner) for label, meaning in meanings}
+    again = [
+        f"As for `{source}`: `" + "`, `".join(k for k in sources if sources[k] == source) + "`."
+        for source in dict.fromkeys(sources.values())
+        if source != owner
+    ]
+    return {label for label in sources if sources[label] == owner}, [fill(" ".join(again))] * bool(
+        again
+    )
+
+
+def member_blocks(item, members, told):
     """A table of the members, and then those that need room. With many methods, all get it."""
     rows, long = [], []
     many = sum(member.kind == "method" for member in members) > 12
     instance = CONTENTS["instances"].get(item.name, item.name.rpartition(".")[2].lower())
+    meanings = {m.name: described(f"{item.name}.{m.name}", m.doc) for m in members}
+    named = [m for m in members if m.kind != "operator"]
+    new, again = first_tellings(
+        item.name, [(m.name, str((m.signature, meanings[m.name]))) for m in named], told
+    )
     for member in members:
-        prose = described(f"{item.name}.{member.name}", member.doc)
+        prose = meanings[member.name]
+        if member in named and member.name not in new:
+            continue
         if member.kind == "operator":
             label = OPERATORS[member.name].format(instance, *member.signature.parameters)
         elif member.signature is None:
@@ -124,19 +149,20 @@ def member_blocks(item, members):
                 owner = item.name if member.kind == "classmethod" else instance
                 long += [f"#### `{item.name}.{member.name}`"]
                 long += [code(f"{owner}.{member.name}", member), *map(fill, prose)]
+                long += examples(member.doc)
                 continue
         rows.append((f"`{label}`", " ".join(prose)))
-    return [table(["member", "meaning"], rows)] * bool(rows) + long
+    return [table(["member", "meaning"], rows)] * bool(rows) + again + long
 
 
-def entry_blocks(name):
+def entry_blocks(name, told):
     item = public()[name]
     blocks = [f"### `{name}`"]
     if item.signature is not None:
         blocks.append(code(name.rpartition(".")[2], item))
     if item.kind == "class":
-        return blocks + class_blocks(item)
-    return blocks + [fill(part) for part in described(name, item.doc)]
+        return blocks + class_blocks(item, told)
+    return blocks + [fill(part) for part in described(name, item.doc)] + examples(item.doc)
 
 
 def names_in(section):
@@ -154,12 +180,8 @@ def names_in(section):
 
 
 def summary_row(name):
-    """A function in one row of a table. A ready model's row begins with its module's story."""
     item = public()[name]
-    story = " ".join(described(name, item.doc))
-    if name.startswith("models."):
-        story = f"{paragraphs(inspect.getmodule(item.value).__doc__)[0]}<br>{story}"
-    return f"`{call(name.rpartition('.')[2], item)}`", story
+    return f"`{call(name.rpartition('.')[2], item)}`", " ".join(described(name, item.doc))
 
 
 def guide_links(section, docs):
@@ -169,22 +191,31 @@ def guide_links(section, docs):
         headings = {slug: heading for heading, slug in anchors((docs / file).read_text("utf-8"))}
         title = next(iter(headings.values()))
         links.append(f"[{f'{title}: {headings[anchor]}' if anchor else title}](../{target})")
-    return f"{'Guides' if len(links) > 1 else 'Guide'}: " + ",\n".join(links) + "."
+    return "See: " + ",\n".join(links) + "."
 
 
 def page_text(page, docs):
-    blocks = [NOTICE, f"# {page['title']}", "Part of the [reference](../reference.md)."]
+    blocks = [NOTICE, f"# {page['title']}", "Part of the [API reference](../reference.md)."]
+    told = {}
     for section in page["section"]:
         blocks += [f"## {section['title']}", *map(fill, paragraphs(section.get("text", "")))]
         blocks.append(guide_links(section, docs))
         names = list(names_in(section))
         brief = [name for name in names if section.get("brief") and public()[name].signature]
-        blocks += [block for name in names if name not in brief for block in entry_blocks(name)]
+        blocks += [
+            block for name in names if name not in brief for block in entry_blocks(name, told)
+        ]
         blocks += [table(["function", "meaning"], map(summary_row, brief))] * bool(brief)
         if section.get("commands"):
             for command, arguments in commands().items():
-                rows = [(f"`{usage(argument)}`", argument.help) for argument in arguments]
-                blocks += [f"### `{command}`", table(["argument", "meaning"], rows)]
+                rows = [(usage(argument), argument.help) for argument in arguments]
+                new, again = first_tellings(command, rows, told)
+                rows = [(f"`{label}`", meaning) for label, meaning in rows if label in new]
+                blocks += [
+                    f"### `{command}`",
+                    *[table(["argument", "meaning"], rows)] * bool(rows),
+                    *again,
+                ]
     return "\n\n".join(blocks) + "\n"
 
 
@@ -205,7 +236,7 @@ def index_blocks(page, text):
 
 def pages(docs):
     """The text of each page, by its path."""
-    made, index = {}, [NOTICE, "# Reference", CONTENTS["introduction"].strip()]
+    made, index = {}, [NOTICE, "# API reference", CONTENTS["introduction"].strip()]
     for page in CONTENTS["page"]:
         made[docs / "reference" / page["file"]] = text = page_text(page, docs)
         index += index_blocks(page, text)

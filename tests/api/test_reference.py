@@ -33,10 +33,7 @@ def test_every_member_is_shown_with_its_class():
         for item in classes
         for member in reference.own_members(item)
         if member.kind != "operator"
-        and not re.search(
-            rf"[`.]{member.name}" + (r"`" if member.signature is None else r"\("),
-            entries[item.name],
-        )
+        and not re.search(rf"[`.]{member.name}[`(]", entries[item.name])
     ]
     assert len(classes) > 50
     assert missing == []
@@ -58,7 +55,7 @@ def test_the_docs_import_only_public_names():
         for node in ast.parse("\n".join(statements)).body
         for alias in node.names
     }
-    assert "blocking.capture" in imported
+    assert "testing.runs" in imported
     assert imported - set(surface.public()) == set()
 
 
@@ -80,5 +77,8 @@ def test_every_link_leads_somewhere():
     assert broken == []
 
 
-def test_the_readme_lists_every_page():
-    assert set(DOCS.glob("*.md")) - {target for target, _ in links_in(ROOT / "README.md")} == set()
+def test_the_contents_list_every_page():
+    listed = {
+        target for page in ("index.md", "reference.md") for target, _ in links_in(DOCS / page)
+    }
+    assert set(DOCS.rglob("*.md")) - listed == {DOCS / "index.md"}
