@@ -61,6 +61,7 @@ def test_a_lesson_is_saved_small_and_clean_with_its_outputs(path):
     assert path.stat().st_size < 250_000
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
     assert cells[-1].outputs
+    assert any("image/png" in output.get("data", {}) for cell in cells for output in cell.outputs)
     assert complaints(cells) == []
     assert not any("execution" in cell.metadata for cell in cells)
     assert not LOCAL_PATH.search(path.read_text("utf-8"))
