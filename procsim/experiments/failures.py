@@ -31,7 +31,7 @@ class ForgivingPlan(Plan):
             return Plan.run(self, params, number)
         except Exception as error:
             words = f"{type(error).__name__}: {error}".partition("\n")[0]
-            return Outcome.failure(f"replication {number} raised {words}")
+            return Outcome({}, (), {}, {}, f"replication {number} raised {words}")
 
 
 def explain(error: BaseException, plan: Plan, params: Params, number: int) -> None:

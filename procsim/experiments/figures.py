@@ -15,8 +15,6 @@ import numpy as np
 from procsim.stats import names
 from procsim.stats.figures import Sample
 
-_FAILED = "\0"
-
 
 class Outcome(NamedTuple):
     """What is left of a finished replication. `samples` is None if format 1 stored it."""
@@ -25,17 +23,7 @@ class Outcome(NamedTuple):
     warned: tuple[str, ...]
     weights: Mapping[str, float]
     samples: Mapping[str, Sample] | None
-
-    @classmethod
-    def failure(cls, error: str) -> Outcome:
-        """That of a replication which raised an error. It travels as a warning does."""
-        return cls({}, (_FAILED + error,), {}, {})
-
-    @property
-    def error(self) -> str | None:
-        """What `failure` was given."""
-        has_failed = self.warned and self.warned[0].startswith(_FAILED)
-        return self.warned[0].removeprefix(_FAILED) if has_failed else None
+    error: str | None = None  # in words, if it failed in a forgiving study
 
 
 class Numbers(Mapping[str, float]):

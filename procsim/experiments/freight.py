@@ -30,10 +30,11 @@ class Freight:
         self._rows: list[tuple[Any, ...]] = []  # of built-in types, which pickle without a call
 
     def add(self, place: int, outcome: Outcome) -> None:
-        figures, warned, weights, samples = outcome
+        figures, warned, weights, samples, error = outcome
         assert samples is not None
         sampled = self._list(samples), [*map(tuple, samples.values())]
-        self._rows.append((place, warned, self._apart(figures), self._apart(weights), sampled))
+        numbers = self._apart(figures), self._apart(weights)
+        self._rows.append((place, warned, error, *numbers, sampled))
 
     def _list(self, named: Mapping[str, Any]) -> int:
         return self._lists.setdefault(tuple(named), len(self._lists))
@@ -56,6 +57,6 @@ class Freight:
             numbers.row = array("d", values)
             return numbers
 
-        for place, warned, figures, weights, (number, fields) in self._rows:
+        for place, warned, error, figures, weights, (number, fields) in self._rows:
             samples = dict(zip(lists[number], map(Sample._make, fields), strict=True))
-            yield place, Outcome(together(*figures), warned, together(*weights), samples)
+            yield place, Outcome(together(*figures), warned, together(*weights), samples, error)

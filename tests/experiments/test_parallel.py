@@ -224,6 +224,17 @@ def test_the_same_call_runs_on_a_dask_cluster(cluster):
     assert set(where["pid"].values) <= set(cluster.run(os.getpid).values())
 
 
+def test_a_search_finds_the_same_on_a_cluster(cluster):
+    def search():
+        limit = {"teller.wait.mean": 1}
+        terms = {"maximize": "teller.utilization", "at_most": limit, "budget": 100, "seed": 1}
+        return ps.optimize(bank, {"tellers": range(3, 7)}, params=SHORT, **terms)
+
+    with joblib.parallel_config(backend="dask"):
+        remote = search()
+    assert remote.to_json() == search().to_json()
+
+
 def test_failures_and_warnings_come_back_from_a_cluster(cluster):
     with joblib.parallel_config(backend="dask"):
         with pytest.raises(ZeroDivisionError, match="replication 3 of seed 1"):
