@@ -56,7 +56,7 @@ __all__ = [
 
 
 class Transaction(SimpleNamespace):
-    """What moves through the blocks. It has the time it was `born`, and whatever was assigned."""
+    """What moves through the blocks. It has `born`, a table's `row`, and whatever was assigned."""
 
     born: float
 

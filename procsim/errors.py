@@ -130,7 +130,7 @@ class RandomnessWarning(SimulationWarning):
 
 
 class ClockWarning(SimulationWarning):
-    """The outcome hangs on when a condition is looked at, or on the order within an instant."""
+    """The outcome hangs on when a condition is looked at, on rounding, or on the order of a tie."""
 
 
 class StallWarning(SimulationWarning):

@@ -47,8 +47,8 @@ def select_best(
     """Find the scenario with the least (`minimize`) or greatest (`maximize`) mean of a statistic.
 
     If the best leads all others by `indifference` or more, it is chosen with probability at least
-    `confidence`, provided that the statistic is about normally distributed. No scenario gets more
-    than `limit` replications. The other arguments are those of `sweep`.
+    `confidence`, provided that the statistic is about normally distributed. Each scenario gets from
+    `first_stage` to `limit` replications. The other arguments are those of `sweep`.
 
     >>> from procsim.models.bank import bank
     >>> grid = {"tellers": [3, 4, 5]}
