@@ -98,6 +98,12 @@ class Column:
         """The unit of time of its plain numbers, if the file gave one."""
         return self.place.unit if self.place.unit and self.kind == "numbers" else None
 
+    def at(self, indexes: Sequence[int]) -> Column:
+        """Some of its cells, which still know their rows."""
+        place = attrs.evolve(self.place, rows=[self.place.rows[index] for index in indexes])
+        values = [self.values[index] for index in indexes]
+        return Column(place, values, next((v for v in values if type(v) is Stray), None))
+
     def show_to(self, check: UnitCheck) -> None:
         """Have its unit compared with that of the simulation that is to use it."""
         remedy = (

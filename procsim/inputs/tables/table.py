@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 import reprlib
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -38,6 +38,11 @@ class Header:
 
     def _numbered(self, number: int) -> int:
         count = len(self.labels)
+        if isinstance(number, bool):
+            raise InputError(
+                f"a column goes by name or by position, not {number}. "
+                "To pick rows, write table.where(lambda row: ...)."
+            )
         try:
             return range(count)[operator.index(number)]
         except TypeError:
@@ -162,6 +167,21 @@ class Table:
     def columns(self) -> list[str | int]:
         """The columns' names. One that has no name is listed by its position."""
         return list(self._header.labels)
+
+    def where(self, test: Callable[[Row], object]) -> Table:
+        """The rows that pass a test, as a table whose columns keep their units and row numbers.
+
+        >>> log = ps.Table({"Type": ["fast", "slow", "fast"], "Service": [4, 9, 3]})
+        >>> log.where(lambda row: row.type == "fast")["service"]
+        [4, 3]
+        """
+        if not callable(test):
+            raise InputError(
+                f"where takes a function of a row, not {reprlib.repr(test)}. "
+                'Write table.where(lambda row: row["type"] == "urgent").'
+            )
+        kept = [index for index, row in enumerate(self) if test(row)]
+        return Table._of([column.at(kept) for column in self._columns])
 
     def to_frame(self) -> pd.DataFrame:
         """The table as a pandas data frame."""
