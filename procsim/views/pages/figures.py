@@ -48,7 +48,7 @@ _WORDS = {
     "p_wait": ("Share who wait for {}", _SHARE),
     "p_lost": ("Share lost at {}", _SHARE),
     "within": ("Share within the target for {}", _SHARE),
-    "down": ("Share of the time that {} is down", _SHARE),
+    "down": ("Share of the time that any unit of {} is down", _SHARE),
     "balked": ("Number turned away at {}", ""),
     "reneged": ("Number who gave up at {}", ""),
     "preempted": ("Number preempted at {}", ""),
@@ -66,6 +66,11 @@ _WORDS = {
     **{
         f"{tally}.{figure}": (words.format(what), _TIME)
         for tally, what in _DURATIONS.items()
+        for figure, words in _OF_OBSERVATIONS.items()
+    },
+    **{
+        f"{verb}.wait.{figure}": (words.format(f"wait to {verb} {to} {{}}"), _TIME)
+        for verb, to in (("get", "from"), ("put", "in"))
         for figure, words in _OF_OBSERVATIONS.items()
     },
     **{figure: (f"{words} {{}}", "") for figure, words in _OF_A_TALLY.items()},
@@ -184,6 +189,10 @@ class Figures:
     def places(self) -> list[str]:
         """The parts at which there is a queue."""
         return [n[:-7] for n in self._values if n.endswith(".p_wait") and not split_kind(n)[1]]
+
+    def waits_at_stores(self) -> list[str]:
+        """The names of the mean waits to get and to put."""
+        return [n for n in self._values if n.endswith((".get.wait.mean", ".put.wait.mean"))]
 
     def _most_telling(self, usual: list[str]) -> list[str]:
         """The model's own tallies and outputs, its losses and targets, and times and waits."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,11 +13,13 @@ from procsim.experiments.comparison import Comparison, compare
 from procsim.experiments.estimate import Estimate
 from procsim.experiments.results import Results
 from procsim.experiments.search.found import Search
+from procsim.stats.names import split_kind
 from procsim.stats.text import brief
 from procsim.views.pages.figures import Figure, Figures, plain
 
 _MOST_ANSWERED = 3  # figures
 _FEW = 4  # scenarios
+_OF_A_STAY = re.compile(r"([^[]+?)(\[.*\])?\.(time\.|within)", re.S)
 
 
 def setting(params: Mapping[str, object]) -> str:
@@ -120,11 +123,19 @@ def of_a_search(found: Search, figures: Figures) -> list[str]:
 
 
 def of_waiting(results: Results, figures: Figures, short: Mapping[str, float]) -> str:
+    """The waits for resources, and then at stores, where it may be an idle server who waits."""
+    names = [n for n in figures.waits_at_stores() if n in results and results[n].mean > 0]
+    names.sort(key=lambda name: -results[name].mean)
+    at_stores = of_one(results, [figures.figure(name) for name in names[:_MOST_ANSWERED]])
+    return " ".join([_of_resources(results, figures, short), *at_stores])
+
+
+def _of_resources(results: Results, figures: Figures, short: Mapping[str, float]) -> str:
     """Where the longest wait is, and which of those that share a wait holds it up."""
     waits = {p: results[f"{p}.wait.mean"] for p in figures.places() if f"{p}.wait.mean" in results}
     waits = {place: estimate for place, estimate in waits.items() if estimate.mean > 0}
     if not waits:
-        return "No one who was served had to wait."
+        return "No one who was served had to wait for a resource."
     longest = max(waits, key=lambda place: (round(waits[place].mean, 9), short.get(place, 0)))
     value = figures.figure(f"{longest}.wait.mean").in_words(waits[longest])
     words = f"The longest wait is for {plain(longest)}: {value} on average."
@@ -141,13 +152,31 @@ def of_waiting(results: Results, figures: Figures, short: Mapping[str, float]) -
     return words
 
 
+def _counting_the_lost(results: Results, shown: Sequence[str]) -> list[str]:
+    """One who gives up has a short stay, which flatters the times in the system."""
+    values = Account(results).values
+    parts = [found[1] for name in shown if (found := _OF_A_STAY.match(name))]
+    arrivals = [part for part in dict.fromkeys(parts) if f"{part}.arrived" in values]
+    losing = [
+        plain(name.removesuffix(".p_lost"))
+        for name, shares in values.items()
+        if name.endswith(".p_lost") and not split_kind(name)[1] and (shares > 0).any()
+    ]
+    return [
+        f"The time per {plain(part)}, and any share within its target, also counts those who "
+        f"gave up or were turned away at {' or '.join(losing[:3])}."
+        for part in arrivals * bool(losing)
+    ]
+
+
 def cautions(
     scenarios: Sequence[Results], names: Sequence[str], figures: Sequence[Figure]
 ) -> list[str]:
     """What the runs warned of, and what the main figures leave out."""
     found: dict[str, list[str]] = {}
     for name, results in zip(names, scenarios, strict=True):
-        for remark in Account(results).remarks([each.name for each in figures]):
+        shown = [each.name for each in figures]
+        for remark in Account(results).remarks(shown) + _counting_the_lost(results, shown):
             found.setdefault(remark, []).append(name)
     remarks = [
         remark
