@@ -128,7 +128,7 @@
       this.kinds = new Map();
       const entities = scene.entities.map((name) => {
         const [, kind, number] = /^(.*)-(\d+)$/s.exec(name) ?? [name, name, [...name].slice(0, 2).join("")];
-        return { name, kind, label: number.slice(-3) };
+        return { name, kind: kind.endsWith(".repair") ? "repair" : kind, label: number.slice(-3) };
       });
       for (const kind of [...new Set(entities.map((entity) => entity.kind))].sort()) {
         this.kinds.set(kind, COLOURS[this.kinds.size % COLOURS.length]);

@@ -111,10 +111,14 @@ def _flow(rows: Sequence[Row], names: list[str]) -> tuple[list[str], list[tuple[
     paths: defaultdict[int, dict[str, None]] = defaultdict(dict)
     first_use: dict[str, int] = {}
     stations = set(names)
-    for _, process, action, subject, _, process_id in rows:
+    assigned = set()  # a pool's member is no further station
+    for _, process, action, subject, value, process_id in rows:
+        if action == "assign":
+            assigned.add((process_id, value))
         if action in _VISITS and subject in stations and process and not _is_repair(process):
             first_use.setdefault(subject, len(first_use))
-            if action != "queue":  # one who stands in several queues does not go through them all
+            # One who stands in several queues does not go through them all.
+            if action != "queue" and (process_id, subject) not in assigned:
                 paths[process_id][subject] = None
     visits = Counter(name for path in paths.values() for name in path)
     routes = Counter(route for path in paths.values() for route in pairwise(path))

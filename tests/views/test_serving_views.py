@@ -43,6 +43,15 @@ def ax():
     return Figure().add_subplot()
 
 
+def scene_of(sim):
+    return json.loads(re.search(r'class="psr-scene"[^>]*>(.*?)</script>', ps.animate(sim).html)[1])
+
+
+def routes_in(sim):
+    scene = scene_of(sim)
+    return {tuple(scene["stations"][end]["name"] for end in route) for route in scene["routes"]}
+
+
 def test_a_story_tells_of_the_pool_the_belt_and_the_batch(ran):
     story = ran.explain("part-3")
     for words in [
@@ -59,7 +68,7 @@ def test_a_story_tells_of_the_pool_the_belt_and_the_batch(ran):
 
 
 def test_the_replay_has_a_lane_for_each_and_none_for_made_members(ran):
-    scene = json.loads(re.search(r'class="psr-scene"[^>]*>(.*?)</script>', ps.animate(ran).html)[1])
+    scene = scene_of(ran)
     lanes = {station["name"]: station["about"] for station in scene["stations"]}
     assert lanes == {"crew": "pool", "belt": "conveyor", "load": "batch", "oven": "resource"}
     at_crew = [stay[2:5] for stay in scene["stays"] if stay[1] == list(lanes).index("crew")]
@@ -81,10 +90,20 @@ def test_who_takes_any_of_several_neither_visits_the_others_nor_gives_up(sim, ax
 
     sim.arrivals(shopper, at=[0, 0, 1])
     sim.run()
-    scene = json.loads(re.search(r'class="psr-scene"[^>]*>(.*?)</script>', ps.animate(sim).html)[1])
-    routes = {tuple(scene["stations"][end]["name"] for end in route) for route in scene["routes"]}
-    assert routes == {("left", "door"), ("right", "door")}
+    assert routes_in(sim) == {("left", "door"), ("right", "door")}
     assert ps.plots.timeline(sim, ax=ax).get_legend_handles_labels()[1] == ["served", "waiting"]
+
+
+def test_a_named_member_of_a_pool_is_no_further_station(sim):
+    crew, door = sim.pool("crew", [sim.resource("ann")]), sim.resource("door")
+
+    def job():
+        yield capture(crew)
+        yield capture(door)
+
+    sim.start(job)
+    sim.run()
+    assert routes_in(sim) == {("crew", "door")}
 
 
 def test_modes_are_drawn_end_to_end(ran, ax):
