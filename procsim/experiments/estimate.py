@@ -104,7 +104,9 @@ class Estimate:
     def __repr__(self) -> str:
         """The half-width to two digits, and the mean to the same place."""
         width = self.half_width
-        if not width > 0:
-            return f"{self.mean:.6g}" + (" ± 0" if width == 0 else " ± ?" if self.n else "")
+        if width <= 1e-13 * abs(self.mean):  # rounding alone
+            return f"{self.mean:.6g} ± 0"
+        if math.isnan(width):
+            return f"{self.mean:.6g}" + (" ± ?" if self.n else "")
         places = 1 - math.floor(math.log10(width))
         return f"{self:.{max(places, 0)}f}" if places < 9 else f"{self.mean:.6g} ± {width:.2g}"

@@ -83,7 +83,8 @@ def as_duration(value: Any, what: str) -> Duration:
     if (duration.total_seconds() if isinstance(duration, timedelta) else duration) < 0:
         raise InputError(
             f"{what} is negative ({value}), and time cannot run backwards. If it is drawn at "
-            "random, bound the distribution: Normal(mean, std, low=0)."
+            "random, bound the distribution: Normal(mean, std, low=0). If it is the time left "
+            "until a deadline, write max(0, ...)."
         )
     return duration
 
