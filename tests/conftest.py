@@ -1,4 +1,6 @@
+import compileall
 import functools
+import gc
 import os
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
@@ -17,6 +19,26 @@ ROOT = Path(__file__).resolve().parent.parent
 
 def pytest_report_header():
     return f"procsim {ps.__version__}, {'compiled' if ps.COMPILED else 'interpreted'}"
+
+
+def pytest_configure(config):
+    """The tests start hundreds of interpreters, so each should start cheaply."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin
+    if not hasattr(config, "workerinput"):
+        # Under PYTHONDONTWRITEBYTECODE, each would compile the package anew.
+        compileall.compile_dir(Path(ps.__file__).parent, quiet=2)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """The tests and their imports are half a million objects, which the collector need not scan."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.collect()
+        gc.freeze()
+        gc.enable()
 
 
 def pytest_sessionstart():

@@ -1,6 +1,7 @@
 """The shape of the package, beyond the direction of its imports, which `lint-imports` checks."""
 
 import ast
+import functools
 import os
 import re
 import subprocess
@@ -19,7 +20,7 @@ CORE = ["diagnostics", "inputs", "kernel", "recording", "resources", "simulation
 def nodes_in(*parts):
     files = [file for part in parts for file in (PACKAGE / part).rglob("*.py")]
     assert files
-    return [node for file in files for node in ast.walk(ast.parse(file.read_bytes()))]
+    return (node for file in files for node in ast.walk(ast.parse(file.read_bytes())))
 
 
 def imported_by(part):
@@ -30,6 +31,7 @@ def imported_by(part):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+@functools.cache
 def private_names_defined_in(*parts):
     names = set()
     for node in nodes_in(*parts):

@@ -129,12 +129,17 @@ def declared_by(cls):
 
 
 @functools.cache
+def own_members(cls):
+    return {member.name: member for member in declared_by(cls)}
+
+
+@functools.cache
 def all_members(cls):
     """A class's members by name, with those that it inherits from procsim's classes."""
     found = {}
     for base in cls.__mro__:
         if base.__module__.startswith("procsim."):
-            for name, member in {member.name: member for member in declared_by(base)}.items():
+            for name, member in own_members(base).items():
                 found.setdefault(name, member)
     return found
 
