@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import contextmanager
 
 import pytest
 
@@ -25,14 +26,16 @@ def browser():
     with playwright.sync_playwright() as driver:
         flags = FLAGS + ["--no-sandbox"] * as_root
         chromium = driver.chromium.launch(executable_path=path, args=flags)
-        yield chromium
+        window = chromium.new_context(offline=True)
+        window.new_page()  # which keeps it open: a window costs five times as much as a tab
+        yield window
         chromium.close()
 
 
-@pytest.fixture
-def page(browser):
+@contextmanager
+def watched_tab(browser):
     """A tab, whose test fails on any console message, script error or network request."""
-    tab, faults = browser.new_page(offline=True), []
+    tab, faults = browser.new_page(), []
     tab.set_default_timeout(10_000)
     tab.on("console", lambda message: faults.append(message.text))
     tab.on("pageerror", lambda error: faults.append(str(error)))
@@ -43,3 +46,15 @@ def page(browser):
     yield tab
     tab.close()
     assert faults == []
+
+
+@pytest.fixture
+def page(browser):
+    with watched_tab(browser) as tab:
+        yield tab
+
+
+@pytest.fixture(scope="module")
+def shared_page(browser):
+    with watched_tab(browser) as tab:
+        yield tab

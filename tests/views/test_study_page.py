@@ -30,6 +30,13 @@ def clinic_page(study, tmp_path_factory):
     return study.to_html(tmp_path_factory.mktemp("page") / "clinic.html", notes="For the board.")
 
 
+@pytest.fixture(scope="module")
+def clinic_tab(shared_page, clinic_page):
+    """Plotly takes seconds to start, so tests that cannot disturb each other share one load."""
+    open_page(shared_page, clinic_page)
+    return shared_page
+
+
 def open_page(page, file):
     page.set_default_timeout(60_000)
     page.goto(file.as_uri())
@@ -63,10 +70,9 @@ def text_of(file):
         (float("nan"), 1, "no value"),
     ],
 )
-def test_no_more_digits_than_the_interval_bears(mean, width, words, page, clinic_page):
+def test_no_more_digits_than_the_interval_bears(mean, width, words, clinic_tab):
     assert plus_minus(mean, width) == words
-    page.goto(clinic_page.as_uri())
-    assert page.evaluate("(pair) => plusMinus(...pair)", [mean, width]) == words
+    assert clinic_tab.evaluate("(pair) => plusMinus(...pair)", [mean, width]) == words
 
 
 def test_it_reads_from_the_top_like_a_report(page, clinic_page, study):
@@ -87,9 +93,8 @@ def test_it_reads_from_the_top_like_a_report(page, clinic_page, study):
     page.wait_for_function("+document.querySelector('#replay input').value > 0")
 
 
-def test_the_call_reproduces_the_study(page, clinic_page, study):
-    page.goto(clinic_page.as_uri())
-    again = eval(page.locator("#method code").inner_text())
+def test_the_call_reproduces_the_study(clinic_tab, study):
+    again = eval(clinic_tab.locator("#method code").inner_text())
     assert again.to_json() == study.to_json()
 
 
@@ -115,12 +120,11 @@ def test_the_reader_chooses_the_figure_the_base_and_the_values(page, clinic_page
     page.wait_for_function("document.querySelectorAll('#intervals .point').length === 3")
 
 
-def test_a_table_is_sorted_from_the_keyboard(page, clinic_page):
-    page.goto(clinic_page.as_uri())
-    page.locator("#comparison th button").nth(1).focus()
+def test_a_table_is_sorted_from_the_keyboard(clinic_tab):
+    clinic_tab.locator("#comparison th button").nth(1).focus()
     for reverse in False, True:
-        page.keyboard.press("Enter")
-        means = [float(row[1].split()[0]) for row in rows(page, "comparison")]
+        clinic_tab.keyboard.press("Enter")
+        means = [float(row[1].split()[0]) for row in rows(clinic_tab, "comparison")]
         assert means == sorted(means, reverse=reverse) and means[0] != means[-1]
 
 
