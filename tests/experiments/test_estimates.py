@@ -33,6 +33,7 @@ def test_an_estimate_prints_what_is_known(values, text):
     assert repr(ps.Estimate(values)) == text
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_as_often_as_they_say():
     def two_customers(sim):
         # The second of two who come together waits for the first's service, of mean 2.
@@ -175,3 +176,8 @@ def test_runs_that_end_within_the_warm_up_bring_a_warning():
 def test_results_with_no_statistics_say_so():
     results = ps.replicate(lambda sim: bank(ps.Simulation(seed=1)), 2, seed=1)
     assert "There are no statistics" in str(results)
+
+
+def test_a_spread_that_is_only_rounding_prints_as_none():
+    assert repr(ps.Estimate([0.1 + 0.2, 0.3, 0.3])) == "0.3 ± 0"
+    assert repr(ps.Estimate([1e-20, 3e-20, 2e-20])) == "2e-20 ± 2.5e-20"

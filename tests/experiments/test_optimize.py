@@ -47,6 +47,7 @@ def test_the_known_problems_have_their_published_values():
     assert known.true_wait(desk=4, nurse=5, doctor=7, lab=4) == pytest.approx(0.9155, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_inventory_comes_within_a_tenth_of_a_percent():
     found = [
         ps.optimize(known.inventory, known.POLICIES, seed=s, **known.INVENTORY) for s in (1, 2)
@@ -56,12 +57,19 @@ def test_the_inventory_comes_within_a_tenth_of_a_percent():
     assert "s=20 is at the low end of its range" in str(found[0])
 
 
+@pytest.mark.slow
 def test_the_network_is_staffed_at_the_least_cost():
     found = ps.optimize(known.network, known.CREWS, seed=1, progress=False, **known.NETWORK)
     # The cheapest is within 0.08 of the limit, and one replication's wait varies by 0.5.
     contenders = [found.best, *(each.params for each in found.rivals)]
     assert {"desk": 4, "nurse": 5, "doctor": 7, "lab": 4} in contenders
     assert known.wages(**found.best) <= 97 and known.true_wait(**found.best) <= 1
+
+
+def test_a_best_at_the_end_of_its_range_is_told():
+    found = search(noisy(bowl), {"x": range(15, 30), "y": range(30)})
+    assert (found.best, found.at_end) == ({"x": 15, "y": 3}, {"x": "low"})
+    assert "x=15 is at the low end of its range" in str(found)
 
 
 def test_it_maximizes_too():
@@ -134,7 +142,9 @@ def test_an_order_that_ties_all_the_parameters():
     assert found.best == pytest.approx(dict.fromkeys("abcd", 4.75), abs=0.05)
 
 
-@pytest.mark.parametrize("seed", range(1, 6))
+@pytest.mark.parametrize(
+    "seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 6))]
+)
 def test_a_rare_event_that_the_first_replications_miss(seed):
     """The mean is a + 200 / a: 201 at 1, and least at 14, with 28.3."""
 
@@ -190,12 +200,19 @@ def test_no_replication_is_run_twice_or_beyond_the_budget(seed):
     assert len(set(runs)) == len(runs) == found.spent <= 300
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_truth_though_the_choice_was_luck():
     found = [search(noisy(lambda x: 5), {"x": range(50)}, budget=100, seed=s) for s in range(60)]
     assert sum(5 in each.results["y"] for each in found) >= 54
     assert sum(each.leads[-1][1].figures["y"] < 5 for each in found) > 40  # which flatter
     assert sum(bool(each.rivals) for each in found) >= 54
     assert "could not be told apart from x=" in str(next(each for each in found if each.rivals))
+
+
+def test_a_choice_among_equals_has_rivals():
+    found = search(noisy(lambda x: 5), {"x": range(50)}, budget=100)
+    assert 5 in found.results["y"] and found.leads[-1][1].params == found.best
+    assert found.rivals and "could not be told apart from x=" in str(found)
 
 
 def test_a_clear_winner_has_no_rivals_and_leaves_budget_unspent():

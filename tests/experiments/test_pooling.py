@@ -80,11 +80,21 @@ def test_what_cannot_be_pooled_is_explained(two):
         sim.run()["till.wait.mean.pooled"]
 
 
+@pytest.mark.slow
 def test_busy_days_make_the_wait_per_call_longer_than_that_of_the_mean_day():
     results = ps.replicate(days, 2000, seed=1)
     assert results["agent.wait.mean"].mean == approx(2.2, abs=0.4)
     assert results["agent.wait.mean.pooled"].mean == approx(3.3, abs=0.6)
     assert "see agent.wait.mean.pooled" in str(results)
+
+
+def test_a_figure_that_pooling_moves_is_remarked_on():
+    def alternating(sim):
+        """The waits are [0] and [0, 4, 8] in turn: 2 ± 0.65 a replication, and 3 a customer."""
+        at = [0] * (1 + 2 * (sim.replication % 2))
+        sim.arrivals(customer, sim.resource("till"), lambda: 4, at=at)
+
+    assert "it is 3: see till.wait.mean.pooled" in str(ps.replicate(alternating, 40, seed=1))
 
 
 def test_pooled_quantiles_are_those_of_all_the_observations():

@@ -76,6 +76,7 @@ def test_bad_scenarios_are_told(values, words):
         ps.sweep(score, values, 2, params={"spread": 2})
 
 
+@pytest.mark.slow
 def test_select_best_meets_its_guarantee_when_the_best_leads_by_just_enough():
     scenarios = contenders(0, 1, 0)
     options = {"maximize": "score", "indifference": 1, "first_stage": 10, "progress": False}

@@ -1,6 +1,7 @@
 """`staff` agrees with Erlang C where that holds, and does better where it does not."""
 
 import pytest
+from jobs import customer
 from known_best import erlang_roster, help_line
 
 import procsim as ps
@@ -29,6 +30,7 @@ def test_long_periods_need_what_erlang_c_says(start):
     assert found.feasible and "has 18 in all: agents=[4, 8, 6]" in str(found)
 
 
+@pytest.mark.slow
 def test_a_rush_that_spills_over_is_staffed_better_than_by_erlang_c():
     """Calls of four minutes outlast periods of five, so the load lags behind the arrivals."""
     rates = [1, 6, 6, 1, 1, 1]
@@ -38,6 +40,17 @@ def test_a_rush_that_spills_over_is_staffed_better_than_by_erlang_c():
     assert sum(found.best["agents"]) <= sum(by_formula)
 
 
+def test_work_that_spills_over_is_staffed_for():
+    """The one call of the second period comes while both of the first's are still going on."""
+
+    def line(sim, agents):
+        agent = sim.resource("agent", ps.Schedule.every(10, agents), target=0)
+        sim.arrivals(customer, agent, lambda: 5, at=[8, 9, 11])
+
+    found = ps.staff(line, {"agents": [1, 1]}, at_least={"agent.within": 1}, periods=10, budget=300)
+    assert (found.best, found.verdict) == ({"agents": [2, 3]}, "met")
+
+
 def test_a_period_in_which_no_one_comes_needs_no_one():
     assert staffed([0, 0.5], 500).best == {"agents": [0, 4]}
 
@@ -45,6 +58,16 @@ def test_a_period_in_which_no_one_comes_needs_no_one():
 def test_a_mean_wait_is_not_met_by_serving_no_one():
     """By Erlang C the mean wait is 1.78 with three, and 0.35 with four."""
     assert staffed([0.5, 0.5], 500, at_most={"agent.wait.mean": 1}).best == {"agents": [4, 4]}
+
+
+def test_a_call_that_is_never_answered_counts_against_its_period():
+    def line(sim, agents):
+        agent = sim.resource("agent", ps.Schedule.every(10, agents))
+        sim.arrivals(customer, agent, lambda: 1, at=[15])
+
+    limit = {"agent.wait.mean": 1}
+    found = ps.staff(line, {"agents": [0, 0]}, at_most=limit, periods=10, until=20, budget=300)
+    assert found.best == {"agents": [0, 1]}
 
 
 def test_utilization_is_not_met_by_having_no_one():

@@ -5,6 +5,7 @@ import math
 import pickle
 from datetime import timedelta
 
+import numpy as np
 import pytest
 
 import procsim as ps
@@ -25,6 +26,7 @@ def shop(sim, load=0.5, backlog=0, closing=None, capacity=1):
         sim.start(customer, till, service)
 
 
+@pytest.mark.slow
 @quiet
 def test_intervals_cover_the_formulas_of_mm1():
     truths = {"till.wait.mean": 0.5, "customer.in_system.mean": 1, "till.utilization": 0.5}
@@ -36,6 +38,16 @@ def test_intervals_cover_the_formulas_of_mm1():
     # The share of time busy has variance 2 * load**2 / time.
     width = sum(result["till.utilization"].half_width for result in results) / 100
     assert width == pytest.approx(2.09 * math.sqrt(0.5 / 5000), rel=0.15)
+
+
+def test_an_interval_is_students_over_the_batch_means():
+    result = steady_state(shop, 5000, seed=1)
+    assert (result.warmup, result.doubts) == (0, ())
+    means = np.reshape(result.series["till.utilization"], (20, -1)).mean(axis=1)
+    # Student's t for 19 degrees of freedom is 2.093.
+    expected = means.mean(), 2.093 * means.std(ddof=1) / math.sqrt(20)
+    busy = result["till.utilization"]
+    assert (busy.mean, busy.half_width) == pytest.approx(expected, rel=1e-4)
 
 
 @pytest.mark.parametrize("options", [{}, {"warmup": 700}, {"resolution": 0.07}])

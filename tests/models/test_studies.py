@@ -1,4 +1,4 @@
-"""The ready models of published studies agree with their sources' figures."""
+"""The ready models of published studies agree with their sources, and with hand calculations."""
 
 from math import hypot
 
@@ -22,6 +22,7 @@ def centre():
     return ps.sweep(treatment_centre, QUESTION.scenarios, 200, until=1140, seed=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "mean", "half_width"),
     [
@@ -36,6 +37,7 @@ def test_the_treatment_centre_gives_its_table(centre, name, mean, half_width):
     assert agrees(centre["base"][name], mean, half_width)
 
 
+@pytest.mark.slow
 def test_one_more_unit_all_but_ends_the_wait_for_it(centre):
     # treat-sim gives these without intervals, from 50 replications.
     for stage, wait in ("triage", 1.33), ("examination", 0.15), ("cubicle_1", 2.28):
@@ -49,6 +51,7 @@ def as_ssj_counts(sim, shape):
     sim.output("queued", lambda: sim.report().get("agent.queue.mean") * sim.now)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "wait", "within", "lost"),
     [
@@ -66,6 +69,7 @@ def test_the_call_centre_gives_its_table(shape, wait, within, lost):
     assert (days["agent.within"].mean > ours.high) == (shape == 10)
 
 
+@pytest.mark.slow
 def test_the_repair_shop_gives_its_figures():
     shop = ps.replicate(repair_shop, 6, until=249_600, seed=1)
     assert agrees(shop["part.time.mean"], 408.5, 25.7)
@@ -75,6 +79,7 @@ def test_the_repair_shop_gives_its_figures():
     assert agrees(queue, 1.27, queue.half_width * (6 / 10) ** 0.5)
 
 
+@pytest.mark.slow
 def test_the_nearest_cart_gives_each_cart_its_figures():
     shop = ps.replicate(repair_shop_carts, 4, until=249_600, seed=1)
     assert agrees(shop["part.time.mean"], 353.5, 6.0)
@@ -84,7 +89,65 @@ def test_the_nearest_cart_gives_each_cart_its_figures():
         assert agrees(shop[f"cart-{cart}.share.empty"], empty, 0.0005)
 
 
+@pytest.mark.slow
 def test_two_stations_give_their_figures():
     line = ps.replicate(two_stations, 15, until=20_000, warmup=5_000, seed=1)
     assert agrees(line["job.time.mean"], 2.815, 0.023)
     assert agrees(line["first.share.blocked"], 0.071, 0.002)
+
+
+def run(model, inputs, **params):
+    with ps.Simulation(seed=1, inputs=inputs) as sim:
+        model(sim, **params)
+        return sim.run(until=1000)
+
+
+def test_the_treatment_centre_by_hand():
+    """Three come at once, and leave triage after 3, 6 and 9. The third needs no treatment."""
+    inputs = {
+        "patient.gap": [0, 0, 0],
+        "patient.kind": ["trauma", "non-trauma", "non-trauma"],
+        "needs_treatment": [1, 0],
+    }
+    minor = {"registration": 5, "examination": 16, "cubicle_1": 13}
+    trauma = {"stabilisation": 90, "cubicle_2": 30}
+    report = run(treatment_centre, inputs | {"triage": 3} | minor | trauma)
+    assert report["patient[trauma].time.mean"] == pytest.approx(3 + 90 + 30)
+    assert report["patient[non-trauma].time.max"] == pytest.approx(6 + 5 + 16 + 13)
+    assert report["patient[non-trauma].time.min"] == pytest.approx(6 + 5 + 5 + 16)
+
+
+def test_the_call_centre_by_hand():
+    """Of four who call at once, the second hangs up, and the last two wait 15 and 45 seconds."""
+    inputs = {"call.gap": [0] * 4, "service": [15, 99, 30, 10], "patience": [0, 5, 60, 60]}
+    report = run(call_centre, inputs, agents=(1,))
+    assert (report["agent.wait.mean"], report["agent.p_lost"]) == pytest.approx((20, 1 / 4))
+    assert report["agent.within"] == 2 / 4
+
+
+SECOND_PLAN = {"plan": 1, "diagnosis": 30, "plan1.step0": 12, "plan1.step1": 15, "plan1.step2": 55}
+
+
+def test_the_repair_shop_by_hand():
+    """A part is carried to T3, T1 and R, each time by a worker."""
+    report = run(repair_shop, {"part.gap": [0], "walk": 3} | SECOND_PLAN)
+    assert report["part.time.mean"] == 30 + 12 + 15 + 55 + 3 * 3
+    assert (report["carrier.wait.count"], report["T2.wait.count"]) == (3, 0)
+    assert report["R_crew.in_use.mean"] == report["R.in_use.mean"] == pytest.approx(55 / 1000)
+
+
+def test_the_nearest_cart_by_hand():
+    """A part rides 90 + 80 + 80 metres. The second takes the cart that is still at D."""
+    inputs = {"part.gap": [0, 200, 200], "speed": 10} | SECOND_PLAN
+    report = run(repair_shop_carts, inputs, carts=2)
+    assert report["part.time.min"] == 30 + 12 + 15 + 55 + 25
+    # For the third, a cart comes back 110 metres from R.
+    assert report["part.time.mean"] == pytest.approx(report["part.time.min"] + 11 / 3)
+    assert report["cart.share.empty"] == pytest.approx(11 / 2000)
+
+
+def test_two_stations_by_hand():
+    """The third job is done at the first station at 3, and has no room until 6."""
+    report = run(two_stations, {"job.gap": [0, 0, 0], "first": 1, "second": 5})
+    assert report["job.time.mean"] == pytest.approx((6 + 11 + 16) / 3)
+    assert report["first.share.blocked"] == pytest.approx(3 / 1000)

@@ -7,7 +7,14 @@ from testing.planted import BUGS
 
 from procsim.testing import runs
 
-each_bug = pytest.mark.parametrize("bug", BUGS.values(), ids=BUGS)
+QUICK = "missed free", "clash of keys"  # a broken property, and an error on a greenlet
+each_bug = pytest.mark.parametrize(
+    "bug",
+    [
+        pytest.param(bug, id=name, marks=() if name in QUICK else pytest.mark.slow)
+        for name, bug in BUGS.items()
+    ],
+)
 
 
 def hunt(bug, mended, made):
