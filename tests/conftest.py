@@ -31,14 +31,24 @@ def pytest_configure(config):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_collection():
-    """The tests and their imports are half a million objects, which the collector need not scan."""
+    """Collecting the tests makes half a million objects, and next to no garbage."""
     gc.disable()
     try:
         return (yield)
     finally:
-        gc.collect()
-        gc.freeze()
         gc.enable()
+
+
+def pytest_collection_modifyitems(items):
+    """Workers share out the last tests one by one, and each would start a browser for them."""
+    items.sort(key=lambda item: item.path.parent.name != "views")
+
+
+@pytest.fixture(autouse=True, scope="module")
+def frozen_heap():
+    """Imports, caches and the tests themselves are here to stay, so the collector may skip them."""
+    gc.collect()
+    gc.freeze()
 
 
 def pytest_sessionstart():
