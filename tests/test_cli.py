@@ -7,6 +7,7 @@ import signal
 import sys
 from pathlib import Path
 
+import attrs
 import pytest
 from command import (
     SHOP,
@@ -31,8 +32,24 @@ def test_the_bank_prints_the_same_report_as_in_python(procsim):
     assert outcome == (0, f"{sim.run()}\n", "")
 
 
-@pytest.mark.parametrize("name", models.names())
+PUBLISHED = ["call_centre", "repair_shop", "repair_shop_carts", "treatment_centre", "two_stations"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.slow] * (name in PUBLISHED)) for name in models.names()],
+)
 def test_every_ready_model_answers_its_question_by_its_name_alone(procsim, name):
+    status, out, err = procsim(f"run {name} --seed 1")
+    assert (status, err) == (0, "")
+    assert out.startswith(models.question(name).text)
+    assert "±" in out
+
+
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_a_published_study_answers_its_question_from_fewer_replications(procsim, name, monkeypatch):
+    fewer = attrs.evolve(models.question(name), replications=3)
+    monkeypatch.setattr(f"procsim.models.{name}.QUESTION", fewer)
     status, out, err = procsim(f"run {name} --seed 1")
     assert (status, err) == (0, "")
     assert out.startswith(models.question(name).text)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import known_best as known
 import pytest
+from marks import slow_after
 
 import procsim as ps
 
@@ -111,7 +112,7 @@ def test_a_where_that_passes_one_point_in_millions():
     assert found.best == dict.fromkeys(space, 1)
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", slow_after(1, [1, 2]))
 def test_an_equation_with_weights(seed):
     """Of eight million points 29 pass. By listing them, the greatest product is 72 × 10 × 6."""
     model, space = noisy(lambda a, b, c: -a * b * c, 0), dict.fromkeys("abc", range(1, 200))
@@ -120,7 +121,7 @@ def test_an_equation_with_weights(seed):
     assert "some may not have been found" in str(found)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", slow_after(1, [1, 2, 3]))
 def test_shares_that_add_up_to_one(seed):
     model = noisy(lambda a, b, c: (a - 0.2) ** 2 + (b - 0.33) ** 2 + (c - 0.47) ** 2, 0)
     space = dict.fromkeys("abc", (0, 1))
@@ -142,9 +143,7 @@ def test_an_order_that_ties_all_the_parameters():
     assert found.best == pytest.approx(dict.fromkeys("abcd", 4.75), abs=0.05)
 
 
-@pytest.mark.parametrize(
-    "seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 6))]
-)
+@pytest.mark.parametrize("seed", slow_after(1, range(1, 6)))
 def test_a_rare_event_that_the_first_replications_miss(seed):
     """The mean is a + 200 / a: 201 at 1, and least at 14, with 28.3."""
 

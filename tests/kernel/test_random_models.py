@@ -5,13 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 import plant
 import pytest
 from crowd import STYLES, history
+from marks import slow_after
 
 import procsim as ps
 
 SEEDS = 150 if ps.COMPILED else 50
 
 
-@pytest.mark.parametrize("first", range(0, SEEDS, 25))
+@pytest.mark.parametrize("first", slow_after(2, range(0, SEEDS, 25)))
 def test_the_short_cuts_give_what_the_long_way_gives(first):
     for seed in range(first, first + 25):
         long_way = history(seed, STYLES[seed % 3], check=True)
@@ -20,8 +21,9 @@ def test_the_short_cuts_give_what_the_long_way_gives(first):
         assert history(seed, "mixed", record=True) == long_way, (seed, "recorded")
 
 
-def test_random_delays_keep_the_invariants_and_have_one_history():
-    for seed in range(2 * SEEDS):
+@pytest.mark.parametrize("first", slow_after(1, range(0, 2 * SEEDS, 100)))
+def test_random_delays_keep_the_invariants_and_have_one_history(first):
+    for seed in range(first, first + 100):
         checked = plant.history(seed, check=True)
         assert plant.history(seed) == plant.history(seed, record=True) == checked, seed
 
