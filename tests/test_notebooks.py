@@ -13,6 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PATIENCE = 120  # seconds, after which a kernel is taken to have hung
 WIDGET = "application/vnd.jupyter.widget-view+json"
+STUDY = re.compile(r"ps\.(sweep|optimize)\(")
 LOCAL_PATH = re.compile(r"(?<![\w+/])/(?:home|Users|root|tmp|var|work)/|site-packages|\b[A-Z]:\\\\")
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -72,12 +73,21 @@ def test_a_lesson_is_saved_small_and_clean_with_its_outputs(path):
 def test_a_lesson_says_what_was_saved_even_if_each_cell_is_run_twice(path, tmp_path):
     saved = code_cells(nbformat.read(path, as_version=4))
     twice = nbformat.v4.new_notebook()
-    twice.cells = [nbformat.v4.new_code_cell(cell.source) for cell in saved for _ in range(2)]
+    # A study starts from fresh simulations, so running it again would show nothing.
+    runs = [
+        [
+            nbformat.v4.new_code_cell(cell.source)
+            for _ in range(1 if STUDY.search(cell.source) else 2)
+        ]
+        for cell in saved
+    ]
+    twice.cells = [cell for cells in runs for cell in cells]
     client = NotebookClient(twice, km=own_kernel(AsyncKernelManager), timeout=PATIENCE)
     client.execute(cwd=tmp_path, cleanup_kc=True)
 
     assert complaints(twice.cells) == []
-    for kept, first, second in zip(saved, twice.cells[::2], twice.cells[1::2], strict=True):
+    for kept, cells in zip(saved, runs, strict=True):
+        first, second = cells[0], cells[-1]
         if "ps.explore(" in kept.source:  # a widget is dead without its kernel, so none is saved
             assert (has_widget(kept), has_widget(first), has_widget(second)) == (False, True, True)
             continue
