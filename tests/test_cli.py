@@ -32,27 +32,15 @@ def test_the_bank_prints_the_same_report_as_in_python(procsim):
     assert outcome == (0, f"{sim.run()}\n", "")
 
 
-PUBLISHED = ["call_centre", "repair_shop", "repair_shop_carts", "treatment_centre", "two_stations"]
-
-
-@pytest.mark.parametrize(
-    "name",
-    [pytest.param(name, marks=[pytest.mark.slow] * (name in PUBLISHED)) for name in models.names()],
-)
-def test_every_ready_model_answers_its_question_by_its_name_alone(procsim, name):
-    status, out, err = procsim(f"run {name} --seed 1")
-    assert (status, err) == (0, "")
-    assert out.startswith(models.question(name).text)
-    assert "±" in out
-
-
-@pytest.mark.parametrize("name", PUBLISHED)
-def test_a_published_study_answers_its_question_from_fewer_replications(procsim, name, monkeypatch):
-    fewer = attrs.evolve(models.question(name), replications=3)
+@pytest.mark.parametrize("runs", [3, pytest.param(None, marks=pytest.mark.slow, id="all")])
+@pytest.mark.parametrize("name", models.names())
+def test_every_ready_model_answers_its_question_by_its_name_alone(procsim, name, runs, monkeypatch):
+    asked = models.question(name)
+    fewer = attrs.evolve(asked, replications=runs or asked.replications)
     monkeypatch.setattr(f"procsim.models.{name}.QUESTION", fewer)
     status, out, err = procsim(f"run {name} --seed 1")
     assert (status, err) == (0, "")
-    assert out.startswith(models.question(name).text)
+    assert out.startswith(asked.text)
     assert "±" in out
 
 

@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PATIENCE = 120  # seconds, after which a kernel is taken to have hung
 WIDGET = "application/vnd.jupyter.widget-view+json"
-STUDY = re.compile(r"ps\.(sweep|optimize)\(")
+STUDY = re.compile(r"\b(sweep|optimize|bad_seeds)\(|@given")
 LOCAL_PATH = re.compile(r"(?<![\w+/])/(?:home|Users|root|tmp|var|work)/|site-packages|\b[A-Z]:\\\\")
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from marks import slow_after
 
 import procsim as ps
 from procsim import capture, testing, wait_for
@@ -117,7 +118,7 @@ def factory(sim, seed, style):
     return diary
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", slow_after(15, range(40)))
 def test_a_factory_keeps_its_books_however_it_is_run(seed, greenlet_style):
     outcomes = []
     for style, careful in [(lambda life: life, True), (greenlet_style, False)]:

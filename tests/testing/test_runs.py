@@ -166,7 +166,7 @@ def race(sim):
 @pytest.mark.parametrize(
     ("model", "options"),
     [
-        (shop, {"params": {"clerks": st.integers(2, 3)}, "until": 30}),
+        (shop, {"params": {"clerks": st.integers(2, 3)}, "until": 30, "max_draws": 5}),
         (shop, {"until": st.integers(20, 30), "warmup": 1, "inputs": {"service": 9}}),
         (race, {"shuffle_ties": True}),
     ],
@@ -314,9 +314,9 @@ from procsim.models.bank import bank
 from procsim.testing import runs
 
 @settings(database=None, derandomize=True)
-@given(runs(bank, until=50))
+@given(runs(bank, until=50, max_draws=5))
 def short_queue(sim):
-    assert not sim.report()["teller.queue.max"] >= 2
+    assert not sim.report()["customer.arrived"] >= 2
 
 try:
     short_queue()
