@@ -7,6 +7,7 @@ import nbformat
 import pytest
 from jupyter_client import AsyncKernelManager, KernelManager
 from jupyter_client.kernelspec import KernelSpecManager
+from marks import slow_after
 from nbclient import NotebookClient
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -15,8 +16,6 @@ PATIENCE = 120  # seconds, after which a kernel is taken to have hung
 WIDGET = "application/vnd.jupyter.widget-view+json"
 STUDY = re.compile(r"\b(sweep|optimize|bad_seeds)\(|@given")
 LOCAL_PATH = re.compile(r"(?<![\w+/])/(?:home|Users|root|tmp|var|work)/|site-packages|\b[A-Z]:\\\\")
-
-each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
 @pytest.fixture(autouse=True)
@@ -54,7 +53,7 @@ def test_there_are_six_lessons():
     assert [path.name[0] for path in NOTEBOOKS] == list("123456")
 
 
-@each_notebook
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_lesson_is_saved_small_and_clean_with_its_outputs(path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
@@ -69,7 +68,7 @@ def test_a_lesson_is_saved_small_and_clean_with_its_outputs(path):
     assert notebook.cells[-1].source.startswith("## Finding")
 
 
-@each_notebook
+@pytest.mark.parametrize("path", slow_after(3, NOTEBOOKS), ids=lambda path: path.stem)
 def test_a_lesson_says_what_was_saved_even_if_each_cell_is_run_twice(path, tmp_path):
     saved = code_cells(nbformat.read(path, as_version=4))
     twice = nbformat.v4.new_notebook()

@@ -123,8 +123,15 @@ print(ps.replicate(model, 30, seed=1, workers=workers, checkpoint="study.db", pr
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs process groups")
-@pytest.mark.parametrize("workers", [1, 2])
-@pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
+@pytest.mark.parametrize(
+    ("stop", "workers"),
+    [
+        ("SIGINT", 1),
+        ("SIGKILL", 2),
+        pytest.param("SIGINT", 2, marks=pytest.mark.slow),
+        pytest.param("SIGKILL", 1, marks=pytest.mark.slow),
+    ],
+)
 def test_after_ctrl_c_or_kill_9_the_same_call_continues(file, stop, workers):
     def script(stop, workers, hash_seed):
         return subprocess.run(

@@ -29,6 +29,7 @@ def test_those_whom_one_free_enables_go_in_the_order_they_queued(style, record):
     assert order[2:] == ["X", "Y", "Z"]
 
 
+@pytest.mark.slow
 def test_a_million_grants_of_one_process_are_let_go():
     sim = ps.Simulation()
     tokens = sim.resource("tokens", 10**6)

@@ -29,6 +29,7 @@ print(json.dumps({name: calls(name, 600) / calls(name, 120) for name in sys.argv
 """
 
 
+@pytest.mark.slow
 def test_five_times_the_backlog_takes_under_ten_times_the_calls():
     """Only the interpreted kernel's calls can be counted."""
     models = [

@@ -206,6 +206,7 @@ def test_it_fits_a_phone_in_light_and_dark(page, clinic_page, scheme):
     assert (int(re.findall(r"\d+", ink)[0]) > 200) == (scheme == "dark")
 
 
+@pytest.mark.slow
 def test_two_hundred_scenarios_with_many_replications(page, tmp_path):
     def model(sim, a, b):
         luck = sim.rng("luck").normal()
