@@ -1,6 +1,7 @@
 """A file that keeps each finished replication, so that a study can be stopped and continued.
 
-It is an SQLite database of text and JSON, described in docs/rules/workers.md, so it runs no code.
+It is an SQLite database of text and JSON, so opening one runs no code. docs/rules/workers.md has
+the format.
 """
 
 from __future__ import annotations

@@ -111,16 +111,14 @@ def class_blocks(item, told):
 
 
 def first_tellings(owner, meanings, told):
-    """The labels to describe here, and a sentence for those that the page has described already."""
+    """The labels to describe here, and sentences for those that the page has described already."""
     sources = {label: told.setdefault((label, meaning), owner) for label, meaning in meanings}
-    again = [
-        f"As for `{source}`: `" + "`, `".join(k for k in sources if sources[k] == source) + "`."
-        for source in dict.fromkeys(sources.values())
-        if source != owner
-    ]
-    return {label for label in sources if sources[label] == owner}, [fill(" ".join(again))] * bool(
-        again
-    )
+    by_source = {owner: []}
+    for label, source in sources.items():
+        by_source.setdefault(source, []).append(label)
+    new = by_source.pop(owner)
+    again = [f"As for `{source}`: `{'`, `'.join(labels)}`." for source, labels in by_source.items()]
+    return new, [fill(sentence) for sentence in again]
 
 
 def member_blocks(item, members, told):

@@ -38,11 +38,6 @@ class Header:
 
     def _numbered(self, number: int) -> int:
         count = len(self.labels)
-        if isinstance(number, bool):
-            raise InputError(
-                f"a column goes by name or by position, not {number}. "
-                "To pick rows, write table.where(lambda row: ...)."
-            )
         try:
             return range(count)[operator.index(number)]
         except TypeError:
@@ -200,6 +195,11 @@ class Table:
         return (Row(self._header, cells) for cells in rows)
 
     def __getitem__(self, column: str | int) -> list[Any]:
+        if isinstance(column, bool):
+            raise InputError(
+                f"a column goes by name or by position, not {column}. "
+                "To pick rows, write table.where(lambda row: ...)."
+            )
         return Cells.of(self._column(column))
 
     def __contains__(self, name: object) -> bool:
