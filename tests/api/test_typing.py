@@ -42,11 +42,13 @@ def complaints(tmp_path_factory):
     return found
 
 
+@pytest.mark.slow
 def test_an_annotated_model_passes_with_no_cast_or_ignore(complaints):
     assert complaints["annotated_model"] == []
     assert not re.search(r"\b(cast|ignore|Any)\b", (HERE / "annotated_model.py").read_text("utf-8"))
 
 
+@pytest.mark.slow
 def test_each_slip_is_caught(complaints):
     lines = (HERE / "slips.py").read_text("utf-8").splitlines()
     marked = {

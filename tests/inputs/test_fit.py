@@ -90,6 +90,7 @@ def test_data_with_no_negative_value_give_usable_durations():
     assert all(one.distribution.support[0] >= 0 for one in fit(rng().exponential(1, 100)))
 
 
+@pytest.mark.slow
 @quiet
 def test_the_p_value_allows_for_the_estimated_parameters():
     # Uniform p-values have a mean of 0.5. Tables for a known distribution would give about 0.75.

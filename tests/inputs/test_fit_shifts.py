@@ -74,6 +74,7 @@ def test_data_that_need_no_shift_are_offered_none(truth):
     assert not any(name.startswith("Shifted") for name in names)
 
 
+@pytest.mark.slow
 def test_the_p_value_allows_for_the_shift():
     # Uniform p-values have a mean of 0.5, and the mean of 20 has a standard error of 0.065.
     samples = (sample(20 + ps.Gamma(2, 1), 300, seed) for seed in range(20))

@@ -4,6 +4,7 @@ from collections import namedtuple
 from contextlib import suppress
 from math import inf
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -105,6 +106,7 @@ def test_batches_agree_with_the_slow_model(style, day, terms, ovens, work, check
 MISHAPS = st.sampled_from(["interrupt", "cancel", "suspend", "preempt", "close", "cut short"])
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(days(), terms(), st.lists(st.tuples(st.integers(0, 12), MISHAPS, st.integers(0, 19))))
 def test_whatever_happens_no_lot_is_lost_or_baked_twice(style, day, terms, mishaps):
@@ -229,6 +231,7 @@ GETS = st.one_of(
 GETTERS = st.tuples(st.integers(0, 9), GETS, st.integers(0, 1), st.sampled_from([None, 0, 2, 7]))
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(days(), st.lists(GETTERS, max_size=12), st.sampled_from(["fifo", "lifo", "random"]))
 def test_any_mix_of_gets_loses_nothing_and_checking_changes_nothing(

@@ -127,6 +127,7 @@ ITEM = st.tuples(MEMBERS, SMALL, st.tuples(SMALL, SMALL, SMALL, SMALL))
     drawn=st.lists(st.tuples(JOB, SMALL, ITEM), min_size=5, max_size=20),
     check=st.booleans(),
 )
+@pytest.mark.slow
 def test_overlapping_pools_with_ranks_do_as_the_obvious_model_does(style, pools, drawn, check):
     jobs = [job | {"pool": pool % len(pools), "item": item} for job, pool, item in drawn]
     fates = {}
