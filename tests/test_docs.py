@@ -13,6 +13,7 @@ import procsim as ps
 from procsim import models
 
 TEXTS = {page: page.read_text("utf-8") for page in PAGES}
+LONG_STUDIES = {DOCS / "gallery.md", DOCS / "guides" / "searching.md"}
 
 
 def docstrings_with_examples():
@@ -34,7 +35,11 @@ DOCSTRINGS = list(docstrings_with_examples())
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if EXAMPLE.search(TEXTS[page])],
+    [
+        pytest.param(page, marks=[pytest.mark.slow] * (page in LONG_STUDIES))
+        for page in PAGES
+        if EXAMPLE.search(TEXTS[page])
+    ],
     ids=lambda page: page.relative_to(ROOT).as_posix(),
 )
 def test_a_page_shows_what_its_examples_print_and_draw(page):

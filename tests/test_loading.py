@@ -8,14 +8,12 @@ from pathlib import Path
 
 import jedi
 import pytest
-from marks import slow_after
 
 import procsim as ps
 from procsim import models
 
 ROOT = Path(ps.__file__).parent.parent
-KERNELS = ["0", "1"][not ps.COMPILED :]
-BOTH_KERNELS = pytest.mark.parametrize("interpreted", KERNELS)
+BOTH_KERNELS = pytest.mark.parametrize("interpreted", ["0", "1"][not ps.COMPILED :])
 
 
 def python(code, *arguments, interpreted=None):
@@ -106,7 +104,8 @@ for statement in sys.argv[1:]:
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="a process for each would take minutes")
-@pytest.mark.parametrize("interpreted", slow_after(1, KERNELS))
+@pytest.mark.slow
+@BOTH_KERNELS
 def test_any_module_can_be_the_first_as_a_pickle_may_make_it(interpreted):
     """With the packages that have no compiled module, one public name of each module will do."""
     compiled = [

@@ -68,7 +68,7 @@ def test_a_lesson_is_saved_small_and_clean_with_its_outputs(path):
     assert notebook.cells[-1].source.startswith("## Finding")
 
 
-@pytest.mark.parametrize("path", slow_after(3, NOTEBOOKS), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", slow_after(2, NOTEBOOKS), ids=lambda path: path.stem)
 def test_a_lesson_says_what_was_saved_even_if_each_cell_is_run_twice(path, tmp_path):
     saved = code_cells(nbformat.read(path, as_version=4))
     twice = nbformat.v4.new_notebook()

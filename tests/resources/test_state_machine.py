@@ -132,6 +132,7 @@ class Twins(RuleBasedStateMachine):
 
 @hangs_on_the_clock
 @pytest.mark.filterwarnings("ignore:the run ended with a deadlock")
+@pytest.mark.slow
 def test_every_mixture_of_features_keeps_the_invariants(style):
     options = settings(
         max_examples=EXAMPLES, stateful_step_count=12, suppress_health_check=list(HealthCheck)
