@@ -24,6 +24,15 @@ def test_every_public_name_is_listed_once():
     assert sorted(listed) == sorted(surface.public())
 
 
+def is_shown(member, owner, entries):
+    """Under its class, a method with its signature, or under the class that it refers to."""
+    for source, names in re.findall(r"(?m)^As for `([\w.]+)`: ([^.]*)\.", entries[owner]):
+        if f"`{member.name}`" in names:
+            owner = source
+    ending = "`" if member.signature is None else r"\("
+    return re.search(rf"[`.]{member.name}{ending}", entries[owner])
+
+
 def test_every_member_is_shown_with_its_class():
     text = "".join(text for path, text in PAGES.items() if path.parent.name == "reference")
     entries = dict(re.findall(r"(?ms)^### `([\w.]+)`$(.*?)(?=^### |\Z)", text))
@@ -32,8 +41,7 @@ def test_every_member_is_shown_with_its_class():
         f"{item.name}.{member.name}"
         for item in classes
         for member in reference.own_members(item)
-        if member.kind != "operator"
-        and not re.search(rf"[`.]{member.name}[`(]", entries[item.name])
+        if member.kind != "operator" and not is_shown(member, item.name, entries)
     ]
     assert len(classes) > 50
     assert missing == []
