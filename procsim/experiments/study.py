@@ -68,9 +68,10 @@ class Study:
             self._checkpoint = Checkpoint(checkpoint, terms, self.seed, insist=given is not None)
             self.seed = self._checkpoint.seed
         self._forgiving = forgiving
-        kind = failures.ForgivingPlan if forgiving else Plan
-        self._plan = kind(model, until, self.seed, bool(antithetic), options)
-        self.origin = Origin.of(Plan(model, until, self.seed, bool(antithetic), options))
+        fields = model, until, self.seed, bool(antithetic), options
+        self._strict = Plan(*fields)
+        self._plan = failures.ForgivingPlan(*fields) if forgiving else self._strict
+        self.origin = Origin.of(self._strict)
         self.span = self._plan.span()
         self._pool: Pool | None = None
         self._bar = _Bar(progress)
@@ -130,7 +131,7 @@ class Study:
 
     def insist(self, job: Job) -> None:
         """Run a job that has failed again, so that its error is raised as it was."""
-        self._plan = self.origin.plan or self._plan
+        self._plan = self._strict
         self._run_here([job], lambda *_: None)
 
     def _check(self, params: Params) -> None:
