@@ -62,16 +62,19 @@ def _across(scenarios: Sequence[Results], names: Sequence[str], base: int, figur
     if np.nanmin(means) == np.nanmax(means):
         return f"{words[0]} It is the same in every scenario."
     untold = [place for place, mean in enumerate(means) if place != base and not math.isnan(mean)]
-    for end, order in (("lowest", means), ("highest", -means)) if len(untold) > 1 else ():
+    is_alone = len(untold) == 1
+    ends = {} if is_alone else {"lowest": means, "highest": -means}
+    for end, order in ends.items():
         place, second = np.argsort(order, kind="stable")[:2].tolist()
         if means[place] != means[base]:
             untold.remove(place)
             words.append(f"It is {end} with {names[place]}: {at(place)}")
             if second != base and _are_alike(scenarios[place], scenarios[second], figure):
                 words.append(f"It may be just as {end[:-3]} with {names[second]}.")
-    for place in untold if len(scenarios) <= _FEW or len(words) == 1 else ():
-        rest = "the same." if means[place] == means[base] else at(place)
-        words.append(f"With {names[place]} it is {rest}")
+    if is_alone or len(scenarios) <= _FEW:
+        for place in untold:
+            rest = "the same." if means[place] == means[base] else at(place)
+            words.append(f"With {names[place]} it is {rest}")
     return " ".join(words)
 
 
@@ -165,7 +168,8 @@ def _counting_the_lost(results: Results, shown: Sequence[str]) -> list[str]:
     return [
         f"The time per {plain(part)}, and any share within its target, also counts those who "
         f"gave up or were turned away at {' or '.join(losing[:3])}."
-        for part in arrivals * bool(losing)
+        for part in arrivals
+        if losing
     ]
 
 
@@ -174,8 +178,8 @@ def cautions(
 ) -> list[str]:
     """What the runs warned of, and what the main figures leave out."""
     found: dict[str, list[str]] = {}
+    shown = [each.name for each in figures]
     for name, results in zip(names, scenarios, strict=True):
-        shown = [each.name for each in figures]
         for remark in Account(results).remarks(shown) + _counting_the_lost(results, shown):
             found.setdefault(remark, []).append(name)
     remarks = [

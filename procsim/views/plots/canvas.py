@@ -49,9 +49,8 @@ def axes(ax: Axes | None, height: float = HEIGHT, width: float = WIDTH) -> Axes:
         from matplotlib.colors import to_rgba
 
         figure = pyplot.figure(figsize=(width, height), layout="constrained")
-        if not to_rgba(figure.get_facecolor())[
-            3
-        ]:  # its dark words would be lost on a dark notebook
+        *_, opacity = to_rgba(figure.get_facecolor())
+        if not opacity:  # its dark words would be lost on a dark notebook
             figure.set_facecolor(pyplot.rcParams["axes.facecolor"])
         return figure.add_subplot()
     if not isinstance(ax, Axes):
